@@ -1,0 +1,1 @@
+"""Baselines, generators, and the models and distributions composed from them."""

@@ -1,0 +1,153 @@
+"""Steps joined into a chain: its log-odds, density, derivatives and inverse."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pylife.arrays import Array, Real
+from pylife.kernel.odds import Odds
+from pylife.kernel.step import Partials, Step
+
+Params = Mapping[str, Real]
+
+
+@dataclass(frozen=True)
+class Use:
+    """A model's parameter as a step's argument, or its reciprocal."""
+
+    name: str
+    reciprocal: bool = False
+
+
+@dataclass(frozen=True)
+class Link:
+    """A step, with its arguments tied to parameters or constants."""
+
+    step: type[Step]
+    args: tuple[Use | float, ...]
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(arg.name for arg in self.args if isinstance(arg, Use))
+
+    def values(self, params: Params) -> list[Real]:
+        return [
+            (1.0 / params[arg.name] if arg.reciprocal else params[arg.name])
+            if isinstance(arg, Use)
+            else arg
+            for arg in self.args
+        ]
+
+    def renamed(self, names: Mapping[str, str]) -> "Link":
+        args = (Use(names[a.name], a.reciprocal) if isinstance(a, Use) else a for a in self.args)
+        return Link(self.step, tuple(args))
+
+
+def link(step: type[Step], *args: str | Use | float) -> Link:
+    return Link(step, tuple(Use(arg) if isinstance(arg, str) else arg for arg in args))
+
+
+def over(name: str) -> Use:
+    """The reciprocal of a parameter."""
+    return Use(name, reciprocal=True)
+
+
+def invert(links: Sequence[Link], z: Array, params: Params) -> Array:
+    """The chain's input at which its log-odds are `z`."""
+    for each in reversed(links):
+        z = each.step.invert(Odds(z), *each.values(params))
+    return z
+
+
+def invert_with_slope(links: Sequence[Link], z: Array, params: Params) -> tuple[Array, Real]:
+    """As `invert`, with log(dz / d input) there."""
+    steps = []
+    for each in reversed(links):
+        values = each.values(params)
+        point = each.step.invert(Odds(z), *values)
+        steps.append(each.step(Odds(point), *values))
+        # The output is known exactly, even where the input has underflowed.
+        steps[-1].value, z = z, point
+    return z, _total_log_slope(steps)
+
+
+class Trace:
+    """A chain evaluated at a batch of points. Derivatives run backwards through it."""
+
+    def __init__(self, links: Sequence[Link], at: Odds, params: Params) -> None:
+        self.links = links
+        self.steps: list[Step] = []
+        for each in links:
+            point = self.steps[-1].out if self.steps else at
+            self.steps.append(each.step(point, *each.values(params)))
+
+    @property
+    def odds(self) -> Odds:
+        return self.steps[-1].out
+
+    @property
+    def log_slope(self) -> Real:
+        """log(dz / d input)."""
+        return _total_log_slope(self.steps)
+
+    @property
+    def log_density(self) -> Array:
+        """log(dF / d input)."""
+        return self.steps[-1].log_density() + _total_log_slope(self.steps[:-1])
+
+    def odds_partials(self) -> dict[str, Real]:
+        """dz / d parameter at every point."""
+        partials: dict[str, Real] = {}
+        weight: Real = 1.0
+        for position in reversed(range(len(self.steps))):
+            step = self.steps[position]
+            self._add(partials, position, tuple(_times(weight, p) for p in step.value_partials()))
+            if position:
+                weight = _times(weight, step.slope)
+        return partials
+
+    def density_partials(self) -> dict[str, Real]:
+        """d log_density / d parameter at every point."""
+        partials: dict[str, Real] = {}
+        last = len(self.steps) - 1
+        self._add(partials, last, self.steps[last].density_partials())
+        weight = self.steps[last].density_slope() if last else 0.0
+        for position in reversed(range(last)):
+            step = self.steps[position]
+            pairs = zip(step.value_partials(), step.log_slope_partials(), strict=True)
+            self._add(partials, position, tuple(_plus(weight * v, s) for v, s in pairs))
+            if position:
+                weight = _times(weight, step.slope)
+                if not step.linear:
+                    weight = weight + step.bend()
+        return partials
+
+    def _add(self, totals: dict[str, Real], position: int, partials: Partials) -> None:
+        for arg, partial in zip(self.links[position].args, partials, strict=True):
+            if isinstance(arg, Use):
+                signed = -partial if arg.reciprocal else partial
+                totals[arg.name] = _plus(totals.get(arg.name, 0.0), signed)
+
+
+def _total_log_slope(steps: Sequence[Step]) -> Real:
+    total: Real = 0.0
+    for step in steps:
+        total = _plus(total, step.log_slope)
+    return total
+
+
+# Linear steps contribute plain zeros and ones; skipping those saves a pass over the whole batch.
+
+
+def _plus(left: Real, right: Real) -> Real:
+    if type(left) is float and left == 0.0:
+        return right
+    return left if type(right) is float and right == 0.0 else left + right
+
+
+def _times(left: Real, right: Real) -> Real:
+    if type(left) is float and left == 1.0:
+        return right
+    return left if type(right) is float and right == 1.0 else np.multiply(left, right)

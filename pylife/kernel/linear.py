@@ -1,0 +1,92 @@
+"""Steps that are straight lines: scales, shapes, tilts and the flip."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pylife.arrays import Array, Real
+from pylife.kernel.odds import Odds
+from pylife.kernel.step import Asymptotes, Partials, Step
+
+
+class Shift(Step):
+    """t → t − m."""
+
+    linear = True
+    slope = 1.0
+    log_slope = 0.0
+
+    @staticmethod
+    def amount(parameter: Real) -> Real:
+        return parameter
+
+    @cached_property
+    def value(self) -> Array:
+        return self.at.z - self.amount(*self.params)
+
+    def value_partials(self) -> Partials:
+        return (-1.0,)
+
+    def log_slope_partials(self) -> Partials:
+        return (0.0,)
+
+    @classmethod
+    def invert(cls, target: Odds, *params: Real) -> Array:
+        return target.z + cls.amount(*params)
+
+
+class Tilt(Shift):
+    """z → z − log c: a scale on log x, the Marshall–Olkin tilt on log-odds."""
+
+    @staticmethod
+    def amount(parameter: Real) -> Real:
+        return np.log(parameter)
+
+    @staticmethod
+    def asymptotes(*params: Real) -> Asymptotes:
+        log_c = np.log(params[0])
+        return (1.0, log_c), (1.0, -log_c)
+
+
+class Stretch(Step):
+    """t → k t: x raised to a power."""
+
+    linear = True
+
+    @cached_property
+    def value(self) -> Array:
+        return self.params[0] * self.at.z
+
+    @cached_property
+    def slope(self) -> Real:
+        return self.params[0]
+
+    def value_partials(self) -> Partials:
+        return (self.value,)
+
+    def log_slope_partials(self) -> Partials:
+        return (1.0,)
+
+    @classmethod
+    def invert(cls, target: Odds, *params: Real) -> Array:
+        return target.z / params[0]
+
+
+class Flip(Step):
+    """z → −z: F and S change places. Flips come in pairs, so a whole chain increases."""
+
+    linear = True
+    slope = -1.0
+    log_slope = 0.0
+
+    @cached_property
+    def out(self) -> Odds:
+        return self.at.flipped()
+
+    @cached_property
+    def value(self) -> Array:
+        return self.out.z
+
+    @classmethod
+    def invert(cls, target: Odds, *params: Real) -> Array:
+        return -target.z

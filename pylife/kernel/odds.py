@@ -1,0 +1,60 @@
+"""A probability held as log-odds, so that both of its tails keep full precision."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pylife.arrays import Array
+
+# Below exp(FLOOR) a probability is in its first-order limit to far better than double precision,
+# yet its square is still a normal number. Steps clip there and carry the rest in logs.
+FLOOR = -300.0
+TINY = float(np.exp(FLOOR))
+
+
+class Odds:
+    """z = log(F/S), with F, S and their logs computed on first use."""
+
+    def __init__(self, z: Array, **known: Array) -> None:
+        self.z = z
+        self.__dict__.update(known)
+
+    @cached_property
+    def _excess(self) -> Array:
+        return np.log1p(np.exp(-np.abs(self.z)))
+
+    @cached_property
+    def log_cdf(self) -> Array:
+        return np.minimum(self.z, 0.0) - self._excess
+
+    @cached_property
+    def log_sf(self) -> Array:
+        return -(np.maximum(self.z, 0.0) + self._excess)
+
+    @cached_property
+    def cdf(self) -> Array:
+        return np.exp(self.log_cdf)
+
+    @cached_property
+    def sf(self) -> Array:
+        return np.exp(self.log_sf)
+
+    @cached_property
+    def log_density(self) -> Array:
+        """log(dF/dz) = log F + log S."""
+        return -2.0 * self._excess - np.abs(self.z)
+
+    @cached_property
+    def pull(self) -> Array:
+        """The derivative of `log_density`, which is S − F."""
+        return np.tanh(-0.5 * self.z)
+
+    def flipped(self) -> "Odds":
+        """The same point with F and S exchanged."""
+        twins = {"log_cdf": "log_sf", "log_sf": "log_cdf", "cdf": "sf", "sf": "cdf"}
+        known = {twins[name]: value for name, value in vars(self).items() if name in twins}
+        return Odds(-self.z, **known)
+
+    def take(self, index: object) -> "Odds":
+        """A part of the batch, with whatever has been computed for it."""
+        return Odds(**{name: value[index] for name, value in vars(self).items()})

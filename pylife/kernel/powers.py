@@ -1,0 +1,89 @@
+"""Steps that raise F and S to powers."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pylife.arrays import Array, Real
+from pylife.kernel.odds import TINY, Odds
+from pylife.kernel.step import Asymptotes, Partials, Step
+
+
+class Power(Step):
+    """F → F^a."""
+
+    @cached_property
+    def _exponent(self) -> Array:
+        """−log F^a. It is clipped together with S, so their ratio keeps its limit."""
+        return self.params[0] * np.maximum(-self.at.log_cdf, TINY)
+
+    @cached_property
+    def _sf(self) -> Array:
+        return -np.expm1(-self._exponent)
+
+    @cached_property
+    def slope(self) -> Array:
+        return self.params[0] * np.maximum(self.at.sf, TINY) / self._sf
+
+    @cached_property
+    def value(self) -> Array:
+        log_sf = np.log(self.params[0]) + self.at.log_sf - self.log_slope
+        return -self._exponent - log_sf
+
+    def bend(self) -> Array:
+        return (1.0 - self._sf) * self.slope - self.at.cdf
+
+    @cached_property
+    def _by_power(self) -> Array:
+        return -self._exponent / self._sf
+
+    def value_partials(self) -> Partials:
+        return (self._by_power,)
+
+    def log_slope_partials(self) -> Partials:
+        return (1.0 + (1.0 - self._sf) * self._by_power,)
+
+    @classmethod
+    def invert(cls, target: Odds, *params: Real) -> Array:
+        return cls(target, 1.0 / params[0]).value
+
+    @staticmethod
+    def asymptotes(*params: Real) -> Asymptotes:
+        return (params[0], 0.0), (1.0, -np.log(params[0]))
+
+
+class OddsPower(Step):
+    """F/S → F^α / S^β."""
+
+    @cached_property
+    def _terms(self) -> tuple[Array, Array]:
+        alpha, beta = self.params
+        return alpha * self.at.log_cdf, -beta * self.at.log_sf
+
+    @cached_property
+    def _slope_terms(self) -> tuple[Array, Array]:
+        alpha, beta = self.params
+        return alpha * self.at.sf, beta * self.at.cdf
+
+    @cached_property
+    def value(self) -> Array:
+        return self._terms[0] + self._terms[1]
+
+    @cached_property
+    def slope(self) -> Array:
+        return self._slope_terms[0] + self._slope_terms[1]
+
+    def bend(self) -> Array:
+        alpha, beta = self.params
+        return (beta - alpha) * self.at.cdf * self.at.sf / self.slope
+
+    def value_partials(self) -> Partials:
+        return self._terms
+
+    def log_slope_partials(self) -> Partials:
+        share = self._slope_terms[0] / self.slope
+        return share, 1.0 - share
+
+    @staticmethod
+    def asymptotes(*params: Real) -> Asymptotes:
+        return (params[0], 0.0), (params[1], 0.0)

@@ -1,0 +1,58 @@
+"""Inversion of increasing maps of the real line, a whole batch at once."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pylife.arrays import Array, Real
+
+MAX_STEPS = 200
+
+
+def solve_increasing(
+    value_and_slope: Callable[..., tuple[Array, Array]], target: Array, params: Sequence[Real]
+) -> Array:
+    """Solve value(t, *params) = target by Newton steps inside a shrinking bracket.
+
+    SciPy's bracketing solver ignores the slope, which every step supplies, and random sampling
+    spends its time here.
+    """
+    shape = np.broadcast_shapes(np.shape(target), *(np.shape(p) for p in params))
+    root = np.broadcast_to(target, shape).astype(float).ravel()
+    open_ = np.flatnonzero(np.isfinite(root))
+    goal = root[open_]
+    values = [np.broadcast_to(p, shape).ravel()[open_] if np.ndim(p) else p for p in params]
+    point = np.zeros_like(goal)
+    low, high = np.full_like(goal, -np.inf), np.full_like(goal, np.inf)
+
+    for _ in range(MAX_STEPS):
+        if not open_.size:
+            return root.reshape(shape)
+        value, slope = value_and_slope(point, *values)
+        miss = value - goal
+        np.copyto(low, point, where=miss < 0)
+        np.copyto(high, point, where=miss > 0)
+        move = miss / slope
+        # Convergence is quadratic, so one more step from here is exact to rounding.
+        close = np.abs(miss) <= 1e-8 * (1 + np.abs(goal))
+        # Plain Newton crawls down an exponential; on a log scale it is a straight line.
+        far = np.flatnonzero(np.abs(value) > 10 * (1 + np.abs(goal)))
+        move[far] *= np.abs((np.arcsinh(value[far]) - np.arcsinh(goal[far])) * value[far] / miss[far])
+        reach = 10 * (1 + np.abs(point))
+        trial = point - np.clip(move, -reach, reach)
+        lost = np.flatnonzero(~(close | ((trial > low) & (trial < high))))
+        trial[lost] = _inside(low[lost], high[lost])
+        done = close | (trial == low) | (trial == high) | np.isnan(value)
+        point = np.where(np.isnan(value), np.nan, trial)
+        if done.any():
+            root[open_[done]] = point[done]
+            left = ~done
+            open_, goal, point, low, high = (a[left] for a in (open_, goal, point, low, high))
+            values = [v[left] if np.ndim(v) else v for v in values]
+    raise ArithmeticError(f"A quantile did not converge in {MAX_STEPS} steps.")
+
+
+def _inside(low: Array, high: Array) -> Array:
+    """The middle of each bracket, or a stride into its open side."""
+    middle = np.where(np.isinf(high), low + 1 + np.abs(low), 0.5 * (low + high))
+    return np.where(np.isinf(low), high - 1 - np.abs(high), middle)

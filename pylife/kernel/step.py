@@ -1,0 +1,122 @@
+"""What every step of a chain provides, and what it inherits."""
+
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from pylife.arrays import Array, Real
+from pylife.kernel.odds import Odds
+from pylife.kernel.roots import solve_increasing
+
+Partials = tuple[Real, ...]
+# (slope, offset) of |output| against |input|, far out on the left and on the right.
+Asymptotes = tuple[tuple[Real, Real], tuple[Real, Real]]
+
+
+class Step:
+    """A monotone map of the real line, evaluated lazily at one batch of points.
+
+    Partials are taken with respect to the log of each positive parameter, and to the parameter
+    itself where it may have either sign.
+    """
+
+    linear: ClassVar[bool] = False
+
+    def __init__(self, at: Odds, *params: Real) -> None:
+        self.at = at
+        self.params = params
+
+    @cached_property
+    def value(self) -> Array:
+        raise NotImplementedError
+
+    @cached_property
+    def slope(self) -> Real:
+        """d value / d input. A step defines this or `log_slope`."""
+        return np.exp(self.log_slope)
+
+    @cached_property
+    def log_slope(self) -> Real:
+        return np.log(self.slope)
+
+    def bend(self) -> Real:
+        """d log_slope / d input."""
+        raise NotImplementedError
+
+    def value_partials(self) -> Partials:
+        return ()
+
+    def log_slope_partials(self) -> Partials:
+        return ()
+
+    @cached_property
+    def out(self) -> Odds:
+        return Odds(self.value)
+
+    # As the last step of a chain. A step overrides these where its density is cheaper than its cdf.
+
+    def log_density(self) -> Array:
+        """log(dF / d input)."""
+        return self.out.log_density + self.log_slope
+
+    def density_slope(self) -> Array:
+        """d log_density / d input."""
+        through_value = self.out.pull * self.slope
+        return through_value if self.linear else through_value + self.bend()
+
+    def density_partials(self) -> Partials:
+        pairs = zip(self.value_partials(), self.log_slope_partials(), strict=True)
+        return tuple(self.out.pull * by_value + by_slope for by_value, by_slope in pairs)
+
+    @classmethod
+    def invert(cls, target: Odds, *params: Real) -> Array:
+        """The input at which the step gives `target`."""
+
+        def value_and_slope(point: Array, *values: Real) -> tuple[Array, Array]:
+            step = cls(Odds(point), *values)
+            return step.value, step.slope
+
+        return solve_increasing(value_and_slope, target.z, params)
+
+    @staticmethod
+    def asymptotes(*params: Real) -> Asymptotes:
+        """How the step changes the tails. Only the steps of generators need it."""
+        raise NotImplementedError
+
+
+class DensityStep(Step):
+    """A step with an elementary density, whose cdf has no closed-form parameter derivatives.
+
+    Subclasses define the three density methods, `value` and `log_slope`. Maximum likelihood on
+    complete data needs only the density; the cdf's partials come from central differences.
+    """
+
+    def bend(self) -> Real:
+        return self.density_slope() - self.out.pull * self.slope
+
+    def nudged(self, position: int, amount: float) -> "DensityStep":
+        """The step at the same points, with one parameter moved along its partial's axis."""
+        params = list(self.params)
+        params[position] = params[position] * np.exp(amount)
+        return type(self)(self.at, *params)
+
+    def differenced(self, quantity: str) -> Partials:
+        """Central differences of the named attribute, one for each parameter."""
+        width = 1e-5
+        return tuple(
+            (getattr(self.nudged(i, width), quantity) - getattr(self.nudged(i, -width), quantity))
+            / (2 * width)
+            for i in range(len(self.params))
+        )
+
+    @cached_property
+    def _value_partials(self) -> Partials:
+        return self.differenced("value")
+
+    def value_partials(self) -> Partials:
+        return self._value_partials
+
+    def log_slope_partials(self) -> Partials:
+        pairs = zip(self.density_partials(), self.value_partials(), strict=True)
+        return tuple(by_density - self.out.pull * by_value for by_density, by_value in pairs)

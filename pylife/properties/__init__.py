@@ -1,0 +1,1 @@
+"""Mathematical properties, written once for every composed model."""
