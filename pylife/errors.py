@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Integral
 
 
 class FitWarning(UserWarning):
@@ -18,3 +19,8 @@ def unknown_name(
     hint = f" Did you mean {' or '.join(repr(by_lower_case[n]) for n in near)}?" if near else ""
     listing = f"Choose from: {', '.join(known)}." if known else "There is none to choose from."
     return ValueError(f"Unknown {kind} {name!r}.{hint} {listing}")
+
+
+def check_count(name: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number from {least} up, not {value!r}.")

@@ -65,7 +65,10 @@ BASELINES = {
     "gamma": Baseline(
         ("scale", "shape"),
         (SCALE, link(Gamma, "shape")),
-        lambda shape: (power_law(shape, -gammaln(shape + 1)), exponential_decay(1.0, 1.0, shape - 1)),
+        lambda shape: (
+            power_law(shape, -gammaln(shape + 1)),
+            exponential_decay(1.0, 1.0, shape - 1),
+        ),
         "gamma",
         r"\gamma(k, x/s) / \Gamma(k)",
     ),

@@ -1,6 +1,5 @@
 """Baselines that users bring: a SciPy distribution, or their own density and cdf."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -102,9 +101,9 @@ def function_baseline(
     cdf: Callable[..., Real],
     sf: Callable[..., Real] | None,
     signed: Sequence[str],
+    names: tuple[str, ...],
 ) -> Baseline:
-    """A baseline from functions of x and then the parameters, which `pdf` names."""
-    names = tuple(inspect.signature(pdf).parameters)[1:]
+    """A baseline from functions of x and then the named parameters."""
     for name in signed:
         if name not in names:
             raise unknown_name(f"{title} parameter", name, names)

@@ -28,7 +28,9 @@ class Law:
         self._unscaled = self._structure.unscaled(params)
 
     def __repr__(self) -> str:
-        shown = (f"{k}={v:.6g}" if np.ndim(v) == 0 else f"{k}={v!r}" for k, v in self.params.items())
+        shown = (
+            f"{k}={v:.6g}" if np.ndim(v) == 0 else f"{k}={v!r}" for k, v in self.params.items()
+        )
         return f"{self.model.name}({', '.join(shown)})"
 
     @quiet

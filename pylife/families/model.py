@@ -1,5 +1,6 @@
 """A baseline with generators applied: a family of distributions with named parameters."""
 
+import inspect
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import count
@@ -99,7 +100,10 @@ def baseline(
         name: The name shown in results.
         signed: The parameters that may be negative; the others are positive.
     """
-    return Model([], name, function_baseline(name, pdf, cdf, sf, signed))
+    names = tuple(inspect.signature(pdf).parameters)[1:]
+    if reserved := {"loglik", "where", "objective", "outcome", "self"}.intersection(names):
+        raise ValueError(f"{reserved.pop()!r} cannot name a parameter: results use that name.")
+    return Model([], name, function_baseline(name, pdf, cdf, sf, signed, names))
 
 
 def models() -> pd.DataFrame:

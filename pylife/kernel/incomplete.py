@@ -124,7 +124,9 @@ class Beta(_Incomplete):
         return cdf, sf, (cdf < DEEP_TAIL) | (z < FLOOR), (sf < DEEP_TAIL) | (z > -FLOOR)
 
     def _fraction(self, upper: bool, where: Array) -> Array:
-        a, b, cdf, sf = (v[where] for v in np.broadcast_arrays(*self.params, self.at.cdf, self.at.sf))
+        a, b, cdf, sf = (
+            v[where] for v in np.broadcast_arrays(*self.params, self.at.cdf, self.at.sf)
+        )
         return _beta_fraction(b, a, sf) if upper else _beta_fraction(a, b, cdf)
 
     @staticmethod

@@ -37,7 +37,9 @@ def solve_increasing(
         close = np.abs(miss) <= 1e-8 * (1 + np.abs(goal))
         # Plain Newton crawls down an exponential; on a log scale it is a straight line.
         far = np.flatnonzero(np.abs(value) > 10 * (1 + np.abs(goal)))
-        move[far] *= np.abs((np.arcsinh(value[far]) - np.arcsinh(goal[far])) * value[far] / miss[far])
+        move[far] *= np.abs(
+            (np.arcsinh(value[far]) - np.arcsinh(goal[far])) * value[far] / miss[far]
+        )
         reach = 10 * (1 + np.abs(point))
         trial = point - np.clip(move, -reach, reach)
         lost = np.flatnonzero(~(close | ((trial > low) & (trial < high))))

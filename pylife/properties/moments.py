@@ -72,7 +72,11 @@ class Moments(Expectations):
     def incomplete_moment(self, order: Real, x: Real) -> Real:
         """The integral of t^order f(t) from 0 to `x`."""
         z = self._z(x)
-        return 0.0 if z == -np.inf else float(np.exp(self._log_moment(order, below=z) + self.logcdf(x)))
+        return (
+            0.0
+            if z == -np.inf
+            else float(np.exp(self._log_moment(order, below=z) + self.logcdf(x)))
+        )
 
     @elementwise
     def conditional_moment(self, order: Real, x: Real, given: str = "above") -> Real:
@@ -143,7 +147,9 @@ class Moments(Expectations):
         radius = right.rate / self._scale
         inside = strictly_below(t, radius)
         if not inside and not strictly_below(radius, t) and right.log_term < -1:
-            raise ArithmeticError(f"The mgf is finite at its radius {t}, but is computed only below it.")
+            raise ArithmeticError(
+                f"The mgf is finite at its radius {t}, but is computed only below it."
+            )
         return inside
 
 

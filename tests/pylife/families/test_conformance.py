@@ -21,7 +21,9 @@ def test_logs_match_mpmath_in_both_tails(name):
     trials = [random_params(name, rng, decades) for decades in (0.5, 3, 3)]
     for params in [*trials, trials[0] | corners]:
         dist = pylife.model(name)(**params)
-        x = np.r_[dist.ppf(TAILS), dist.isf(TAILS), dist.isf(1e-300) * 1.01, dist.ppf(1e-300) / 1.01]
+        x = np.r_[
+            dist.ppf(TAILS), dist.isf(TAILS), dist.isf(1e-300) * 1.01, dist.ppf(1e-300) / 1.01
+        ]
         x = x[(x > max(1e-300, dist.support()[0])) & (x < 1e300)]
         ours = np.c_[dist.logcdf(x), dist.logsf(x), dist.logpdf(x)]
         for point, row in zip(x, ours, strict=True):
@@ -29,7 +31,9 @@ def test_logs_match_mpmath_in_both_tails(name):
                 continue
             with mp.workdps(exact.DIGITS):
                 truth = [float(v) for v in exact.logs(name, params, point)]
-            np.testing.assert_allclose(row[:2], truth[:2], rtol=1e-9, atol=1e-305, err_msg=repr(dist))
+            np.testing.assert_allclose(
+                row[:2], truth[:2], rtol=1e-9, atol=1e-305, err_msg=repr(dist)
+            )
             # A log density passes through zero, where only an absolute error has meaning.
             np.testing.assert_allclose(row[2], truth[2], rtol=1e-9, atol=1e-10, err_msg=repr(dist))
             checked += 1
@@ -98,7 +102,9 @@ def test_broadcasting_matches_scalar_calls(name):
         points = [0.1, 0.6, 0.95]
         singly = [[getattr(model(**m), method)(p) for p in points] for m in rows]
         assert np.ndim(singly[0][0]) == 0
-        np.testing.assert_allclose(np.atleast_2d(getattr(batch, method)(points)), singly, rtol=1e-12)
+        np.testing.assert_allclose(
+            np.atleast_2d(getattr(batch, method)(points)), singly, rtol=1e-12
+        )
     assert batch.rvs((2, 5), random_state=1).shape == (2, 5)
 
 
@@ -117,7 +123,11 @@ def test_derivatives_match_mpmath(name):
                 moved = value + h if key == "mu" else value * mp.exp(h)
                 cdf, sf, pdf = (
                     (b - a) / h
-                    for a, b in zip(here, exact.logs(name, params | {key: moved}, point), strict=True)
+                    for a, b in zip(
+                        here, exact.logs(name, params | {key: moved}, point), strict=True
+                    )
                 )
                 ours = [np.broadcast_to(part[key], x.shape)[i] for part in (by_odds, by_density)]
-                np.testing.assert_allclose(ours, [float(cdf - sf), float(pdf)], rtol=1e-7, atol=1e-8)
+                np.testing.assert_allclose(
+                    ours, [float(cdf - sf), float(pdf)], rtol=1e-7, atol=1e-8
+                )

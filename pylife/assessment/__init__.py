@@ -1,0 +1,1 @@
+"""How well a distribution fits, alone and against others."""

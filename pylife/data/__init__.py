@@ -1,0 +1,1 @@
+"""Lifetime data: samples, their description and their empirical curves."""

@@ -1,0 +1,46 @@
+"""Small stand-ins for a sample, from which a search takes its bearings."""
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.data.sample import Sample
+
+
+def typical_times(sample: Sample) -> Array:
+    """One representative time for each row: the only known end, or the middle on a log scale."""
+    if "left" not in sample.kinds and "interval" not in sample.kinds and sample.count is None:
+        return sample.lower
+    lower = np.where(sample.lower > 0, sample.lower, sample.upper)
+    return np.where(sample.upper < np.inf, np.sqrt(lower) * np.sqrt(sample.upper), lower)
+
+
+def rough_quantiles(sample: Sample, levels: Array) -> Array:
+    """Quantiles of the typical times, whatever their censoring."""
+    times = typical_times(sample)
+    if sample.count is None:
+        return np.sort(times)[(levels * len(times)).astype(int)]
+    order = np.argsort(times)
+    return times[order[np.searchsorted(np.cumsum(sample.count[order]), levels * sample.n, "right")]]
+
+
+def thinned(sample: Sample, size: int) -> Sample:
+    """About `size` rows of each kind, weighted so that the likelihood barely changes.
+
+    Bins narrow towards both ends, and the extremes stay, because they decide the edge fits.
+    """
+    times = typical_times(sample)
+    kept, counts = [], []
+    for mask in sample.kinds.values():
+        rows = np.flatnonzero(mask)
+        rows = rows[np.argsort(times[rows], kind="stable")]
+        running = np.r_[0.0, np.cumsum(sample.weights[rows])]
+        shares = np.sin(np.linspace(0, np.pi / 2, size)) ** 2
+        cuts = np.searchsorted(running, shares * running[-1])
+        edges = running[np.unique(np.r_[cuts, 1, len(rows) - 1, len(rows)])]
+        kept.append(rows[np.searchsorted(running, (edges[:-1] + edges[1:]) / 2) - 1])
+        counts.append(np.diff(edges))
+    rows = np.concatenate(kept)
+    entry = None if sample.entry is None else sample.entry[rows]
+    return Sample(
+        sample.lower[rows], upper=sample.upper[rows], count=np.concatenate(counts), entry=entry
+    )

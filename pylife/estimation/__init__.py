@@ -1,0 +1,1 @@
+"""Estimation: objectives, a batched optimiser, and the search behind `fit`."""

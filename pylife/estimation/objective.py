@@ -1,0 +1,119 @@
+"""A sum of terms over the data, evaluated for a batch of parameter vectors."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pylife.arrays import Array, Real
+from pylife.estimation.space import Space
+from pylife.kernel.chain import Params, Trace
+from pylife.kernel.odds import Odds
+
+# Points evaluated at once. Larger blocks fall out of the cache; smaller ones pay NumPy's overhead.
+BLOCK = 12_000
+
+
+class Evaluation(NamedTuple):
+    """For each row: the value, its gradient, and a positive semi-definite guess at its Hessian."""
+
+    value: Array
+    gradient: Array
+    curvature: Array
+
+
+class Points:
+    """Times, a row for each sample, taken through the links that have no free parameter."""
+
+    def __init__(self, space: Space, times: Array) -> None:
+        links, free = space.structure.links, set(space.free)
+        first = next((i for i, each in enumerate(links) if each.names & free), len(links) - 1)
+        self.free, self.links, self.width = space.free, links[first:], times.shape[-1]
+        self.at = Odds(np.log(times))
+        self.log_slope: Real = 0.0
+        if first:
+            head = Trace(links[:first], self.at, space.held)
+            self.at, self.log_slope = head.odds, head.log_slope
+            if not head.steps[-1].linear or first > 2:
+                # Computed now, these are shared by every evaluation.
+                _ = self.at.cdf, self.at.sf
+
+    def trace(self, params: Params, rows: Array) -> Trace:
+        return Trace(self.links, self.at if len(self.at.z) == 1 else self.at.take(rows), params)
+
+    def stacked(self, partials: dict[str, Real], size: int) -> Array:
+        """Partials by name as one array of shape (batch, parameter, point)."""
+        stack = np.empty((size, len(self.free), self.width))
+        for j, name in enumerate(self.free):
+            stack[:, j] = partials[name]
+        return stack
+
+    def odds(self, params: Params, rows: Array) -> tuple[Odds, Array]:
+        """The log-odds and their Jacobian, which is 0 where a tail has vanished."""
+        trace = self.trace(params, rows)
+        jacobian = self.stacked(trace.odds_partials(), len(rows))
+        vanished = np.isinf(trace.odds.z)
+        if vanished.any():
+            jacobian = np.where(vanished[:, None, :], 0.0, jacobian)
+        return trace.odds, jacobian
+
+
+class Term:
+    """A part of an objective, over at most `BLOCK` points."""
+
+    width: int
+
+    def __call__(self, params: Params, rows: Array) -> Evaluation:
+        raise NotImplementedError
+
+
+def of_rows(values: Array, rows: Array) -> Array:
+    """The rows of per-sample values; a single row serves the whole batch."""
+    return values if len(values) == 1 else values[rows]
+
+
+def spans(width: int) -> Iterator[slice]:
+    return (slice(start, min(start + BLOCK, width)) for start in range(0, width, BLOCK))
+
+
+def assembled(value: Array, jacobian: Array, first: Array, second: Array | None) -> Evaluation:
+    """The chain rule, given a term's first and second derivatives in each point's quantity."""
+    weighted = jacobian if second is None else jacobian * second[:, None, :]
+    gradient = np.vecdot(jacobian, first[:, None, :])
+    return Evaluation(value, gradient, np.vecdot(weighted[:, :, None], jacobian[:, None]))
+
+
+class Objective:
+    """What an estimator minimises, for one sample or for many of one size.
+
+    Values leave out `offset`, which does not depend on the parameters, so that a change of the
+    data's unit changes nothing that the optimiser sees. A row that cannot be evaluated is ``inf``.
+    """
+
+    def __init__(self, space: Space, terms: Sequence[Term], n: float, offset: Real = 0.0) -> None:
+        self.space, self.terms, self.n, self.offset = space, terms, n, offset
+        self._rows_at_once = max(1, BLOCK // max(term.width for term in terms))
+
+    def __call__(self, theta: Array, rows: Array) -> Evaluation:
+        """Evaluate row i of `theta` on sample `rows[i]`."""
+        starts = range(0, len(theta), self._rows_at_once)
+        blocks = [slice(start, start + self._rows_at_once) for start in starts]
+        parts = [self._block(theta[block], rows[block]) for block in blocks]
+        total = (
+            parts[0]
+            if len(parts) == 1
+            else Evaluation(*map(np.concatenate, zip(*parts, strict=True)))
+        )
+        broken = ~np.isfinite(
+            total.value + np.einsum("bii->b", total.curvature) + total.gradient.sum(1)
+        )
+        if broken.any():
+            total.value[broken], total.gradient[broken], total.curvature[broken] = np.inf, 0.0, 0.0
+        return total
+
+    def _block(self, theta: Array, rows: Array) -> Evaluation:
+        params = self.space.params(theta[:, None, :])
+        total = self.terms[0](params, rows)
+        for term in self.terms[1:]:
+            total = Evaluation(*map(np.add, total, term(params, rows)))
+        return total

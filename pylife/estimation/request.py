@@ -1,0 +1,70 @@
+"""Checks on what a fit is asked to do, before any work starts."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pylife.data.sample import Sample
+from pylife.estimation.identifiability import Redundancy, redundancies
+from pylife.estimation.space import Space
+from pylife.families.structure import Structure
+
+
+def named_values(
+    structure: Structure, role: str, values: Mapping[str, float] | None
+) -> dict[str, float]:
+    """`start` or `fixed`, checked."""
+    if values is None:
+        return {}
+    if not hasattr(values, "keys"):
+        raise TypeError(f"{role} maps names to values, such as {{'shape': 2}}; got {values!r}.")
+    given = dict(values)
+    structure.check_names(given)
+    checked = {name: structure.checked(name, value) for name, value in given.items()}
+    if arrays := [name for name, value in checked.items() if np.ndim(value)]:
+        raise ValueError(f"{role} needs a single number for {arrays[0]}.")
+    return checked
+
+
+def checked_bounds(
+    structure: Structure, bounds: Mapping[str, tuple[float, float]] | None
+) -> dict[str, tuple[float, float]]:
+    structure.check_names(bounds or {})
+    checked = {}
+    for name, ends in (bounds or {}).items():
+        values = structure.checked(name, ends)
+        if np.shape(values) != (2,) or values[0] >= values[1]:
+            raise ValueError(
+                f"The bounds of {name} must be (low, high) with low < high, not {ends}."
+            )
+        checked[name] = (float(values[0]), float(values[1]))
+    return checked
+
+
+def identified_space(
+    structure: Structure, fixed: Mapping[str, float], start: Mapping[str, float]
+) -> tuple[Space, tuple[Redundancy, ...]]:
+    """The space left once `fixed` is held, and each spare parameter too: at its start, or 1."""
+    spares = redundancies(structure, Space(structure, fixed).free)
+    held = {each.spare: start.get(each.spare, 1.0) for each in spares}
+    return Space(structure, {**fixed, **held}), spares
+
+
+def check_estimable(sample: Sample, space: Space) -> None:
+    """Refuse data that cannot inform any estimate."""
+    name, p = space.structure.name, len(space.free)
+    if sample.n <= p:
+        raise ValueError(
+            f"Too few points: {name} has {p} parameter{'s' * (p != 1)} to estimate, which takes at "
+            f"least {p + 1} observations, and there {'is' if sample.n == 1 else 'are'} {sample.n}."
+        )
+    if not p:
+        return
+    kinds = list(sample.kinds)
+    if kinds in (["right"], ["left"]):
+        raise ValueError(
+            f"All {sample.n} values are {kinds[0]}-censored, so the data bound the lifetimes on "
+            "one side only and no estimate exists."
+        )
+    if kinds == ["exact"] and np.ptp(times := sample.lower[sample.kinds["exact"]]) == 0:
+        raise ValueError(f"The data are constant: all {sample.n} values equal {times[0]:g}.")

@@ -1,0 +1,1 @@
+"""Uncertainty beyond Wald errors: profiles, bands and the bootstrap."""

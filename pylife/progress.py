@@ -1,0 +1,24 @@
+"""Progress bars, on standard error, for work that turns out to be long."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+
+def progress_bar(total: int, label: str, shown: bool | None, initial: int = 0) -> Any:
+    """With `shown` as None the bar appears on a terminal or in a notebook, after a second."""
+    return tqdm(
+        total=total,
+        initial=initial,
+        desc=label,
+        unit="",
+        leave=False,
+        delay=0 if shown else 1.0,
+        mininterval=0.5,
+        disable=not (_is_interactive() if shown is None else shown),
+    )
+
+
+def _is_interactive() -> bool:
+    return sys.stderr.isatty() or "ipykernel" in sys.modules

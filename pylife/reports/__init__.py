@@ -1,0 +1,1 @@
+"""Tables and reports in text, CSV, Markdown, LaTeX and HTML."""

@@ -1,0 +1,65 @@
+"""Bias and error of one estimator for one parameter, a batch at a time."""
+
+import tempfile
+from collections.abc import Iterable
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.estimation.replicates import CONVERGED, FAILED, OUTCOMES
+
+# Medians need every value; beyond this many they are kept in a file instead of memory.
+IN_MEMORY = 5_000_000
+MEANS = ("bias", "abs_bias", "mse")
+
+
+class _Means:
+    """Running means and their standard errors, merged as by Chan, Golub and LeVeque (1979)."""
+
+    def __init__(self) -> None:
+        self.count, self.mean, self._squares = 0, np.zeros(len(MEANS)), np.zeros(len(MEANS))
+
+    def add(self, errors: Array) -> None:
+        if not (size := len(errors)):
+            return
+        values = np.array([errors, np.abs(errors), errors**2])
+        shift, total = values.mean(axis=1) - self.mean, self.count + size
+        self._squares += values.var(axis=1) * size + shift**2 * self.count * size / total
+        self.mean += shift * size / total
+        self.count = total
+
+    def estimates(self) -> tuple[Array, Array]:
+        errors = np.sqrt(self._squares / (self.count - 1) / self.count)
+        return (self.mean, errors) if self.count else (self.mean * np.nan, errors * np.nan)
+
+
+@np.errstate(all="ignore")
+def summarise(parts: Iterable[tuple[Array, Array]], replications: int) -> dict[str, float]:
+    """Summaries of (estimate − truth, outcome) pairs."""
+    usable, regular, counts = _Means(), _Means(), np.zeros(len(OUTCOMES), int)
+    with tempfile.TemporaryFile() as spill:
+        large = replications > IN_MEMORY
+        kept = (
+            np.memmap(spill, float, "w+", shape=replications) if large else np.empty(replications)
+        )
+        for errors, outcome in parts:
+            counts += np.bincount(outcome, minlength=len(OUTCOMES))
+            found = errors[outcome != FAILED]
+            kept[usable.count : usable.count + len(found)] = found
+            usable.add(found)
+            regular.add(errors[outcome == CONVERGED])
+        values = kept[: usable.count]
+        medians = [np.nan, np.nan]
+        if usable.count:
+            medians[0] = np.median(values, overwrite_input=True)
+            medians[1] = np.median(np.abs(values, out=values), overwrite_input=True)
+    summary: dict[str, float] = dict(zip(OUTCOMES, counts.tolist(), strict=True))
+    for name, mean, error in zip(MEANS, *usable.estimates(), strict=True):
+        summary |= {name: mean, f"{name}_se": error}
+    bias, _, mse = regular.estimates()[0]
+    return summary | {
+        "median_bias": float(medians[0]),
+        "median_abs_error": float(medians[1]),
+        "bias_converged": bias,
+        "mse_converged": mse,
+    }
