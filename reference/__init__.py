@@ -1,0 +1,1 @@
+"""R through rpy2 and mpmath: the independent answers that the library is checked against."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylife.data.empirical import kaplan_meier
+from pylife.data.empirical import has_kaplan_meier, kaplan_meier
 from pylife.data.sample import Sample, as_sample
 
 QUARTILES = {"q1": 0.25, "median": 0.5, "q3": 0.75}
@@ -47,7 +47,7 @@ def _censored(sample: Sample) -> dict[str, float]:
         summary["late_entry"] = sample.weights[sample.entry > 0].sum()
     ends = np.r_[sample.lower, sample.upper][np.tile(sample.weights > 0, 2)]
     summary["min"], summary["max"] = ends[ends > 0].min(), ends[ends < np.inf].max()
-    if set(sample.kinds) <= {"exact", "right"}:
+    if has_kaplan_meier(sample):
         times, survival = kaplan_meier(sample)
         for name, level in QUARTILES.items():
             if (reached := survival <= 1 - level + 1e-12).any():

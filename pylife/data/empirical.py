@@ -6,12 +6,16 @@ from pylife.arrays import Array
 from pylife.data.sample import Sample
 
 
+def has_kaplan_meier(sample: Sample) -> bool:
+    return set(sample.kinds) <= {"exact", "right"}
+
+
 def kaplan_meier(sample: Sample) -> tuple[Array, Array]:
     """The distinct failure times, and the product-limit survival just after each.
 
     SciPy's `ecdf` takes neither counts nor late entry.
     """
-    if not set(sample.kinds) <= {"exact", "right"}:
+    if not has_kaplan_meier(sample):
         raise ValueError("The Kaplan–Meier curve is not defined under left or interval censoring.")
     failed = (sample.lower == sample.upper) & (sample.weights > 0)
     times, index = np.unique(sample.lower[failed], return_inverse=True)

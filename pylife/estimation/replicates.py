@@ -9,7 +9,7 @@ from pylife.estimation.methods import Method
 from pylife.estimation.objective import Objective
 from pylife.estimation.optimiser import minimise
 from pylife.estimation.settling import Kind, is_definite, settle
-from pylife.estimation.space import Box, Space
+from pylife.estimation.space import REACH, Box, Space
 
 OUTCOMES = ("converged", "runaway", "failed")
 CONVERGED, RUNAWAY, FAILED = range(3)
@@ -34,11 +34,15 @@ def batch_rows(n: int) -> int:
 @np.errstate(all="ignore")
 def fit_samples(method: Method, space: Space, samples: Array, start: Array) -> Replicates:
     """Fit each sorted row of complete data, in that row's own search region."""
+    baseline = space.structure.baseline
     first_failure = samples[:, 0] if method.name == "mle" else np.inf
     box = space.box(samples[:, samples.shape[1] // 2], first_failure)
+    # A shape that runs to 0 often leaves a proper law, whose objective 1e-4 is too large to reach.
+    shapes = [name != baseline.scale and name not in baseline.signed for name in space.free]
+    box.low[:, shapes] -= np.log(REACH)
     # The region always holds the start, with room to move, except beyond the support.
     high = np.maximum(box.high, start + 1)
-    if space.structure.baseline.starts_at_scale and space.structure.baseline.scale in space.free:
+    if baseline.starts_at_scale and baseline.scale in space.free:
         high[:, 0] = box.high[:, 0]
     box = Box(np.minimum(box.low, start - 1), high)
     return fit_rows(method.batch(space, samples), start, box, len(samples))
@@ -51,7 +55,7 @@ def fit_rows(objective: Objective, start: Array, box: Box, size: int) -> Replica
         return Replicates(np.empty((size, 0)), np.full(size, CONVERGED, np.int8))
     rows, box = np.arange(size), box.rows(size)
     found = minimise(
-        objective, np.tile(start, (size, 1)), rows, box, gain=1e-7, move=3e-3, iterations=400
+        objective, np.tile(start, (size, 1)), rows, box, gain=1e-7, move=3e-3, iterations=250
     )
     on_wall = box.touches(found.theta).any(axis=1) & (found.value < np.inf)
     outcome = np.where(on_wall, RUNAWAY, CONVERGED).astype(np.int8)

@@ -8,6 +8,7 @@ from pylife.data.sketch import thinned
 from pylife.estimation.methods import Method
 from pylife.estimation.objective import Objective
 from pylife.estimation.optimiser import Descent, minimise
+from pylife.estimation.pruning import Pruner
 from pylife.estimation.settling import Kind, Optima, settle
 from pylife.estimation.space import Box, Space
 from pylife.estimation.starts import spread_starts
@@ -30,14 +31,18 @@ def search(
     p = len(space.free)
     starts = spread_starts(space, quantiles, box, SCORED * p)
     starts = _varied(starts, sketch(starts, _first(starts)).value, DESCENDED * p)
-    found = minimise(sketch, starts, _first(starts), box, gain=1e-6, move=1e-2, iterations=ITER[0])
+    pruner = Pruner(box)
+    found = minimise(
+        sketch, starts, _first(starts), box, gain=1e-6, move=1e-2, iterations=150, prune=pruner
+    )
+    found.value[pruner.stopped] = np.inf
     theta = _leaders(found, box, KEPT)
     if sketch is not objective:
         if rows > 4 * SIFT:
             found = minimise(_sketch(method, space, sample, SIFT), theta, _first(theta), box)
             theta = _leaders(found, box, KEPT_LARGE)
         theta = _leaders(minimise(objective, theta, _first(theta), box, iterations=40), box, KEPT)
-    return _distinct(settle(objective, theta, _first(theta), box, 60 if rows <= 4 * SIFT else 8))
+    return _distinct(settle(objective, theta, _first(theta), box, 25 if rows <= 4 * SIFT else 8))
 
 
 def descend(objective: Objective, starts: Array, box: Box) -> Optima:
@@ -66,7 +71,8 @@ def _varied(starts: Array, values: Array, size: int) -> Array:
     pool = starts[order[: max(1, min(np.isfinite(values).sum(), 3 * len(starts) // 4))]]
     chosen = list(range(min(size // 8, len(pool))))
     squeezed = np.arcsinh(pool - pool[0])
-    gaps = ((squeezed[:, None] - squeezed[None]) ** 2).sum(axis=2)
+    sizes = np.vecdot(squeezed, squeezed)
+    gaps = sizes[:, None] + sizes - 2 * squeezed @ squeezed.T
     nearest = gaps[chosen].min(axis=0)
     while len(chosen) < min(size, len(pool)):
         chosen.append(int(nearest.argmax()))

@@ -1,7 +1,6 @@
 """Baselines that users bring: a SciPy distribution, or their own density and cdf."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +9,7 @@ from pylife.arrays import Array, Real
 from pylife.errors import unknown_name
 from pylife.families.definitions import Baseline
 from pylife.kernel.chain import link
+from pylife.kernel.lazy import lazy
 from pylife.kernel.linear import Tilt
 from pylife.kernel.odds import Odds
 from pylife.kernel.step import DensityStep, Partials
@@ -26,18 +26,18 @@ class _Supplied(DensityStep):
     def _call(self, which: int) -> Array:
         return np.asarray(self.functions[which](np.exp(self.at.z), *self.params), dtype=float)
 
-    @cached_property
+    @lazy
     def _density(self) -> Array:
         return self._call(0) + self.at.z
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         value = self._call(1) - self._call(2)
         # Few formulas survive x = 0 or x = ∞, where the answer is known.
         ends = np.isnan(value) & (np.abs(self.at.z) > 700)
         return np.where(ends, np.copysign(np.inf, self.at.z), value)
 
-    @cached_property
+    @lazy
     def log_slope(self) -> Array:
         return self._density - self.out.log_density
 

@@ -22,6 +22,7 @@ from pylife.estimation.replicates import (
 )
 from pylife.inference.bands import band
 from pylife.inference.wald import tail_probability
+from pylife.progress import progress_bar
 
 if TYPE_CHECKING:
     from pylife.results.fit import Fit
@@ -119,13 +120,15 @@ def bootstrap(fit: "Fit", replications: int, kind: str, seed: int) -> Bootstrap:
         batch_rows(fit.data.n if fit.data.complete else len(fit.data.lower)),
     )
     sizes = [min(rows, replications - done) for done in range(0, replications, rows)]
-    with np.errstate(all="ignore"):
-        parts = [
-            _complete_batch(fit, kind, size, rng)
-            if fit.data.complete
-            else _censored_batch(fit, size, rng)
-            for size in sizes
-        ]
+    parts = []
+    with np.errstate(all="ignore"), progress_bar(replications, "Resamples", None) as bar:
+        for size in sizes:
+            parts.append(
+                _complete_batch(fit, kind, size, rng)
+                if fit.data.complete
+                else _censored_batch(fit, size, rng)
+            )
+            bar.update(size)
     result = Bootstrap(fit, kind, seed, pd.concat(parts, ignore_index=True))
     if result.counts["converged"] < replications:
         warnings.warn(f"{fit.model.name}: {result._heading()}.", FitWarning, stacklevel=3)

@@ -5,12 +5,12 @@ DLMF 8.9 and 8.17(v) converge in a few terms, and give the slope without cancell
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from pylife.arrays import Array, Real
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import FLOOR
 from pylife.kernel.step import Asymptotes, DensityStep, Partials
 
@@ -67,7 +67,7 @@ class _Incomplete(DensityStep):
         """log(density / tail) at the chosen points."""
         raise NotImplementedError
 
-    @cached_property
+    @lazy
     def _value_and_log_slope(self) -> tuple[Array, Array]:
         cdf, sf, deep_lower, deep_upper = self._tails()
         density = self.log_density()
@@ -82,11 +82,11 @@ class _Incomplete(DensityStep):
                 log_slope[where] = fraction - log_rest
         return value, log_slope
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return self._value_and_log_slope[0]
 
-    @cached_property
+    @lazy
     def log_slope(self) -> Array:
         return self._value_and_log_slope[1]
 
@@ -139,7 +139,7 @@ class Beta(_Incomplete):
 class Gamma(_Incomplete):
     """log u → log-odds of P(k, u)."""
 
-    @cached_property
+    @lazy
     def _centred(self) -> Array:
         return self.at.z - np.log(self.params[0])
 

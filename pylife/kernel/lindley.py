@@ -1,10 +1,9 @@
 """The Lindley law's cumulative hazard as a step."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import FLOOR
 from pylife.kernel.step import Partials, Step
 
@@ -15,7 +14,7 @@ _SERIES = [(-1) ** k / (k + 2) for k in reversed(range(9))]
 class LindleyHazard(Step):
     """log x → log(−log S), where −log S = θw + w − log(1 + w) and w = θx/(1 + θ)."""
 
-    @cached_property
+    @lazy
     def _parts(self) -> tuple[Array, Array, Array]:
         """log w, −log S / w, and w/(1 + w)."""
         (theta,) = self.params
@@ -24,12 +23,12 @@ class LindleyHazard(Step):
         excess = np.where(w < 0.01, w * np.polyval(_SERIES, w), 1.0 - np.log1p(w) / w)
         return log_w, theta + excess, w / (1.0 + w)
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         log_w, per_w, _ = self._parts
         return log_w + np.log(per_w)
 
-    @cached_property
+    @lazy
     def slope(self) -> Array:
         _, per_w, share = self._parts
         return (self.params[0] + share) / per_w

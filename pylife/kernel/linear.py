@@ -1,10 +1,9 @@
 """Steps that are straight lines: scales, shapes, tilts and the flip."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pylife.arrays import Array, Real
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import Odds
 from pylife.kernel.step import Asymptotes, Partials, Step
 
@@ -20,7 +19,7 @@ class Shift(Step):
     def amount(parameter: Real) -> Real:
         return parameter
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return self.at.z - self.amount(*self.params)
 
@@ -53,11 +52,11 @@ class Stretch(Step):
 
     linear = True
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return self.params[0] * self.at.z
 
-    @cached_property
+    @lazy
     def slope(self) -> Real:
         return self.params[0]
 
@@ -79,11 +78,11 @@ class Flip(Step):
     slope = -1.0
     log_slope = 0.0
 
-    @cached_property
+    @lazy
     def out(self) -> Odds:
         return self.at.flipped()
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return self.out.z
 

@@ -1,10 +1,9 @@
 """Hashempour and Alizadeh's extension of the half-logistic law as a step."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pylife.arrays import Array, Real
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import FLOOR, Odds
 from pylife.kernel.step import Partials, Step
 
@@ -38,22 +37,22 @@ class NewHalfLogistic(Step):
         self._beta_rate = self._ratio * decay
         self._rate = self._beta_rate + alpha * x * slow_decay / self._logistic
 
-    @cached_property
+    @lazy
     def _sf(self) -> Array:
         return -np.expm1(-self._minus_log_cdf)
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return (self._below + self._beyond) - self._minus_log_cdf - np.log(self._sf)
 
-    @cached_property
+    @lazy
     def slope(self) -> Array:
         return self._rate / self._sf
 
     def value_partials(self) -> Partials:
         return -self._alpha_part / self._sf, self._beta_rate / self._sf
 
-    @cached_property
+    @lazy
     def _log_rate_partials(self) -> Partials:
         share = self._beta_rate / self._rate
         return 1.0 - share, share * (1.0 - self._ratio)

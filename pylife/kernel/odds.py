@@ -1,10 +1,9 @@
 """A probability held as log-odds, so that both of its tails keep full precision."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.kernel.lazy import lazy
 
 # Below exp(FLOOR) a probability is in its first-order limit to far better than double precision,
 # yet its square is still a normal number. Steps clip there and carry the rest in logs.
@@ -19,32 +18,32 @@ class Odds:
         self.z = z
         self.__dict__.update(known)
 
-    @cached_property
+    @lazy
     def _excess(self) -> Array:
         return np.log1p(np.exp(-np.abs(self.z)))
 
-    @cached_property
+    @lazy
     def log_cdf(self) -> Array:
         return np.minimum(self.z, 0.0) - self._excess
 
-    @cached_property
+    @lazy
     def log_sf(self) -> Array:
         return -(np.maximum(self.z, 0.0) + self._excess)
 
-    @cached_property
+    @lazy
     def cdf(self) -> Array:
         return np.exp(self.log_cdf)
 
-    @cached_property
+    @lazy
     def sf(self) -> Array:
         return np.exp(self.log_sf)
 
-    @cached_property
+    @lazy
     def log_density(self) -> Array:
         """log(dF/dz) = log F + log S."""
         return -2.0 * self._excess - np.abs(self.z)
 
-    @cached_property
+    @lazy
     def pull(self) -> Array:
         """The derivative of `log_density`, which is S − F."""
         return np.tanh(-0.5 * self.z)

@@ -1,10 +1,9 @@
 """Steps that raise F and S to powers."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pylife.arrays import Array, Real
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import TINY, Odds
 from pylife.kernel.step import Asymptotes, Partials, Step
 
@@ -12,20 +11,20 @@ from pylife.kernel.step import Asymptotes, Partials, Step
 class Power(Step):
     """F → F^a."""
 
-    @cached_property
+    @lazy
     def _exponent(self) -> Array:
         """−log F^a. It is clipped together with S, so their ratio keeps its limit."""
         return self.params[0] * np.maximum(-self.at.log_cdf, TINY)
 
-    @cached_property
+    @lazy
     def _sf(self) -> Array:
         return -np.expm1(-self._exponent)
 
-    @cached_property
+    @lazy
     def slope(self) -> Array:
         return self.params[0] * np.maximum(self.at.sf, TINY) / self._sf
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         log_sf = np.log(self.params[0]) + self.at.log_sf - self.log_slope
         return -self._exponent - log_sf
@@ -33,7 +32,7 @@ class Power(Step):
     def bend(self) -> Array:
         return (1.0 - self._sf) * self.slope - self.at.cdf
 
-    @cached_property
+    @lazy
     def _by_power(self) -> Array:
         return -self._exponent / self._sf
 
@@ -55,21 +54,21 @@ class Power(Step):
 class OddsPower(Step):
     """F/S → F^α / S^β."""
 
-    @cached_property
+    @lazy
     def _terms(self) -> tuple[Array, Array]:
         alpha, beta = self.params
         return alpha * self.at.log_cdf, -beta * self.at.log_sf
 
-    @cached_property
+    @lazy
     def _slope_terms(self) -> tuple[Array, Array]:
         alpha, beta = self.params
         return alpha * self.at.sf, beta * self.at.cdf
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return self._terms[0] + self._terms[1]
 
-    @cached_property
+    @lazy
     def slope(self) -> Array:
         return self._slope_terms[0] + self._slope_terms[1]
 

@@ -1,11 +1,10 @@
 """Parameter-free steps, most of them from t = log u to the log-odds of a standard law of u."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy import special
 
 from pylife.arrays import Array, Real
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import FLOOR, TINY, Odds
 from pylife.kernel.step import Step
 
@@ -17,19 +16,19 @@ LOG_TWO = float(np.log(2.0))
 class Exponential(Step):
     """S = exp(−u)."""
 
-    @cached_property
+    @lazy
     def _t(self) -> Array:
         return np.maximum(self.at.z, FLOOR)
 
-    @cached_property
+    @lazy
     def _u(self) -> Array:
         return np.exp(self._t)
 
-    @cached_property
+    @lazy
     def log_slope(self) -> Array:
         return self._t - np.log(-np.expm1(-self._u))
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         overflowed = np.isposinf(self.at.z)
         return np.where(overflowed, np.inf, self._u + (self.at.z - self.log_slope))
@@ -51,15 +50,19 @@ class Exponential(Step):
 class HalfNormal(Step):
     """F = erf(u/√2)."""
 
-    @cached_property
+    @lazy
     def _parts(self) -> tuple[Array, Array, Array, Array]:
         """u²/2, log erfcx(u/√2), log S and log F."""
         t = self.at.z
         v = np.exp(np.minimum(t, 700.0)) * (1 / ROOT_TWO)
         half_square = v * v
-        log_mills = np.log(special.erfcx(v))
-        log_sf = log_mills - half_square
-        log_cdf = np.log1p(-np.exp(log_sf))
+        # erfc takes half the time of erfcx, which is needed only where S nears underflow.
+        sf = special.erfc(v)
+        log_sf, log_cdf = np.log(sf), np.log1p(-sf)
+        log_mills = log_sf + half_square
+        if (far := v > 6).any():
+            log_mills[far] = np.log(special.erfcx(v[far]))
+            log_sf[far] = log_mills[far] - half_square[far]
         # 1 − S has lost digits where u is small; there the series of erf is exact to rounding.
         small = v < 0.02
         if small.any():
@@ -69,16 +72,16 @@ class HalfNormal(Step):
             log_sf[small] = np.log1p(-np.exp(log_cdf[small]))
         return half_square, log_mills, log_sf, log_cdf
 
-    @cached_property
+    @lazy
     def out(self) -> Odds:
         _, _, log_sf, log_cdf = self._parts
         return Odds(log_cdf - log_sf, log_cdf=log_cdf, log_sf=log_sf)
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return self.out.z
 
-    @cached_property
+    @lazy
     def log_slope(self) -> Array:
         _, log_mills, _, log_cdf = self._parts
         return (self.at.z - log_cdf) + (LOG_HALF_NORMAL_PEAK - log_mills)
@@ -96,7 +99,7 @@ class HalfNormal(Step):
 class Normal(Step):
     """F = Φ(t)."""
 
-    @cached_property
+    @lazy
     def _parts(self) -> tuple[Array, Array, Array]:
         """log erfcx(|t|/√2), and the logs of the smaller and the larger of F and S."""
         v = np.abs(self.at.z) / ROOT_TWO
@@ -104,12 +107,12 @@ class Normal(Step):
         log_tail = log_mills - v * v - LOG_TWO
         return log_mills, log_tail, np.log1p(-np.exp(log_tail))
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         _, log_tail, log_body = self._parts
         return np.copysign(log_body - log_tail, self.at.z)
 
-    @cached_property
+    @lazy
     def log_slope(self) -> Array:
         log_mills, _, log_body = self._parts
         return LOG_HALF_NORMAL_PEAK - log_mills - log_body
@@ -125,11 +128,11 @@ class Normal(Step):
 class RootDifference(Step):
     """log u → √u − 1/√u, as in the Birnbaum–Saunders law."""
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return 2.0 * np.sinh(0.5 * self.at.z)
 
-    @cached_property
+    @lazy
     def slope(self) -> Array:
         return np.cosh(0.5 * self.at.z)
 
@@ -144,15 +147,15 @@ class RootDifference(Step):
 class Logarithm(Step):
     """t → log t, for a law that starts at u = 1 and has no mass below it."""
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         return np.log(np.maximum(self.at.z, 0.0))
 
-    @cached_property
+    @lazy
     def slope(self) -> Array:
         return np.where(self.at.z > 0, 1.0 / self.at.z, 0.0)
 
-    @cached_property
+    @lazy
     def log_slope(self) -> Array:
         return np.where(np.isfinite(self.value), -self.value, -np.inf)
 

@@ -1,11 +1,11 @@
 """What every step of a chain provides, and what it inherits."""
 
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from pylife.arrays import Array, Real
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import Odds
 from pylife.kernel.roots import solve_increasing
 
@@ -27,16 +27,16 @@ class Step:
         self.at = at
         self.params = params
 
-    @cached_property
+    @lazy
     def value(self) -> Array:
         raise NotImplementedError
 
-    @cached_property
+    @lazy
     def slope(self) -> Real:
         """d value / d input. A step defines this or `log_slope`."""
         return np.exp(self.log_slope)
 
-    @cached_property
+    @lazy
     def log_slope(self) -> Real:
         return np.log(self.slope)
 
@@ -50,7 +50,7 @@ class Step:
     def log_slope_partials(self) -> Partials:
         return ()
 
-    @cached_property
+    @lazy
     def out(self) -> Odds:
         return Odds(self.value)
 
@@ -110,7 +110,7 @@ class DensityStep(Step):
             for i in range(len(self.params))
         )
 
-    @cached_property
+    @lazy
     def _value_partials(self) -> Partials:
         return self.differenced("value")
 

@@ -1,0 +1,7 @@
+"""Speed and calibration, each measured beside a peer or a known truth in one run."""
+
+import os
+
+# One core, as for the peers. This must precede NumPy's import.
+for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(_variable, "1")

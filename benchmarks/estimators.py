@@ -1,0 +1,53 @@
+"""Fits a second in a simulation, beside R's Nelder–Mead on the same samples and starts."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import pylife
+from benchmarks.harness import SEED, best_time, record
+from pylife.estimation.methods import METHODS
+from pylife.estimation.replicates import fit_samples
+from pylife.estimation.space import Space
+from reference import bridge
+
+# The first design of each paper's study.
+TRUTHS = {
+    "noll-ghn": {"scale": 4.0, "shape": 4.0, "alpha": 2.0, "beta": 0.5},
+    "noll-shl": {"alpha": 0.9, "beta": 0.6},
+    "nhl": {"alpha": 0.9, "beta": 0.6},
+}
+SAMPLES = 1000
+AS_GOOD = 1e-4
+
+
+def measure(name: str, method: str, n: int, samples: int = SAMPLES) -> dict[str, Any]:
+    dist = pylife.model(name)(**TRUTHS[name])
+    data, space = np.sort(dist.rvs((samples, n), SEED)), Space(dist._structure)
+    start = space.coordinates(dist.params)
+    seconds, ours = best_time(lambda: fit_samples(METHODS[method], space, data, start), 2)
+    script = Path(__file__).with_suffix(".R").read_text(encoding="utf-8")
+    theirs = bridge.call(script, "fit_all", name, method, data, list(dist.params.values()))
+    with np.errstate(all="ignore"):
+        # Both are scored by the exact objective, so that R gains nothing from its rounding.
+        objective, rows = METHODS[method].batch(space, data), np.arange(samples)
+        gap = objective(ours.theta, rows).value - objective(np.log(theirs["estimates"]), rows).value
+    return {
+        "model": name,
+        "method": method,
+        "n": n,
+        "pylife_fits_per_s": samples / seconds,
+        "r_fits_per_s": samples / theirs["seconds"][0],
+        "ratio": theirs["seconds"][0] / seconds,
+        "as_good_as_r": float((gap <= AS_GOOD).mean()),
+        "better_than_r": float((gap < -AS_GOOD).mean()),
+    }
+
+
+if __name__ == "__main__":
+    table = [measure(name, method, n) for name in TRUTHS for method in METHODS for n in (50, 300)]
+    record("estimators", table, ["rpy2"], **bridge.versions())
+    print(
+        f"Geometric mean of the ratios: {np.exp(np.mean([np.log(row['ratio']) for row in table])):.1f}"
+    )

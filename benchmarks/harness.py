@@ -1,0 +1,50 @@
+"""Timing, and the files in `results`."""
+
+import json
+import os
+import platform
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pylife.files.atomic import write_whole
+from pylife.files.strict_json import to_json
+from reference.stamp import stamp
+
+RESULTS = Path(__file__).parent / "results"
+SEED = 1
+
+
+def best_time(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
+    """The shortest of several runs, in seconds, and the result."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - began)
+    return min(times), result
+
+
+def record(
+    name: str, rows: list[dict[str, Any]], packages: Iterable[str] = (), **versions: str
+) -> None:
+    """Show a benchmark's rows and keep them, with how they were made."""
+    print(pd.DataFrame(rows).to_string(index=False, float_format="{:.4g}".format))
+    document = stamp(f"python -m benchmarks.{name}", SEED, packages, **versions)
+    write_whole(RESULTS / f"{name}.json", to_json(document | {"machine": _machine(), "rows": rows}))
+
+
+def recorded(name: str) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """A benchmark's recorded rows, and its stamp."""
+    document = json.loads((RESULTS / f"{name}.json").read_text(encoding="utf-8"))
+    return pd.DataFrame(document.pop("rows")), document
+
+
+def _machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    return f"{names[0] if names else platform.processor()}, {os.cpu_count()} cores, {platform.machine()}"

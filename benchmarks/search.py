@@ -1,0 +1,48 @@
+"""A whole four-parameter search, beside one single-start BFGS fit in R."""
+
+from pathlib import Path
+from typing import Any
+
+import pylife
+from benchmarks.harness import best_time, record
+from pylife.estimation.fitting import fit_quietly
+from reference import bridge
+
+DATA = ("guinea_pigs", "otis_iq", "halfbeak", "kevlar")
+MODELS = ("noll-ghn", "kw-ghn", "beta-ghn", "eg-ghn")
+REPEATS = 5
+
+
+def measure(data: str, name: str) -> dict[str, Any]:
+    x = pylife.datasets.load(data)
+    seconds, fit = best_time(lambda: fit_quietly(pylife.Sample(x), name), REPEATS)
+    # R starts where a careful user would: at the fitted baseline, with both new shapes at 1.
+    start = [*pylife.fit(x, "ghn").params.values(), 1.0, 1.0]
+    script = Path(__file__).with_suffix(".R").read_text(encoding="utf-8")
+    theirs = bridge.call(script, "time_bfgs", name, x, start, REPEATS)
+    row = {
+        "data": data,
+        "model": name,
+        "search_ms": 1e3 * seconds,
+        "r_bfgs_ms": 1e3 * theirs["seconds"][0],
+    }
+    reached = theirs["par"] is not None and (theirs["par"] > 0).all()
+    r_loglik = (
+        fit.model(**dict(zip(fit.params, theirs["par"], strict=True))).logpdf(x).sum()
+        if reached
+        else None
+    )
+    return row | {
+        "ratio": row["search_ms"] / row["r_bfgs_ms"],
+        "loglik": fit.loglik,
+        "r_loglik": r_loglik,
+    }
+
+
+if __name__ == "__main__":
+    record(
+        "search",
+        [measure(data, name) for data in DATA for name in MODELS],
+        ["rpy2"],
+        **bridge.versions(),
+    )

@@ -1,0 +1,3 @@
+from pylife.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,170 @@
+"""The command's arguments. Nothing here imports the numerical stack."""
+
+import argparse
+from typing import Any
+
+import pylife
+
+FORMATS = {
+    ".txt": "text",
+    ".json": "json",
+    ".csv": "csv",
+    ".md": "markdown",
+    ".tex": "latex",
+    ".html": "html",
+}
+_METHODS = "mle, lse, wlse, cme, ade, rtade or mps"
+
+
+class _Listed(argparse.Action):
+    """Collects words given with spaces, with commas, or by repeating the flag."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        words = [word.strip() for value in values for word in value.split(",") if word.strip()]
+        setattr(namespace, self.dest, [*(getattr(namespace, self.dest) or []), *words])
+
+
+def _add_list(command: Any, *flags: str, metavar: str, help: str, required: bool = False) -> None:
+    command.add_argument(
+        *flags, action=_Listed, nargs="+", metavar=metavar, help=help, required=required
+    )
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="pylife", description="Fit and compare lifetime distributions.", allow_abbrev=False
+    )
+    top.add_argument("--version", action="version", version=f"pylife {pylife.__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary, own, reads in (
+        ("fit", "fit one model to a file", _fit, True),
+        ("compare", "rank several models on a file", _compare, True),
+        ("describe", "summarise a file", None, True),
+        ("simulate", "measure the bias and error of estimators", _simulate, False),
+        ("models", "list the baselines and generators", None, False),
+    ):
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
+        )
+        if own:
+            own(command)
+        if reads:
+            _input(command)
+        _output(command)
+    return top
+
+
+def _input(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, .xlsx or a pasted list, of up to 10 million rows; - for standard input; or a built-in data set",
+    )
+    group = command.add_argument_group("input (columns go by name or by number from 1)")
+    group.add_argument("--column", help="the times; 'all' reads every cell as a time")
+    group.add_argument(
+        "--event", metavar="COLUMN", help="1 for a failure, 0 for a right-censored time"
+    )
+    group.add_argument("--count", metavar="COLUMN", help="how many units each row stands for")
+    group.add_argument(
+        "--entry", metavar="COLUMN", help="the age at which each unit came under observation"
+    )
+    group.add_argument(
+        "--upper", metavar="COLUMN", help="upper ends of intervals whose lower ends are the times"
+    )
+    group.add_argument("--sheet", help="the sheet of a workbook")
+    group.add_argument(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help="the decimal mark, if the file is ambiguous",
+    )
+    group.add_argument("--encoding", help="if not UTF-8, UTF-16 or Windows-1252")
+
+
+def _output(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("output")
+    form = group.add_mutually_exclusive_group()
+    form.add_argument(
+        "--format",
+        type=str.lower,
+        choices=list(FORMATS.values()),
+        help="by default from --output's ending, or text",
+    )
+    form.add_argument(
+        "--json", dest="format", action="store_const", const="json", help="short for --format json"
+    )
+    group.add_argument(
+        "-o", "--output", "--out", metavar="PATH", help="write here instead of to standard output"
+    )
+
+
+def _fit(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--model", required=True, help="such as weibull or noll-ghn; see 'pylife models'"
+    )
+    command.add_argument("--method", default="mle", help=f"{_METHODS} (default: mle)")
+    _add_list(
+        command, "--start", metavar="NAME=VALUE", help="descend from here instead of searching"
+    )
+    _add_list(command, "--fixed", metavar="NAME=VALUE", help="parameters to hold")
+    command.add_argument(
+        "--intervals", choices=["wald", "log", "profile"], default="wald", help="(default: wald)"
+    )
+    command.add_argument(
+        "--level", type=float, default=0.95, help="the confidence level (default: 0.95)"
+    )
+    _add_list(
+        command, "--quantiles", metavar="P", help="quantiles to estimate; 0.1 is the B10 life"
+    )
+    command.add_argument(
+        "--bootstrap",
+        type=int,
+        metavar="N",
+        help="resamples: parametric, with p-values, unless censored",
+    )
+    command.add_argument("--seed", type=int, default=0, help="for the bootstrap (default: 0)")
+    command.add_argument("--save", metavar="PATH", help="save the fit for pylife.load_fit")
+
+
+def _compare(command: argparse.ArgumentParser) -> None:
+    _add_list(command, "--models", "--model", metavar="MODEL", help="(default: twelve common ones)")
+    command.add_argument("--method", default="mle", help=f"{_METHODS} (default: mle)")
+    command.add_argument(
+        "--by",
+        type=str.lower,
+        default="aic",
+        help="aic, aicc, bic, hqic, loglik, w_star, a_star or ks (default: aic)",
+    )
+
+
+def _simulate(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--model", required=True, help="such as weibull or noll-ghn")
+    _add_list(command, "--params", metavar="NAME=VALUE", help="the true parameters", required=True)
+    _add_list(
+        command,
+        "--sizes",
+        metavar="N",
+        help="sample sizes; 30:100:10 is 30 to 100 by tens",
+        required=True,
+    )
+    _add_list(command, "--methods", metavar="METHOD", help=f"{_METHODS} (default: mle)")
+    command.add_argument(
+        "--replications", type=int, default=1000, metavar="N", help="(default: 1000)"
+    )
+    command.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    _add_list(
+        command, "--start", metavar="NAME=VALUE", help="start here instead of at the true values"
+    )
+    _add_list(command, "--fixed", metavar="NAME=VALUE", help="parameters to hold")
+    command.add_argument(
+        "--jobs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="worker processes; -1 is all cores (default: 1)",
+    )
+    command.add_argument(
+        "--checkpoint", metavar="PATH", help="keep finished work here, and resume from it"
+    )
+    command.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler to run on")

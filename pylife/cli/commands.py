@@ -1,0 +1,158 @@
+"""What each subcommand does."""
+
+import re
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import pylife
+from pylife import datasets
+from pylife.assessment.comparison import cautions, ranked_fits
+from pylife.cli.arguments import FORMATS
+from pylife.data.sample import Sample
+from pylife.estimation.fitting import fit_quietly
+from pylife.files.atomic import write_whole
+from pylife.files.lifetimes import Reading, read
+from pylife.reports import contents
+from pylife.reports.escaping import plain
+from pylife.reports.report import Report
+
+FIT_FAILED = 1
+
+
+def run(options: Namespace) -> int:
+    form = _checked_format(options)
+    status = 0
+    if options.command == "models":
+        report = contents.models_report(pylife.models())
+    elif options.command == "simulate":
+        report = _simulate(options)
+    else:
+        reading = _read(options)
+        report, status = {"fit": _fit, "compare": _compare, "describe": _describe}[options.command](
+            options, reading
+        )
+        name = "standard input" if options.file == "-" else Path(options.file).name
+        report.blocks.insert(0, f"Data: {name}, {reading.place}.")
+    if options.output:
+        write_whole(options.output, report.render(form))
+    else:
+        sys.stdout.write(report.render(form))
+    return status
+
+
+def _checked_format(options: Namespace) -> str:
+    """The output's format. Paths are checked now, before the work that a bad one would lose."""
+    paths = [
+        Path(path)
+        for name in ("file", "output", "save", "checkpoint")
+        if (path := getattr(options, name, None))
+    ]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise ValueError("Two of the files named are the same, so one would be overwritten.")
+    for path in filter(None, (options.output, getattr(options, "save", None))):
+        if Path(path).is_dir() or not Path(path).parent.is_dir():
+            raise ValueError(
+                f"Cannot write {path}: {'it is a folder' if Path(path).is_dir() else 'its folder does not exist'}."
+            )
+    ending = Path(options.output or "").suffix.lower()
+    if not options.format and ending and ending not in FORMATS:
+        raise ValueError(f"No format ends in {ending}. Use {', '.join(FORMATS)}, or give --format.")
+    return options.format or FORMATS.get(ending, "text")
+
+
+def _read(options: Namespace) -> Reading:
+    parts = {part: getattr(options, part) for part in ("event", "count", "entry", "upper")} | {
+        "times": options.column
+    }
+    if (
+        options.file in datasets.names()
+        and not Path(options.file).exists()
+        and not any(parts.values())
+    ):
+        about = datasets.info(options.file)
+        return Reading(Sample(datasets.load(options.file)), "", f"built in. Credit: {about.credit}")
+    return read(options.file, parts, options.sheet, options.decimal, options.encoding)
+
+
+def _fit(options: Namespace, reading: Reading) -> tuple[Report, int]:
+    start, fixed = _named_numbers(options.start), _named_numbers(options.fixed)
+    fit = fit_quietly(reading.sample, options.model, options.method, start, fixed)
+    if options.save:
+        fit.save(options.save)
+    report = contents.fit_report(fit, options.intervals, options.level, reading.label)
+    _warn_unless_shown(options, [fit.message] if fit.message else [])
+    if fit.status == "failed":
+        return report, FIT_FAILED
+    resampled = None
+    if options.bootstrap is not None:
+        resampled = fit.bootstrap(
+            options.bootstrap, "parametric" if fit.data.complete else "nonparametric", options.seed
+        )
+        contents.add_bootstrap(report, resampled, options.level)
+    if options.quantiles:
+        contents.add_quantiles(
+            report, fit, [_number(word) for word in options.quantiles], options.level, resampled
+        )
+    return report, 0
+
+
+def _compare(options: Namespace, reading: Reading) -> tuple[Report, int]:
+    table, fits = ranked_fits(reading.sample, options.models, options.method, options.by, None)
+    _warn_unless_shown(options, cautions(table))
+    return contents.comparison_report(
+        table, fits, reading.sample, options.by, reading.label
+    ), 0 if fits else FIT_FAILED
+
+
+def _describe(options: Namespace, reading: Reading) -> tuple[Report, int]:
+    return contents.description_report(reading.sample, reading.label), 0
+
+
+def _simulate(options: Namespace) -> Report:
+    dist = pylife.model(options.model)(**_named_numbers(options.params))
+    table = pylife.simulate(
+        dist,
+        [n for word in options.sizes for n in _sizes(word)],
+        options.replications,
+        options.methods or ["mle"],
+        options.seed,
+        options.jobs,
+        start=_named_numbers(options.start),
+        fixed=_named_numbers(options.fixed),
+        checkpoint=options.checkpoint,
+        cluster=options.cluster,
+    )
+    return contents.simulation_report(table, repr(dist), options.seed)
+
+
+def _warn_unless_shown(options: Namespace, messages: list[str]) -> None:
+    if options.output or options.format not in (None, "text"):
+        for message in messages:
+            print(f"pylife: warning: {plain(message)}", file=sys.stderr)
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        raise ValueError(f"{word!r} is not a number.") from None
+
+
+def _named_numbers(words: list[str] | None) -> dict[str, float]:
+    values = {}
+    for word in words or []:
+        name, equals, value = word.partition("=")
+        if not equals or name in values:
+            raise ValueError(
+                f"Give each parameter once, as NAME=VALUE, such as shape=2; got {word!r}."
+            )
+        values[name] = _number(value)
+    return values
+
+
+def _sizes(word: str) -> range:
+    parts = re.fullmatch(r"(\d+)(?::(\d+)(?::([1-9]\d*))?)?", word)
+    if not parts or int(parts[2] or parts[1]) < int(parts[1]):
+        raise ValueError(f"A size is a whole number, or a range such as 30:100:10; got {word!r}.")
+    return range(int(parts[1]), int(parts[2] or parts[1]) + 1, int(parts[3] or 1))

@@ -1,0 +1,14 @@
+"""A cached attribute without the lock of Python 3.11's, which costs more than a small array does."""
+
+from functools import cached_property
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+
+class lazy(cached_property[Value]):
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        if instance is None:
+            return self
+        value = instance.__dict__[self.attrname] = self.func(instance)
+        return value

@@ -1,0 +1,10 @@
+"""Plots of data and fits. Each function draws on `ax`, or on new axes, and returns them.
+
+`fits` is a `Fit`, a `Distribution`, a list of them, or a mapping from labels to them. `data` is
+given as to `fit`, and defaults to the first fit's own.
+"""
+
+from pylife.plots.curves import cdf, density, hazard, survival
+from pylife.plots.diagnostics import pp, profile, qq, ttt
+
+__all__ = ["cdf", "density", "hazard", "pp", "profile", "qq", "survival", "ttt"]

@@ -1,0 +1,122 @@
+"""Fitted curves against time."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pylife.arrays import Array
+from pylife.data.empirical import has_kaplan_meier, kaplan_meier
+from pylife.data.sample import Sample
+from pylife.data.sketch import typical_times
+from pylife.families.distribution import Distribution
+from pylife.plots.style import DATA_COLOUR, axes, finish, line, subjects
+from pylife.results.fit import Fit
+
+POINTS = 500
+
+
+def density(fits: Any = (), data: Any = None, ax: Axes | None = None) -> Axes:
+    """Densities, over a histogram of complete data."""
+    drawn, sample = subjects(fits, data)
+    values = None if sample is None else sample.values("A histogram")
+    ax, x, tallest = axes(ax, "time", "density"), _times(drawn, sample), 0.0
+    if values is not None:
+        bins = int(np.clip(1.3 * np.sqrt(len(values)), 5, 60))
+        heights = ax.hist(
+            values, bins, density=True, color="#dddddd", edgecolor="white", label="data"
+        )[0]
+        tallest = 1.1 * float(np.max(heights))
+    _draw(ax, x, [(label, dist.pdf(x)) for label, dist in drawn], tallest)
+    return finish(ax)
+
+
+def cdf(
+    fits: Any = (), data: Any = None, ax: Axes | None = None, level: float | None = None
+) -> Axes:
+    """Distribution functions over the empirical one, with a band at `level` around one fit."""
+    return _probabilities(fits, data, ax, level, failed=True)
+
+
+def survival(
+    fits: Any = (), data: Any = None, ax: Axes | None = None, level: float | None = None
+) -> Axes:
+    """Survival functions over the Kaplan–Meier curve, with a band at `level` around one fit."""
+    return _probabilities(fits, data, ax, level, failed=False)
+
+
+def hazard(fits: Any, data: Any = None, ax: Axes | None = None, level: float | None = None) -> Axes:
+    """Hazard rates over the data's range, with a band at `level` around one fit."""
+    drawn, sample = subjects(fits, data)
+    ax, x = axes(ax, "time", "hazard"), _times(drawn, sample)
+    if level is not None:
+        _shade(ax, x, _band(fits, "hazard", x, level), level)
+    _draw(ax, x, [(label, dist.hazard(x)) for label, dist in drawn], 0.0)
+    return finish(ax)
+
+
+def _probabilities(
+    fits: Any, data: Any, ax: Axes | None, level: float | None, failed: bool
+) -> Axes:
+    drawn, sample = subjects(fits, data)
+    ax = axes(ax, "time", "probability of failure" if failed else "probability of survival")
+    x, note = _times(drawn, sample), None
+    if sample is not None and (has_kaplan_meier(sample) or not drawn):
+        times, left = kaplan_meier(sample)
+        steps = np.r_[1.0, left, left[-1:] if len(left) else 1.0]
+        label = "data" if sample.complete else "Kaplan–Meier"
+        ends = np.r_[0.0, times, sample.lower.max()]
+        ax.step(
+            ends,
+            1 - steps if failed else steps,
+            where="post",
+            color=DATA_COLOUR,
+            linewidth=1,
+            label=label,
+        )
+    elif sample is not None:
+        note = "no Kaplan–Meier curve under\nleft or interval censoring"
+    if level is not None:
+        ends = _band(fits, "survival", x, level)
+        _shade(ax, x, 1 - ends if failed else ends, level)
+    for index, (label, dist) in enumerate(drawn):
+        ax.plot(x, dist.cdf(x) if failed else dist.sf(x), label=label, **line(index))
+    ax.set(xlim=(0, x[-1]), ylim=(-0.02, 1.02))
+    return finish(ax, note)
+
+
+def _times(drawn: list[tuple[str, Distribution]], sample: Sample | None) -> Array:
+    if sample is None:
+        end = max(dist.isf(0.01) for _, dist in drawn)
+    else:
+        end = 1.04 * max(
+            typical_times(sample).max(), sample.upper[sample.upper < np.inf].max(initial=0)
+        )
+    return np.linspace(0, end, POINTS + 1)[1:]
+
+
+def _draw(ax: Axes, x: Array, curves: list[tuple[str, Array]], least: float) -> None:
+    for index, (label, y) in enumerate(curves):
+        ax.plot(x, y, label=label, **line(index))
+    # A pole, or one wild fit, must not flatten the rest.
+    peaks = [min(y.max(), 2 * np.quantile(y, 0.97, method="lower")) for _, y in curves]
+    top = max(least, 1.08 * min(max(peaks), 3 * np.median(peaks))) if peaks else least
+    ax.set(xlim=(0, x[-1]), ylim=(0, top if 0 < top < np.inf else None))
+
+
+def _band(fit: Any, function: str, x: Array, level: float) -> Array:
+    if not isinstance(fit, Fit):
+        raise ValueError("A confidence band needs exactly one Fit.")
+    return fit.band(function, x, level)[["lower", "upper"]].to_numpy().T
+
+
+def _shade(ax: Axes, x: Array, ends: Array, level: float) -> None:
+    ax.fill_between(
+        x,
+        ends[0],
+        ends[1],
+        color=line(0)["color"],
+        alpha=0.15,
+        linewidth=0,
+        label=f"{100 * level:g}% band",
+    )

@@ -1,0 +1,79 @@
+"""Whole figures for reports, made without pyplot so that no window opens."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pylife.data.empirical import has_kaplan_meier
+from pylife.data.sample import Sample
+from pylife.plots import curves, diagnostics
+from pylife.plots.style import DATA_COLOUR, axes, finish, line, literal
+from pylife.results.fit import Fit
+
+_MEASURES = {
+    "bias": "bias",
+    "abs_bias": "absolute bias",
+    "mse": "MSE",
+    "median_abs_error": "median |error|",
+}
+
+
+def grid_figure(panels: int, columns: int, height: float = 3.3) -> tuple[Figure, list[Any]]:
+    columns = min(columns, panels)
+    rows = -(-panels // columns)
+    figure = Figure(figsize=(min(4.8 * columns, 10.5), height * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
+
+
+def overview_figure(fits: Sequence[Fit], sample: Sample, label: str) -> Figure:
+    """Every plot that these data allow. `label` names the time axis."""
+    fits = [fit for fit in fits if fit.status != "failed"]
+    plots: list[Any] = [curves.density, curves.cdf] if sample.complete else [curves.survival]
+    plots += [curves.hazard] if fits else []
+    plots += [diagnostics.pp, diagnostics.qq] if fits and has_kaplan_meier(sample) else []
+    figure, panels = grid_figure(len(plots) + sample.complete, 2)
+    for plot, ax in zip(plots, panels, strict=False):
+        if plot(fits, sample, ax).get_xlabel() == "time" and label:
+            ax.set_xlabel(literal(label[:60]))
+    if sample.complete:
+        diagnostics.ttt(sample, panels[-1])
+    return figure
+
+
+def simulation_figure(table: pd.DataFrame, measures: Sequence[str] = ("bias", "mse")) -> Figure:
+    """A row for each parameter of `simulate`'s table, a column for each measure."""
+    names = list(table.parameter.unique())
+    figure, panels = grid_figure(len(names) * len(measures), len(measures), 2.7)
+    for ax, (name, measure) in zip(panels, ((n, m) for n in names for m in measures), strict=True):
+        axes(ax, "sample size", f"{_MEASURES[measure]} of {literal(name)}")
+        rows = table[table.parameter == name]
+        for index, (method, part) in enumerate(rows.groupby("method", sort=False)):
+            part = part.sort_values("n")
+            ax.plot(
+                part.n,
+                part[measure],
+                label=method,
+                linewidth=1.2,
+                marker="." if len(part) < 15 else "",
+                **line(index),
+            )
+        sizes = rows[measure].abs()
+        if measure != "bias":
+            ax.set_yscale("log")
+        elif sizes.max() > 50 * sizes.median():
+            # Runaway fits make a few means huge.
+            ax.set_yscale("symlog", linthresh=float(f"{sizes.median():.0e}"))
+        if measure == "bias":
+            ax.axhline(0, color=DATA_COLOUR, linewidth=0.6)
+    if table.method.nunique() > 1:
+        figure.legend(
+            *panels[0].get_legend_handles_labels(),
+            loc="outside upper center",
+            ncols=7,
+            frameon=False,
+        )
+    else:
+        finish(panels[0])
+    return figure

@@ -1,0 +1,115 @@
+"""Starting R through rpy2, or saying in one line what is missing."""
+
+import logging
+import os
+import shutil
+import subprocess
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from pylife.arrays import Array
+
+INSTALL_R = "R is not installed: install it (Debian: apt install r-base-core r-base-dev)."
+INSTALL_RPY2 = 'rpy2 is not installed: run pip install ".[r]" in a clone of pylife.'
+
+
+class RUnavailable(RuntimeError):
+    """R, rpy2 or an R package is missing. The message is a one-line remedy."""
+
+
+@cache
+def _session() -> Any:
+    """rpy2's interface, or the reason why there is none. R can be started only once."""
+    home = os.environ.get("R_HOME")
+    program = shutil.which("R", path=f"{home}{os.sep}bin" if home else None)
+    if program is None:
+        return f"R_HOME is {home}, where there is no R: correct or unset it." if home else INSTALL_R
+    # An embedded R that cannot start takes the whole process down, so it is tried outside first.
+    trial = subprocess.run([program, "--version"], capture_output=True, check=False)
+    if trial.returncode:
+        return f"{program} does not start: reinstall R."
+    try:
+        from rpy2 import robjects
+        from rpy2.rinterface_lib.callbacks import logger
+    except ModuleNotFoundError:
+        return INSTALL_RPY2
+    except Exception as error:  # rpy2 raises many kinds when it was built for another R.
+        cause = (str(error).splitlines() or [type(error).__name__])[0]
+        return f"rpy2 cannot load this R ({cause}): run pip install --force-reinstall rpy2==3.5.17."
+    logger.setLevel(logging.ERROR)
+    return robjects
+
+
+def require(*packages: str) -> Any:
+    """`rpy2.robjects`, once R and these packages are known to be there."""
+    robjects = _session()
+    if isinstance(robjects, str):
+        raise RUnavailable(robjects)
+    for package in packages:
+        if not robjects.r["requireNamespace"](package, quietly=True)[0]:
+            raise RUnavailable(
+                f'{package} is not installed: run install.packages("{package}") in R.'
+            )
+    return robjects
+
+
+def missing(*packages: str) -> str:
+    """The remedy for whatever is missing, or an empty string."""
+    try:
+        require(*packages)
+    except RUnavailable as error:
+        return str(error)
+    return ""
+
+
+def source(script: str) -> str:
+    return files("reference").joinpath(script).read_text(encoding="utf-8")
+
+
+@cache
+def _environment(*scripts: str) -> Any:
+    r = require().r
+    environment = r["new.env"]()
+    for script in scripts:
+        r["eval"](r["parse"](text=script), environment)
+    return environment
+
+
+def call(script: str, function: str, *arguments: Any) -> Any:
+    """Call a function of `script`, R code that may use `models.R`.
+
+    Arguments cross as R vectors, never as code. Named lists come back as dicts, and NULL as None.
+    """
+    target = _environment(source("models.R"), script)[function]
+    return _to_python(target(*map(_to_r, arguments)))
+
+
+def versions(*packages: str) -> dict[str, str]:
+    """The versions of R and of these packages."""
+    r = require(*packages).r
+    found = {name: r["as.character"](r["packageVersion"](name))[0] for name in packages}
+    return {"R": r["as.character"](r["getRversion"]())[0], **found}
+
+
+def _to_r(value: Any) -> Any:
+    robjects = require()
+    if isinstance(value, str):
+        return robjects.StrVector([value])
+    array = np.asarray(value, dtype=float)
+    vector = robjects.FloatVector(array.ravel(order="F"))
+    return robjects.r["matrix"](vector, nrow=len(array)) if array.ndim == 2 else vector
+
+
+def _to_python(value: Any) -> Any:
+    robjects = require()
+    if value is robjects.NULL:
+        return None
+    if isinstance(value, robjects.ListVector):
+        return {name: _to_python(each) for name, each in value.items()}
+    if isinstance(value, robjects.StrVector):
+        return value[0]
+    array: Array = np.array(value, dtype=float)
+    return array
