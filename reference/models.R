@@ -70,6 +70,26 @@ baselines <- list(
     function(par, x) ifelse(x < par[1], 0, par[2] / x * (par[1] / x)^par[2]),
     function(par, x) ifelse(x < par[1], 0, 1 - (par[1] / x)^par[2])
   ),
+  loglogistic = law(
+    2,
+    function(par, x) dlogis(log(x), log(par[1]), 1 / par[2]) / x,
+    function(par, x) plogis(log(x), log(par[1]), 1 / par[2])
+  ),
+  `birnbaum-saunders` = law(
+    2,
+    function(par, x) {
+      root <- sqrt(x / par[1])
+      dnorm((root - 1 / root) / par[2]) * (root + 1 / root) / (2 * par[2] * x)
+    },
+    function(par, x) pnorm((sqrt(x / par[1]) - sqrt(par[1] / x)) / par[2])
+  ),
+  gompertz = law(
+    2,
+    function(par, x) par[2] / par[1] * exp(x / par[1] - par[2] * (exp(x / par[1]) - 1)),
+    function(par, x) 1 - exp(-par[2] * (exp(x / par[1]) - 1))
+  ),
+  hn = law(1, function(par, x) ghn$d(c(par, 1), x), function(par, x) ghn$p(c(par, 1), x)),
+  hl = law(1, function(par, x) 2 * dlogis(x, 0, par), function(par, x) 2 * plogis(x, 0, par) - 1),
   lindley = law(
     1,
     function(par, x) power_lindley$d(c(par, 1), x),
@@ -120,6 +140,7 @@ generators <- list(
     function(par, G) par / (par - (par - 1) * G)^2,
     function(par, G) G / (par - (par - 1) * G)
   ),
+  lehmann2 = law(1, function(par, G) par * (1 - G)^(par - 1), function(par, G) 1 - (1 - G)^par),
   tiihl = law(
     1,
     function(par, G) 2 * par * G^(par - 1) / (1 + G^par)^2,
@@ -151,4 +172,10 @@ model_named <- function(name) {
   first <- sub("-.*", "", name)
   inner <- if (first %in% names(generators) && first != name) model_named(sub("^[^-]*-", "", name))
   if (!is.null(inner)) apply_generator(generators[[first]], inner)
+}
+
+# The law as a function of the parameters that are NA in `held`; the others keep their values.
+holding <- function(full, held) {
+  whole <- function(par) replace(held, is.na(held), par)
+  law(sum(is.na(held)), function(par, x) full$d(whole(par), x), function(par, x) full$p(whole(par), x))
 }

@@ -134,7 +134,7 @@ def _find_optima(
 ) -> tuple[Optima, Box]:
     space, structure = objective.space, objective.space.structure
     quantiles = rough_quantiles(sample, LEVELS)
-    first_failure = sample.upper[sample.weights > 0].min() if method.name == "mle" else np.inf
+    first_failure = sample.upper[sample.weights > 0].min() if method.needs_support else np.inf
     box = space.box(quantiles[2], first_failure, bounds)
     if not space.free:
         theta = np.empty((1, 0))

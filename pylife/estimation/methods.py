@@ -22,6 +22,11 @@ class Method:
     batch: Callable[[Space, Array], Objective]
     criterion: distances.Criterion | None = None
 
+    @property
+    def needs_support(self) -> bool:
+        """Whether the criterion is infinite unless every failure lies within the support."""
+        return self.name in ("mle", "mps", "ade")
+
     def objective(self, space: Space, sample: Sample) -> Objective:
         if self.name == "mle":
             return likelihood(space, sample)

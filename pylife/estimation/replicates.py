@@ -35,7 +35,7 @@ def batch_rows(n: int) -> int:
 def fit_samples(method: Method, space: Space, samples: Array, start: Array) -> Replicates:
     """Fit each sorted row of complete data, in that row's own search region."""
     baseline = space.structure.baseline
-    first_failure = samples[:, 0] if method.name == "mle" else np.inf
+    first_failure = samples[:, 0] if method.needs_support else np.inf
     box = space.box(samples[:, samples.shape[1] // 2], first_failure)
     # A shape that runs to 0 often leaves a proper law, whose objective 1e-4 is too large to reach.
     shapes = [name != baseline.scale and name not in baseline.signed for name in space.free]

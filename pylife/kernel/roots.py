@@ -6,7 +6,7 @@ import numpy as np
 
 from pylife.arrays import Array, Real
 
-MAX_STEPS = 200
+MAX_STEPS = 400
 
 
 def solve_increasing(
@@ -25,7 +25,7 @@ def solve_increasing(
     point = np.zeros_like(goal)
     low, high = np.full_like(goal, -np.inf), np.full_like(goal, np.inf)
 
-    for _ in range(MAX_STEPS):
+    for step in range(MAX_STEPS):
         if not open_.size:
             return root.reshape(shape)
         value, slope = value_and_slope(point, *values)
@@ -42,7 +42,9 @@ def solve_increasing(
         )
         reach = 10 * (1 + np.abs(point))
         trial = point - np.clip(move, -reach, reach)
-        lost = np.flatnonzero(~(close | ((trial > low) & (trial < high))))
+        # Newton can cycle inside the bracket, so the slow points are bisected every other step.
+        trusted = step < 12 or step % 2 == 0
+        lost = np.flatnonzero(~(close | ((trial > low) & (trial < high) & trusted)))
         trial[lost] = _inside(low[lost], high[lost])
         done = close | (trial == low) | (trial == high) | np.isnan(value)
         point = np.where(np.isnan(value), np.nan, trial)

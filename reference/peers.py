@@ -1,0 +1,40 @@
+"""Fits by R's fitdistrplus and survival, which are always live."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.data.sample import Sample
+from reference import bridge
+
+PACKAGES = ("fitdistrplus", "survival")
+_DISTANCES = {"mle": "", "cme": "CvM", "ade": "AD", "rtade": "ADR"}
+
+
+def _call(function: str, *arguments: Any) -> dict[str, Array]:
+    bridge.require(*PACKAGES)
+    return bridge.call(bridge.source("peers.R"), function, *arguments)
+
+
+def fitdist(
+    model: str, start: Mapping[str, float], data: Array, method: str = "mle"
+) -> dict[str, Array]:
+    """The estimates, and R's statistics at them."""
+    return _call("fitdist_complete", model, list(start.values()), data, _DISTANCES[method])
+
+
+def fitdistcens(model: str, start: Mapping[str, float], sample: Sample) -> dict[str, Array]:
+    return _call(
+        "fitdist_censored", model, list(start.values()), sample.lower, sample.upper, sample.weights
+    )
+
+
+def survreg(model: str, sample: Sample) -> dict[str, Array]:
+    return _call("survreg_fit", model, sample.lower, sample.upper, sample.weights)
+
+
+def survfit(sample: Sample) -> dict[str, Array]:
+    entry = np.zeros(len(sample.lower)) if sample.entry is None else sample.entry
+    return _call("kaplan_meier", entry, sample.lower, sample.lower == sample.upper, sample.weights)

@@ -1,0 +1,73 @@
+"""AdequacyModel's recorded answers, for machines without it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pylife.files.atomic import write_whole
+from pylife.files.strict_json import from_json_number, to_json
+from reference import adequacy, bridge
+from reference.adequacy import Answers, Question
+from reference.stamp import stamp
+
+PATH = Path(__file__).parent / "adequacy_record.json"
+COMMAND = "pylife-reproduce --record-r"
+
+
+class StaleRecord(ValueError):
+    """The record answers other questions than those now asked."""
+
+
+def fingerprint(question: Question) -> str:
+    """A hash of everything that R's answer depends on: the R code, the data and the estimates."""
+    scripts = [bridge.source(name) for name in ("models.R", "adequacy.R")]
+    numbers = [
+        [f"{value:.10g}" for value in values]
+        for values in (question.data, (question.printed or {}).values())
+    ]
+    return hashlib.sha256(
+        json.dumps([scripts, question.model, question.fixed, numbers]).encode()
+    ).hexdigest()
+
+
+@dataclass(frozen=True)
+class Record:
+    versions: dict[str, str]
+    rows: dict[str, dict[str, Any]]
+
+    def answers(self, key: str, question: Question) -> Answers:
+        row = self.rows.get(key)
+        if row is None or row["inputs"] != fingerprint(question):
+            raise StaleRecord(f"R's record is stale for {key}: remake it with {COMMAND}.")
+        return {
+            place: {name: _restored(name, value) for name, value in found.items()}
+            for place, found in row["answers"].items()
+        }
+
+
+def load(path: Path = PATH) -> Record:
+    document = json.loads(path.read_text(encoding="utf-8"))
+    return Record(document["versions"], document["rows"])
+
+
+def write(rows: Mapping[str, tuple[Question, dict[str, float]]], path: Path = PATH) -> None:
+    """Ask R every question, each with our refit, and keep the answers."""
+    header = stamp(COMMAND, None, ["rpy2"], **bridge.versions(adequacy.PACKAGE))
+    answers = {
+        key: {"inputs": fingerprint(question), "answers": adequacy.ask(question, refit)}
+        for key, (question, refit) in rows.items()
+    }
+    write_whole(path, to_json(header | {"rows": answers}))
+
+
+def _restored(name: str, value: Any) -> Any:
+    if name == "error":
+        return value
+    return (
+        [from_json_number(each) for each in value]
+        if isinstance(value, list)
+        else from_json_number(value)
+    )

@@ -1,0 +1,3 @@
+from reproductions.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""The one engine that judges every paper, built in or described in a file."""

@@ -1,0 +1,66 @@
+"""The sample size and the parameter count that printed information criteria imply."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from reproductions.engine.paper import LIKELIHOODS
+from reproductions.engine.printed import Printed, Span
+from reproductions.engine.rows import RowCheck
+
+
+def _cells(check: RowCheck) -> dict[str, Printed]:
+    named = {
+        check.application.statistic(check.label, column): cell
+        for column, cell in check.printed.items()
+    }
+    return {name: named[name] for name in LIKELIHOODS if name in named and named[name].legible}
+
+
+def _sizes(check: RowCheck) -> set[int]:
+    """The sample sizes at which the row's criteria agree with one another."""
+    cells, nll = _cells(check), check.claimed_nll()
+    if (
+        nll is None
+        or "bic" not in cells
+        or next(iter(cells)) not in ("loglik", "nll", "deviance", "aic")
+    ):
+        return set()
+    low, high = ((cells["bic"].span[end] - 2 * nll[1 - end]) / check.k for end in (0, 1))
+    if not 0 < high < 14 or not high - low < 1:
+        return set()
+    sizes = range(int(np.ceil(np.exp(low))), int(np.exp(high)) + 1)
+    others = [name for name in cells if name != "bic"]
+    return {
+        n
+        for n in sizes[:1000]
+        if n > 1 and all(cells[name].meets(check.from_nll(name, nll, n=n)) for name in others)
+    }
+
+
+def other_size(checks: Iterable[RowCheck]) -> int | None:
+    """The n that most rows imply, if it is not the data's. One row alone might be a slip."""
+    rows = [check for check in checks if "bic" in _cells(check)]
+    votes = Counter(n for check in rows for n in sorted(_sizes(check)))
+    if not votes:
+        return None
+    most = max(votes.values())
+    leaders = [n for n, count in votes.items() if count == most]
+    agreed = most > max(1, len(rows) / 2) and votes[len(rows[0].data)] < most
+    return leaders[len(leaders) // 2] if agreed else None
+
+
+def other_count(check: RowCheck, nll: Span) -> int | None:
+    """The k under which all of the row's criteria follow from its likelihood, if not its own."""
+    cells = {
+        name: cell
+        for name, cell in _cells(check).items()
+        if name not in ("loglik", "nll", "deviance")
+    }
+    fitting = [
+        k
+        for k in range(check.k + 4)
+        if all(cell.meets(check.from_nll(name, nll, k)) for name, cell in cells.items())
+    ]
+    return fitting[0] if fitting and check.k not in fitting else None

@@ -1,0 +1,164 @@
+"""Printed numbers as intervals, and tables of them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from pylife.arrays import Real
+from pylife.files.grids import text_rows
+from pylife.files.text import decode, read_bytes
+
+Span = tuple[float, float]
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+_NOT_PRINTED = ("", "-", "–", "—", "--")
+
+
+def span_of(values: Real) -> Span | None:
+    finite = np.asarray(values, dtype=float)[np.isfinite(values)]
+    return (float(finite.min()), float(finite.max())) if finite.size else None
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A cell as it stands on the page: a number, a bound such as ``<0.001``, or ``?`` for damage."""
+
+    text: str
+
+    def __post_init__(self) -> None:
+        if self.legible and not _NUMBER.fullmatch(self.text.removeprefix("<")):
+            raise ValueError(
+                f"{self.text[:40]!r} is not a number. Mark a cell that cannot be read with ?."
+            )
+
+    @property
+    def legible(self) -> bool:
+        return not self.text.startswith("?")
+
+    @property
+    def value(self) -> float:
+        return float(self.text.removeprefix("<"))
+
+    @property
+    def unit(self) -> float:
+        """One in the last printed place."""
+        return 10.0 ** int(Decimal(self.text.removeprefix("<")).as_tuple().exponent)
+
+    @property
+    def span(self) -> Span:
+        """The numbers that print like this, whether rounded or truncated."""
+        if self.text.startswith("<"):
+            return -np.inf, self.value
+        # The margin is for binary rounding at an exact half.
+        near, far = abs(self.value) - 0.500001 * self.unit, abs(self.value) + 0.999999 * self.unit
+        return (-far, -near) if self.text.startswith("-") else (near, far)
+
+    def holds(self, value: float) -> bool:
+        return self.meets((value, value))
+
+    def meets(self, span: Span | None) -> bool:
+        return (
+            span is not None
+            and self.legible
+            and span[0] <= self.span[1]
+            and span[1] >= self.span[0]
+        )
+
+    def is_truncation_of(self, value: float) -> bool:
+        """Whether `value` prints like this when truncated, and otherwise when rounded."""
+        return (
+            self.holds(value)
+            and "<" not in self.text
+            and abs(value - self.value) > 0.500001 * self.unit
+        )
+
+    def unpadded(self) -> "Printed | None":
+        """The number without its final zeros, if at least three digits remain."""
+        shorter = self.text.rstrip("0")
+        digits = len(re.sub(r"\D", "", shorter).lstrip("0"))
+        padded = re.fullmatch(r"-?\d*\.\d*0", self.text) and digits >= 3
+        return Printed(shorter) if padded else None
+
+    def slip_of(self, span: Span) -> str | None:
+        """The number in `span` that this is one wrong digit, or one swap of neighbours, away from.
+
+        The last digit does not count, and nor does a span so wide that some edit must land in it.
+        """
+        if "<" in self.text or not span[1] - span[0] < 3 * self.unit:
+            return None
+        return next((edit for edit in self.edits() if Printed(edit).meets(span)), None)
+
+    def is_rounded_twice_from(self, span: Span) -> bool:
+        """Whether a number just short of a half was rounded up to it, and then up again."""
+        shift = 0.05 * self.unit * (-1 if self.text.startswith("-") else 1)
+        return self.meets((min(span[0], span[0] + shift), max(span[1], span[1] + shift)))
+
+    def edits(self) -> Iterator[str]:
+        text = self.text
+        places = [i for i, character in enumerate(re.split("[eE]", text)[0]) if character.isdigit()]
+        for i in places[:-1]:
+            yield from (f"{text[:i]}{digit}{text[i + 1 :]}" for digit in "0123456789")
+            if i + 1 in places and abs(int(text[i]) - int(text[i + 1])) > 0:
+                yield f"{text[:i]}{text[i + 1]}{text[i]}{text[i + 2 :]}"
+
+
+@dataclass(frozen=True)
+class PrintedTable:
+    """Cells by row label and column, in the order of the page. A standard error is ``se(name)``."""
+
+    name: str
+    rows: dict[str, dict[str, Printed]]
+
+
+def read_table(path: Path, name: str | None = None) -> PrintedTable:
+    """A CSV file whose first column labels the rows. ``2.85 (0.61)`` is an estimate with its error."""
+    try:
+        text = re.sub(r"^sep=.(?=\n)", "", decode(read_bytes(path)))
+        # Commas may be decimal marks, so another delimiter comes first.
+        last = text.strip().split("\n")[-1]
+        delimiter = next((each for each in "\t;" if each in last), ",")
+        lines = list(text_rows(text, delimiter))
+        # Lines of a single cell above the header are a caption.
+        lines = lines[
+            next((i for i, line in enumerate(lines) if len(line.cells) > 1), len(lines)) :
+        ]
+        if len(lines) < 2:
+            raise ValueError("a table needs a header and at least one row.")
+        header, rows = lines[0].cells[1:], {}
+        if "" in header or len(set(header)) < len(header):
+            raise ValueError(f"row {lines[0].number}: every column needs a name of its own.")
+        for number, (label, *cells) in lines[1:]:
+            if not label or label in rows:
+                raise ValueError(
+                    f"row {number}: every row needs a label of its own, not {label!r}."
+                )
+            if len(cells) > len(header):
+                raise ValueError(f"row {number} has more cells than the header.")
+            rows[label] = _row(number, dict(zip(header, cells, strict=False)), delimiter != ",")
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None
+    return PrintedTable(name or path.stem.removeprefix("table_"), rows)
+
+
+def _row(number: int, cells: dict[str, str], decimal_commas: bool) -> dict[str, Printed]:
+    row = {}
+    for column, cell in cells.items():
+        text = cell.replace("−", "-").replace("< ", "<")
+        text = text.replace(",", ".") if decimal_commas else text
+        name = re.sub(r"(?i)^se\s*[(_ ]\s*(.*?)\s*\)?$", r"se(\1)", column)
+        parts = {name: text.strip("()") if name.startswith("se(") else text}
+        if not name.startswith("se(") and (pair := re.fullmatch(r"(\S+?)\s*\((.*)\)", text)):
+            parts = {name: pair[1], f"se({name})": pair[2].strip()}
+        try:
+            for key, part in parts.items():
+                if part not in _NOT_PRINTED:
+                    if key in row:
+                        raise ValueError(f"{key} is given twice.")
+                    row[key] = Printed(part)
+        except ValueError as error:
+            raise ValueError(f"row {number}, column {column!r}: {error}") from None
+    return row

@@ -1,0 +1,82 @@
+"""Whether the proposed model is still the best once every model is refitted."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from reproductions.engine.paper import Application
+from reproductions.engine.rows import RowCheck
+from reproductions.engine.verdicts import Claim, overall
+
+# Refits closer than this are tied.
+TIE = 1e-6
+
+
+class Ranking(NamedTuple):
+    """One criterion on one data set. `overtaken` lists the pairs that change places."""
+
+    table: str
+    data: str
+    criterion: str
+    printed_best: str
+    refit_best: str
+    proposed_value: float
+    best_value: float
+    verdict: str
+    overtaken: str
+
+
+def rankings(application: Application, checks: Mapping[str, RowCheck]) -> Iterator[Ranking]:
+    for header in application.criteria or application.headers:
+        name = application.headers[header]
+        sign = -1 if name in ("loglik", "ks_pvalue") else 1
+        rows = {label: check for label, check in checks.items() if header in check.printed}
+        refit = {label: sign * check.refit[name] for label, check in rows.items()}
+        cells = {
+            label: check.printed[header]
+            for label, check in rows.items()
+            if check.printed[header].legible
+        }
+        if len(rows) < 2 or not cells:
+            continue
+        printed = {label: sign * cell.value for label, cell in cells.items()}
+        best, first = min(refit, key=refit.__getitem__), min(printed, key=printed.__getitem__)
+        proposed = application.proposed if application.proposed in refit else first
+        best = proposed if refit[proposed] <= refit[best] + TIE else best
+        # Only a printed gap of more than its last digit states an order.
+        swaps = [
+            f"{b} passes {a}"
+            for a in printed
+            for b in printed
+            if printed[a] + 1.01 * cells[a].unit < printed[b] and refit[b] + TIE < refit[a]
+        ]
+        edge = " (edge fit)" * (rows[best].fit.status == "boundary")
+        verdict = "holds" if best == proposed else "reversed"
+        yield Ranking(
+            application.name,
+            application.data_name,
+            header,
+            first,
+            best + edge,
+            sign * refit[proposed],
+            sign * refit[best],
+            verdict,
+            "; ".join(swaps),
+        )
+
+
+def ranking_claim(application: Application, found: list[Ranking]) -> Claim:
+    losses = [
+        f"{each.criterion} ({each.refit_best} {each.best_value:.6g} against {each.proposed_value:.6g})"
+        for each in found
+        if each.verdict != "holds"
+    ]
+    wins = [each.criterion for each in found if each.verdict == "holds"]
+    parts = [f"best on {', '.join(wins)}"] * bool(wins) + [f"beaten on {', '.join(losses)}"] * bool(
+        losses
+    )
+    text = f"{application.proposed or 'The printed winner'} fits {application.data_name} best (Table {application.name})"
+    return Claim(
+        text,
+        overall(each.verdict == "holds" for each in found),
+        f"Refitted, it is {'; '.join(parts)}.",
+    )

@@ -1,0 +1,35 @@
+"""Tables that take too long to make on every run, kept with the command and seed that make them."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pylife.files.atomic import write_whole
+from pylife.files.strict_json import to_json
+from pylife.reports.tables import as_csv
+from reference.stamp import stamp
+
+SEED = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """A CSV file with its stamp beside it. `make` takes the number of worker processes."""
+
+    path: Path
+    make: Callable[[int], pd.DataFrame]
+
+    def table(self) -> pd.DataFrame:
+        return pd.read_csv(self.path)
+
+    def stamp(self) -> dict[str, Any]:
+        return json.loads(self.path.with_suffix(".json").read_text(encoding="utf-8"))
+
+    def remake(self, jobs: int) -> None:
+        write_whole(self.path, as_csv(self.make(jobs), digits=6))
+        command = f"pylife-reproduce {self.path.parent.name} --remake-studies"
+        write_whole(self.path.with_suffix(".json"), to_json(stamp(command, SEED)))

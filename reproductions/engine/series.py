@@ -1,0 +1,84 @@
+"""Pieces that several papers' formulas share, for evaluating them as printed."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy import integrate, special
+
+import pylife
+from pylife.arrays import Array, Real
+
+
+def score(dist: pylife.Distribution, x: Array, name: str) -> float:
+    """The derivative of the library's log-likelihood in one parameter."""
+    step = 1e-6 * dist.params[name]
+    up, down = (
+        dist.model(**dist.params | {name: dist.params[name] + h}).logpdf(x).sum()
+        for h in (step, -step)
+    )
+    return (up - down) / (2 * step)
+
+
+def curvature(dist: pylife.Distribution, x: Array, first: str, second: str) -> float:
+    """Its second derivative, with Richardson's extrapolation."""
+
+    def loglik(a: float, b: float) -> float:
+        params = dist.params | {first: dist.params[first] + a}
+        return dist.model(**params | {second: params[second] + b}).logpdf(x).sum()
+
+    def difference(h: float) -> float:
+        return (loglik(h, h) - loglik(h, -h) - loglik(-h, h) + loglik(-h, -h)) / (4 * h * h)
+
+    return (4 * difference(1e-3) - difference(2e-3)) / 3
+
+
+def integral(function: Callable[[float], Real], upper: float = np.inf) -> float:
+    return integrate.quad(function, 0, upper, epsabs=0, epsrel=1e-10, limit=200)[0]
+
+
+def binomial(top: Real, k: Real) -> Array:
+    """top choose k for any real top. SciPy's has poles at the negative integers."""
+    return (
+        (-1.0) ** k * special.binom(k - top - 1, k)
+        if np.all(np.asarray(top) < 0)
+        else special.binom(top, k)
+    )
+
+
+def power_coefficient(alpha: float, k: int, terms: int) -> float:
+    """A partial sum of the coefficient of G^k in the supposed power series of G^alpha."""
+    j = np.arange(k, k + terms)
+    return float(((-1.0) ** (k + j) * special.binom(alpha, j) * special.binom(j, k)).sum())
+
+
+def abel_sum(terms: Array) -> float:
+    """The sum of an alternating series, by Euler's repeated averaging of its partial sums."""
+    sums = np.cumsum(terms)
+    for _ in range(len(sums) // 2):
+        sums = (sums[1:] + sums[:-1]) / 2
+    return float(sums[-1])
+
+
+@cache
+def half_normal_integral(power: float, k: int, upper: float = np.inf) -> float:
+    """The integral of u^power exp(−u²/2) erf(u/√2)^k, which both GHN papers call I."""
+    return integral(
+        lambda u: u**power * np.exp(-u * u / 2) * special.erf(u / np.sqrt(2)) ** k, upper
+    )
+
+
+def half_normal_series(power: float, terms: int) -> float:
+    """A partial sum of both GHN papers' series for I(power, 1)."""
+    m = np.arange(terms)
+    sizes = np.exp(special.gammaln(m + power / 2 + 1) - special.gammaln(m + 1)) / (m + 0.5)
+    return float(2 ** (power / 2 + 0.5) / np.sqrt(np.pi) * ((-1.0) ** m * sizes).sum())
+
+
+def raw_moments(dist: pylife.Distribution) -> Array:
+    return dist.moment(np.arange(1, 5))
+
+
+def skewness_formula(dist: pylife.Distribution) -> float:
+    m1, m2, m3, _ = raw_moments(dist)
+    return (m3 - 3 * m2 * m1 + 2 * m1**3) / (m2 - m1**2) ** 1.5

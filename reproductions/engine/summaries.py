@@ -1,0 +1,30 @@
+"""Judging a table of descriptive statistics."""
+
+from collections.abc import Iterator
+
+import pylife
+from reproductions.engine.paper import Summary
+from reproductions.engine.verdicts import Cell, Evidence, Outcome, decide
+
+
+def judge_summary(summary: Summary) -> Iterator[Cell]:
+    for label, cells in summary.table.rows.items():
+        described = pylife.describe(pylife.datasets.load(label), adjusted=summary.adjusted)
+        for column, printed in cells.items():
+            value = float(described[column.lower()])
+            outcome = decide(printed, Evidence(value, None, Outcome("consistent")))
+            finding = (
+                "truncated"
+                if printed.legible and printed.is_truncation_of(value)
+                else outcome.finding
+            )
+            yield Cell(
+                summary.table.name,
+                label,
+                column,
+                printed.text,
+                outcome.verdict,
+                finding,
+                refit=value,
+                note=outcome.note,
+            )

@@ -1,0 +1,226 @@
+"""The paper's formulas as printed. `fix` applies the correction that goes with each."""
+
+import numpy as np
+from scipy import special
+
+import pylife
+from pylife.arrays import Array, Real
+from reproductions.engine import series
+from reproductions.engine.formulas import Formula
+
+# With b whole and a·k whole, every expansion below is a finite sum and can be checked exactly.
+THETA, ALPHA, A, B = 1.7, 1.3, 3.0, 2.0
+DIST = pylife.model("eg-ghn")(scale=THETA, shape=ALPHA, a=A, b=B)
+X, P = np.array([0.4, 0.9, 1.5, 2.2]), np.array([0.1, 0.4, 0.6])
+U = (X / THETA) ** ALPHA
+S = 2 - 2 * special.ndtr(U)
+G, V, LOG = 1 - S, np.exp(-U * U / 2) * U, np.log(X / THETA)
+BASE_PDF = np.sqrt(2 / np.pi) * ALPHA / X * V
+PDF, CDF = A * B * BASE_PDF * S ** (A - 1) * (1 - S**A) ** (B - 1), (1 - S**A) ** B
+POWERS = range(int(A * B))
+
+
+def _weight(j: int, a: float = A, b: float = B, terms: int = 10) -> float:
+    k = np.arange(1, terms + 1)
+    return float(((-1.0) ** (k + j + 1) * special.binom(b, k) * special.binom(k * a, j + 1)).sum())
+
+
+def _moment(order: float, upper: float = np.inf) -> float:
+    terms = [
+        (r + 1) * _weight(r) * series.half_normal_integral(order / ALPHA, r, upper) for r in POWERS
+    ]
+    return THETA**order * np.sqrt(2 / np.pi) * sum(terms)
+
+
+def _quantile(u: Real) -> Real:
+    return THETA * special.ndtri((2 - (1 - u ** (1 / B)) ** (1 / A)) / 2) ** (1 / ALPHA)
+
+
+def _inner_series(fix: bool) -> Array:
+    k = np.arange(1, 200)
+    m = (
+        (-1.0) ** (k + 1) * special.binom(1 / A, k)
+        if fix
+        else (-1.0) ** k * special.binom(1 / A, k + 1)
+    )
+    return 0.5 + (m / 2 * P[:, None] ** (k / B)).sum(axis=1)
+
+
+def _normal_quantile(fix: bool) -> float:
+    b = [1.0]
+    for k in range(30):
+        terms = [
+            (2 * r + 1) * (2 * k - 2 * r + 1) * b[r] * b[k - r] / ((r + 1) * (2 * r + 1))
+            for r in range(k + 1)
+        ]
+        b.append(sum(terms) / (2 * (2 * k + 3)))
+    return sum(value * (np.sqrt(2 * np.pi) * 0.2) ** (2 * k + 1) for k, value in enumerate(b))
+
+
+def _mgf_coefficient(fix: bool) -> float:
+    extra = [1 if fix else np.pi ** (-r / 2) * 2 ** (r + 1 / ALPHA - 0.5) for r in POWERS]
+    return (
+        np.sqrt(2 / np.pi)
+        * THETA**2
+        * sum(
+            (r + 1) * _weight(r) * extra[r] * series.half_normal_integral(2 / ALPHA, r)
+            for r in POWERS
+        )
+    )
+
+
+def _incomplete(fix: bool) -> float:
+    """Equation (7.1) at q = 1.2, with c the coefficients of the powers of erf's series."""
+    k, half = np.arange(60), np.arange(30)
+    erf, c, total = np.zeros(60), np.eye(60)[0], 0.0
+    erf[1::2] = (
+        (-1.0) ** half
+        * 2.0 ** (1 - half)
+        / (np.sqrt(2 * np.pi) * (2 * half + 1) * special.factorial(half))
+    )
+    shape = (k + 1 / ALPHA + 1) / 2
+    gamma = special.gammainc(shape, (1.2 / THETA) ** (2 * ALPHA) / 2) * special.gamma(shape)
+    for r in POWERS:
+        total += (r + 1) * _weight(r) * (2 ** ((k + 1 / ALPHA) / 2) * c * gamma).sum()
+        c = np.convolve(c, erf)[:60]
+    return THETA / np.sqrt(np.pi) * total
+
+
+def _order_density(fix: bool) -> Array:
+    """Equation (8.1) for the second of three."""
+    k, r, power = np.ogrid[:2, :6, :18]
+    s = (
+        (-1.0) ** (k + r + power)
+        * special.binom(1, k)
+        * special.binom((2 + k) * B - 1, r)
+        * special.binom((r + 1) * A - 1, power)
+    )
+    return (
+        A
+        * B
+        / special.beta(2, 2)
+        * BASE_PDF[:3]
+        * np.polynomial.polynomial.polyval(G[:3], s.sum(axis=(0, 1)))
+    )
+
+
+def _by_alpha(fix: bool) -> float:
+    through = np.sqrt(2 / np.pi) * V * LOG
+    return (
+        1 / ALPHA
+        + LOG
+        - LOG * U * U
+        + (-1 if fix else 1) * (A - 1) * through / S
+        + A * (B - 1) * through * S ** (A - 1) / (1 - S**A)
+    ).sum()
+
+
+def _by_theta(fix: bool) -> float:
+    through = np.sqrt(2 / np.pi) * V * ALPHA / THETA
+    return (
+        ALPHA / THETA * (U * U - 1)
+        + (A - 1) * through / S
+        + A * (1 - B) * through * S ** (A - 1) / (1 - S**A)
+    ).sum()
+
+
+FORMULAS = [
+    Formula("(1.5) density", lambda: DIST.pdf(X), lambda _: PDF),
+    Formula("(1.6) cdf", lambda: DIST.cdf(X), lambda _: CDF),
+    Formula("(1.7) hazard", lambda: DIST.hazard(X), lambda _: PDF / (1 - CDF)),
+    Formula("(1.8) quantile", lambda: DIST.ppf(P), lambda _: _quantile(P)),
+    Formula(
+        "(2.2) cdf as a mixture, for whole a and b",
+        lambda: DIST.cdf(X),
+        lambda _: sum(_weight(j) * G ** (j + 1) for j in POWERS),
+    ),
+    Formula(
+        "(2.2) weight w₄, b = 1.5",
+        partial_sum=lambda terms: _weight(3, A, 1.5, terms),
+        correction="The weights beyond w_b do not exist unless b is whole, and so neither do the series built on them.",
+    ),
+    Formula(
+        "Bowley's skewness",
+        DIST.bowley,
+        lambda _: (
+            (_quantile(0.75) + _quantile(0.25) - 2 * _quantile(0.5))
+            / (_quantile(0.75) - _quantile(0.25))
+        ),
+    ),
+    Formula(
+        "Moors's kurtosis",
+        DIST.moors,
+        lambda _: (
+            _quantile(np.array([7, 5, 3, 1]) / 8)
+            @ [1, -1, 1, -1]
+            / (_quantile(0.75) - _quantile(0.25))
+        ),
+    ),
+    Formula("(4.1) second moment, for whole b", lambda: DIST.moment(2), lambda _: _moment(2)),
+    Formula(
+        "(4.2) series for I(4/α, 1), α = 1.3",
+        lambda: series.half_normal_integral(4 / ALPHA, 1),
+        partial_sum=lambda terms: series.half_normal_series(4 / ALPHA, terms),
+        correction="Its terms grow once n/α exceeds 2. Integrate numerically.",
+    ),
+    Formula(
+        "(5.1) argument of the normal quantile",
+        lambda: special.ndtr((DIST.ppf(P) / THETA) ** ALPHA),
+        _inner_series,
+        "m_k is (−1)^(k+1) C(1/a, k)/2.",
+    ),
+    Formula("(5.2) normal quantile at 0.7", lambda: special.ndtri(0.7), _normal_quantile),
+    Formula(
+        "(5.8) coefficient s₂ of G^β, β = 1/1.3",
+        partial_sum=lambda terms: series.power_coefficient(1 / ALPHA, 2, terms),
+        correction="G^β has no power series in G unless β is whole, so (5.9) and (6.2) fail too.",
+    ),
+    Formula(
+        "(6.1) coefficient A₂",
+        lambda: DIST.moment(2),
+        _mgf_coefficient,
+        "The factor π^(−r/2) 2^(r + m/2α − 1/2) is already in I.",
+    ),
+    Formula(
+        "(7.1) incomplete mean, for whole b", lambda: DIST.incomplete_moment(1, 1.2), _incomplete
+    ),
+    Formula(
+        "(7.2) mean deviations",
+        lambda: [DIST.mean_deviation("mean"), DIST.mean_deviation("median")],
+        lambda _: [
+            2 * ((mean := _moment(1)) * DIST.cdf(mean) - _moment(1, (mean / THETA) ** ALPHA)),
+            mean - 2 * _moment(1, (_quantile(0.5) / THETA) ** ALPHA),
+        ],
+    ),
+    Formula(
+        "(8.1) density of an order statistic, for whole a and b",
+        lambda: DIST.order_statistic(2, 3).pdf(X[:3]),
+        _order_density,
+    ),
+    Formula(
+        "KwGHN density",
+        lambda: pylife.model("kw-ghn")(**DIST.params).pdf(X),
+        lambda fix: A * B * BASE_PDF * G ** (A - 1) * (1 - G ** (A if fix else A - 1)) ** (B - 1),
+        "The inner exponent is a, not a − 1.",
+    ),
+    Formula(
+        "Score for α",
+        lambda: series.score(DIST, X, "shape"),
+        _by_alpha,
+        "The term in a − 1 has the wrong sign.",
+    ),
+    Formula("Score for θ", lambda: series.score(DIST, X, "scale"), _by_theta),
+    Formula(
+        "Score for a",
+        lambda: series.score(DIST, X, "a"),
+        lambda fix: (
+            1 / A + np.log(S) + (1 - B) * S**A * np.log(S if fix else -S) / (1 - S**A)
+        ).sum(),
+        "The logarithm is of 2 − 2Φ, not of the negative 2Φ − 2.",
+    ),
+    Formula(
+        "Score for b",
+        lambda: series.score(DIST, X, "b"),
+        lambda _: (1 / B + np.log(1 - S**A)).sum(),
+    ),
+]

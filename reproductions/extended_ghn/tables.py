@@ -1,0 +1,23 @@
+"""Table 1, in the paper's notation. The transcriptions are model-made."""
+
+from pathlib import Path
+
+from pylife import datasets
+from reproductions.engine.paper import Application, row
+from reproductions.engine.printed import read_table
+
+HERE = Path(__file__).parent
+_FOUR = {"a": "a", "b": "b", "alpha": "shape", "theta": "scale"}
+ROWS = {
+    "EGHN": row("eg-ghn", None, **_FOUR),
+    "KwGHN": row("kw-ghn", None, **_FOUR),
+    "BGHN": row("beta-ghn", None, **_FOUR),
+    "GHN": row("ghn", alpha="shape", theta="scale"),
+}
+APPLICATION = Application(
+    "otis_iq",
+    datasets.load("otis_iq"),
+    [read_table(HERE / "table_1.csv")],
+    ROWS,
+    "EGHN",
+)

@@ -1,0 +1,1 @@
+"""Hashempour and Alizadeh: the new half-logistic law, `nhl`."""

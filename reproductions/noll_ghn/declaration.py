@@ -1,0 +1,47 @@
+"""What the engine needs to know of this paper."""
+
+from reproductions.engine.paper import Checks, Finding, Paper
+from reproductions.engine.shapes import hazard_claim
+from reproductions.engine.verdicts import Claim
+from reproductions.noll_ghn import findings, simulation
+from reproductions.noll_ghn.formulas import FORMULAS
+from reproductions.noll_ghn.tables import APPLICATIONS, SUMMARIES
+
+
+def _claims(checks: Checks) -> list[Claim]:
+    shapes = hazard_claim(
+        "noll-ghn", ["shape", "alpha", "beta"], ["increasing", "bathtub", "unimodal"], scale=1.0
+    )
+    return [shapes, *simulation.claims()]
+
+
+PAPER = Paper(
+    "noll_ghn",
+    "The new odd log-logistic generalised half-normal distribution",
+    "Abdi, Afshari, Karamikabir, Mozafari and Alizadeh",
+    APPLICATIONS,
+    SUMMARIES,
+    findings=[
+        Finding(
+            "log-logistic-limit",
+            "OLLGHN has no interior optimum on two data sets",
+            "On the guinea pigs and the OTIS scores its likelihood rises all the way to the edge, where the model becomes the log-logistic law. The printed rows are points on the way there.",
+            findings.log_logistic_limit,
+        ),
+        Finding(
+            "edge-winners",
+            "The five-parameter rival wins only at an edge",
+            "On the first two data sets betaMOGHN beats the proposed model as c falls to the search's limit. Such a fit has no Wald errors, and a referee may fairly set it aside. These are the best rows without it.",
+            findings.regular_winners,
+        ),
+        Finding(
+            "halfbeak-size",
+            "Halfbeak has 71 values",
+            "The text speaks of 73 failure times. Table 1's summary is that of the 71 used here.",
+            findings.halfbeak_size,
+        ),
+    ],
+    claims=_claims,
+    formulas=FORMULAS,
+    records=[simulation.SMALL.record, simulation.METHODS.record],
+)

@@ -1,0 +1,24 @@
+"""Section 5: maximum likelihood in small samples, then six methods in larger ones."""
+
+from pathlib import Path
+
+from reproductions.engine.studies import SIX_METHODS, Study, shrinking_claim
+from reproductions.engine.verdicts import Claim
+
+HERE = Path(__file__).parent
+TRUTH = {"scale": 4.0, "shape": 4.0, "alpha": 2.0, "beta": 0.5}
+SMALL = Study(HERE / "study_mle.csv", "noll-ghn", (TRUTH,), range(10, 71), ("mle",), 1000)
+METHODS = Study(
+    HERE / "study_methods.csv", "noll-ghn", (TRUTH,), range(50, 601, 5), SIX_METHODS, 1000
+)
+
+
+def claims() -> list[Claim]:
+    return [
+        shrinking_claim(
+            SMALL.record.table(), "The MLE's bias and MSE fall from n = 10 to 70", ["bias", "mse"]
+        ),
+        shrinking_claim(
+            METHODS.record.table(), "Every method's MSE falls from n = 50 to 600", ["mse"]
+        ),
+    ]

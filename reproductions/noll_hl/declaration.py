@@ -1,0 +1,51 @@
+"""What the engine needs to know of this paper."""
+
+from typing import Any
+
+import numpy as np
+
+from reproductions.engine.paper import Checks, Finding, Paper
+from reproductions.engine.shapes import hazard_claim
+from reproductions.engine.verdicts import Claim
+from reproductions.noll_hl import simulation
+from reproductions.noll_hl.formulas import FORMULAS
+from reproductions.noll_hl.tables import APPLICATIONS
+
+
+def _claims(checks: Checks) -> list[Claim]:
+    claimed = [
+        "decreasing",
+        "increasing",
+        "bathtub",
+        "unimodal",
+        "decreasing-increasing-decreasing",
+    ]
+    return [hazard_claim("noll-shl", ["alpha", "beta"], claimed), *simulation.claims()]
+
+
+def _mcdonald_count() -> dict[str, Any]:
+    toys = APPLICATIONS[0]
+    cells = toys.printed("McHL")
+    return {
+        "(BIC − AIC) / (log n − 2)": (cells["BIC"].value - cells["AIC"].value)
+        / (np.log(len(toys.data)) - 2)
+    }
+
+
+PAPER = Paper(
+    "noll_hl",
+    "A new two-parameter lifetime distribution",
+    "Alizadeh, Emadi and Doostparast",
+    APPLICATIONS,
+    findings=[
+        Finding(
+            "mcdonald-criteria",
+            "McHL's criteria in Table 1 are another model's",
+            "Once a slip in γ is mended, the row's estimates, errors, W* and A* are all those of the optimum. Its AIC and BIC are not, and the gap between them counts four parameters where McHL has three.",
+            _mcdonald_count,
+        )
+    ],
+    claims=_claims,
+    formulas=FORMULAS,
+    records=[simulation.STUDY.record],
+)

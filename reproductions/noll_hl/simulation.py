@@ -1,0 +1,32 @@
+"""Section 3.2: seven methods at three pairs of parameters."""
+
+from pathlib import Path
+
+from reproductions.engine.studies import SIX_METHODS, Study, least_claim, shrinking_claim
+from reproductions.engine.verdicts import Claim
+
+PAIRS = tuple(
+    {"alpha": alpha, "beta": beta} for alpha, beta in ((0.9, 0.6), (2.0, 1.0), (3.1, 0.4))
+)
+# The paper says 1,000 replications in words and 10,000 in its formulas; this is the larger.
+STUDY = Study(
+    Path(__file__).parent / "study.csv",
+    "noll-shl",
+    PAIRS,
+    range(30, 501, 10),
+    (*SIX_METHODS, "mps"),
+    10_000,
+)
+
+
+def claims() -> list[Claim]:
+    table = STUDY.record.table()
+    least = [
+        (method, measure, name)
+        for method, measure in (("lse", "bias"), ("mle", "mse"))
+        for name in ("alpha", "beta")
+    ]
+    return [
+        shrinking_claim(table, "Every method's bias and MSE fall as n grows", ["bias", "mse"]),
+        *(least_claim(table, *each) for each in least),
+    ]

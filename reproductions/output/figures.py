@@ -1,0 +1,98 @@
+"""The kinds of figure that the papers share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import pylife
+from pylife import plots
+from pylife.arrays import Array
+from pylife.plots.panels import grid_figure
+from pylife.plots.style import axes, finish, line
+from reproductions.engine.audit import Audit
+from reproductions.engine.paper import Application
+
+Laws = Mapping[str, pylife.Distribution]
+_FUNCTIONS = {
+    "pdf": "density",
+    "cdf": "distribution function",
+    "sf": "survival",
+    "hazard": "hazard",
+}
+
+
+def fitted_figure(result: Audit, application: Application) -> Figure:
+    """Every refit of one table, as densities over the histogram and as cdfs."""
+    fits = {label: result.checks[application.name, label].fit for label in application.rows}
+    figure, (left, right) = grid_figure(2, 2, 4.2)
+    plots.density(fits, ax=left).get_legend().remove()  # type: ignore[union-attr]
+    handles = plots.cdf(fits, ax=right).get_legend_handles_labels()
+    right.get_legend().remove()
+    figure.legend(*handles, loc="outside lower center", ncols=5, frameon=False, fontsize="small")
+    figure.suptitle(plots.style.literal(application.data_name))
+    return figure
+
+
+def laws(model: str, symbols: Mapping[str, str], values: Sequence[Sequence[float]]) -> Laws:
+    """Members of a model, labelled in a paper's symbols. `symbols` maps each to our parameter."""
+    return {
+        ", ".join(
+            f"{symbol} = {value:g}" for symbol, value in zip(symbols, row, strict=True)
+        ): pylife.model(model)(**dict(zip(symbols.values(), row, strict=True)))
+        for row in values
+    }
+
+
+def gallery(members: Laws, end: float, tops: Mapping[str, float]) -> Figure:
+    """A panel for each function named in `tops`, which gives its height."""
+    figure, panels = grid_figure(len(tops), 2, 3.8)
+    x = np.linspace(0, end, 600)[1:]
+    for ax, (function, top) in zip(panels, tops.items(), strict=True):
+        for index, (label, dist) in enumerate(members.items()):
+            ax.plot(x, getattr(dist, function)(x), label=label, **line(index))
+        axes(ax, "x", _FUNCTIONS[function]).set(xlim=(0, end), ylim=(0, top))
+    figure.legend(
+        *panels[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=3,
+        frameon=False,
+        fontsize="small",
+    )
+    return figure
+
+
+def surfaces(model: str, measures: Sequence[str], low: float, high: float, **held: float) -> Figure:
+    """Measures of shape over a square of alpha and beta."""
+    alpha, beta = np.meshgrid(*[np.linspace(low, high, 13)] * 2)
+    dist = pylife.model(model)(alpha=alpha, beta=beta, **held)
+    rows = len(measures) // 2
+    figure = Figure(figsize=(9.6, 4 * rows), layout="constrained")
+    for index, measure in enumerate(measures, 1):
+        ax: Any = figure.add_subplot(rows, 2, index, projection="3d")
+        ax.plot_surface(
+            alpha,
+            beta,
+            getattr(dist, measure)(),
+            cmap="cividis",
+            edgecolor="#00000030",
+            linewidth=0.3,
+        )
+        ax.set(
+            xlabel="α",
+            ylabel="β",
+            title={"var": "variance", "kurtosis": "excess kurtosis"}.get(measure, measure),
+        )
+        ax.view_init(25, 35)
+        ax.set_box_aspect(None, zoom=0.9)
+    return figure
+
+
+def curves(
+    ax: Any, xlabel: str, ylabel: str, x: Array, functions: Mapping[str, Callable[[Array], Array]]
+) -> None:
+    axes(ax, xlabel, ylabel)
+    for index, (label, function) in enumerate(functions.items()):
+        ax.plot(x, function(x), label=label, **line(index))
+    finish(ax)

@@ -1,0 +1,148 @@
+"""An audit as HTML: fragments for the book, and a one-file report."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from pylife.reports.report import Picture, template
+from pylife.reports.tables import grid, shown
+from reproductions.engine.audit import Audit
+from reproductions.engine.paper import Finding
+from reproductions.engine.verdicts import AGREEING, VERDICTS, Cell, Claim
+from reproductions.output import frames
+from reproductions.output.figures import fitted_figure
+
+# Each verdict has a sign as well as a colour.
+SIGNS = {
+    "reproduced": "✓",
+    "consistent": "≈",
+    "superseded": "↓",
+    "erratum": "✗",
+    "illegible": "…",
+    "unexplained": "?",
+}
+# Cells shown under a finding before the rest are folded away.
+UNFOLDED = 6
+
+
+def _part(macro: str, *arguments: Any) -> str:
+    return getattr(template("parts.html", "reproductions.output").module, macro)(*arguments)
+
+
+def stylesheet() -> str:
+    return template("verdicts.css", "reproductions.output").render()
+
+
+def frame(table: pd.DataFrame, wrap: Iterable[str] = ()) -> str:
+    """A table that scrolls sideways. The columns in `wrap` hold sentences."""
+    return _part("frame", *grid(table), list(wrap))
+
+
+def legend() -> str:
+    return _part("legend", VERDICTS, SIGNS)
+
+
+def claims(found: Iterable[Claim]) -> str:
+    return _part("claims", list(found))
+
+
+def printed_table(result: Audit, name: str) -> str:
+    """A table as printed, with our values and R's beneath each row."""
+    cells = [cell for cell in result.cells if cell.table == name]
+    rows: dict[str, dict[str, Cell]] = {}
+    for cell in cells:
+        rows.setdefault(cell.row, {})[cell.column] = cell
+    columns = list(max(rows.values(), key=len))
+    columns += [
+        column for column in dict.fromkeys(cell.column for cell in cells) if column not in columns
+    ]
+    sources = {"at printed": "at_printed", "ours": "refit", "R": "r"}
+    lines = {
+        label: {
+            source: values
+            for source, field in sources.items()
+            if any(values := [_beneath(row.get(column), field) for column in columns])
+        }
+        for label, row in rows.items()
+    }
+    return _part("printed_table", columns, rows, lines, SIGNS)
+
+
+def _beneath(cell: Cell | None, field: str) -> str:
+    # An estimate at the printed estimates is itself.
+    if cell is None or (
+        field == "at_printed"
+        and cell.printed[0] not in "?<"
+        and cell.at_printed == float(cell.printed)
+    ):
+        return ""
+    return frames.beside(getattr(cell, field), cell.printed)
+
+
+def finding(result: Audit, found: Finding) -> str:
+    """A finding with its evidence: its own figures, and the cells that it explains."""
+    cells = [cell for cell in result.cells if cell.finding == found.key]
+    figures = (
+        {label: shown(value) for label, value in found.evidence().items()} if found.evidence else {}
+    )
+    table = (
+        frames.changed_rankings(result)
+        if found.key == "changed-ranking"
+        else frames.differences(cells)
+    )
+    folded = len(table) > UNFOLDED or all(cell.verdict in AGREEING for cell in cells)
+    return _part(
+        "finding",
+        found,
+        figures,
+        frame(table, ["after refitting"]) if len(table) else "",
+        len(table),
+        folded,
+    )
+
+
+def findings(result: Audit) -> str:
+    unexplained = Finding(
+        "",
+        "Cells that we cannot explain",
+        "They match neither the refit nor their own row, and no finding accounts for them.",
+    )
+    open_cells = [
+        cell for cell in result.cells if cell.verdict == "unexplained" and not cell.finding
+    ]
+    parts = [finding(result, each) for each in result.findings]
+    if open_cells:
+        parts.append(
+            _part(
+                "finding",
+                unexplained,
+                {},
+                frame(frames.differences(open_cells)),
+                len(open_cells),
+                len(open_cells) > UNFOLDED,
+            )
+        )
+    return _part("joined", parts)
+
+
+def report(result: Audit, r_status: str) -> str:
+    applications = [each for each in result.paper.applications if each.name in result.tables]
+    pictures = [
+        Picture(f"The refits of Table {each.name}.", partial(fitted_figure, result, each))
+        for each in applications
+    ]
+    return template("audit.html", "reproductions.output").render(
+        title=result.paper.title,
+        credit=result.paper.credit,
+        counts=f"{len(result.cells)} cells: {frames.listed(result.counts())}.",
+        r_status=r_status,
+        r_problems=result.r_problems,
+        legend=legend(),
+        claims=claims(result.conclusions),
+        rankings=frame(frames.rankings(result)) if result.rankings else "",
+        tables={name: printed_table(result, name) for name in result.tables},
+        findings=findings(result),
+        pictures=pictures,
+    )

@@ -1,0 +1,1 @@
+"""The type II half-logistic exponentiated Lomax law, `tiihl-exp-lomax`."""

@@ -1,0 +1,62 @@
+"""What the engine needs to know of this paper."""
+
+import numpy as np
+
+from reproductions.engine.paper import Checks, Paper
+from reproductions.engine.shapes import hazard_claim
+from reproductions.engine.verdicts import Claim, overall
+from reproductions.tiihlel import matrices, sampling
+from reproductions.tiihlel.findings import FINDINGS
+from reproductions.tiihlel.formulas import FORMULAS
+from reproductions.tiihlel.tables import APPLICATIONS, SUMMARIES, table
+
+
+def _significance(checks: Checks) -> Claim:
+    fits = {each.data_name: checks[each.name, "TIIHLEL"].fit for each in APPLICATIONS[:2]}
+    clear = {data: (fit.confint().lower > 0).tolist() for data, fit in fits.items()}
+    listing = " and ".join(f"{sum(each)} of {len(each)} on {data}" for data, each in clear.items())
+    return Claim(
+        "All four parameters are significant at 5%",
+        overall(value for each in clear.values() for value in each),
+        f"The Wald intervals that exist and exclude 0 number {listing}.",
+    )
+
+
+def _scale_effect() -> Claim:
+    medians = np.array(
+        [
+            [sampling.distribution(label, beta).median() for beta in (2, 4, 6)]
+            for label in table("2").rows
+        ]
+    )
+    rising = (np.diff(medians) > 0).all(axis=1)
+    return Claim(
+        "Raising β raises the mean, median and SD",
+        overall(rising),
+        f"The exact median rises with β in {rising.sum()} of {len(rising)} rows. β is a rate: all three are proportional to 1/β, and skewness and kurtosis do not depend on it.",
+    )
+
+
+def _claims(checks: Checks) -> list[Claim]:
+    shapes = hazard_claim(
+        "tiihl-exp-lomax",
+        ["shape", "alpha"],
+        ["constant", "increasing", "decreasing"],
+        scale=1.0,
+        lam=1.0,
+    )
+    return [_significance(checks), _scale_effect(), shapes]
+
+
+PAPER = Paper(
+    "tiihlel",
+    "The type II half-logistic exponentiated Lomax distribution",
+    "Global Journals, 2021; our copy lacks the title and the authors",
+    APPLICATIONS,
+    SUMMARIES,
+    cells=sampling.CELLS | matrices.CELLS,
+    findings=FINDINGS,
+    claims=_claims,
+    formulas=FORMULAS,
+    records=[sampling.RECORD],
+)

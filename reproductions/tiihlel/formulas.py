@@ -1,0 +1,52 @@
+"""The paper's formulas, as far as our copy shows them. `fix` applies each one's correction."""
+
+import numpy as np
+
+import pylife
+from reproductions.engine import series
+from reproductions.engine.formulas import Formula
+
+ALPHA, BETA, LAM, THETA = 1.6, 0.7, 1.3, 5.5
+DIST = pylife.model("tiihl-exp-lomax")(scale=1 / BETA, shape=THETA, alpha=ALPHA, lam=LAM)
+X, P = np.array([0.1, 0.4, 1.1, 2.0]), np.array([0.1, 0.5, 0.9])
+LOMAX = 1 - (1 + BETA * X) ** -THETA
+G = LOMAX**ALPHA
+BASE_PDF = ALPHA * BETA * THETA * LOMAX ** (ALPHA - 1) * (1 + BETA * X) ** (-THETA - 1)
+
+FORMULAS = [
+    Formula("(3) and (6) cdf", lambda: DIST.cdf(X), lambda _: 2 * G**LAM / (1 + G**LAM)),
+    Formula(
+        "(4) and (7) density",
+        lambda: DIST.pdf(X),
+        lambda _: 2 * LAM * BASE_PDF * G ** (LAM - 1) / (1 + G**LAM) ** 2,
+    ),
+    Formula(
+        "(5) quantile of the generator",
+        lambda: pylife.model("exp-lomax")(scale=1 / BETA, shape=THETA, alpha=ALPHA).cdf(
+            DIST.ppf(P)
+        ),
+        lambda _: (P / (2 - P)) ** (1 / LAM),
+    ),
+    Formula(
+        "(10) hazard",
+        lambda: DIST.hazard(X),
+        lambda _: 2 * LAM * BASE_PDF * G ** (LAM - 1) / (1 - G ** (2 * LAM)),
+    ),
+    Formula("(11) survival", lambda: DIST.sf(X), lambda _: (1 - G**LAM) / (1 + G**LAM)),
+    Formula("(12) density as a series", lambda: DIST.pdf(X)),
+    Formula("(16) moments", lambda: DIST.moment(2)),
+    Formula(
+        "(25) generating function at 0.1",
+        lambda: DIST.mgf(0.1),
+        correction="Whatever it says, the right tail is a power law, so the function is infinite for every t > 0.",
+    ),
+    Formula(
+        "(28) quantile",
+        lambda: DIST.ppf(P),
+        correction="It should be ((1 − (p/(2 − p))^(1/αλ))^(−1/θ) − 1)/β. The negative values in Tables 2 and 4 show that the authors used something else.",
+    ),
+    Formula(
+        "(34) skewness, from raw moments", DIST.skewness, lambda _: series.skewness_formula(DIST)
+    ),
+    Formula("(36) log-likelihood and its scores", lambda: DIST.logpdf(X).sum()),
+]

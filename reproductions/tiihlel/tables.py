@@ -1,0 +1,39 @@
+"""Tables 7 to 9 and 11 to 13, in the paper's notation. The transcriptions are model-made."""
+
+from pathlib import Path
+
+from pylife import datasets
+from reproductions.engine.notation import Notation
+from reproductions.engine.paper import Application, Summary
+from reproductions.engine.printed import PrintedTable, read_table
+
+HERE = Path(__file__).parent
+_BURR_X = {"alpha": "alpha", "beta": "1/scale", "lambda": "lam"}
+_SHARED = {
+    "TIIHLEL": Notation("tiihl-exp-lomax", _BURR_X | {"theta": "shape"}, {}),
+    "TIIHLBX": Notation("tiihl-exp-rayleigh", _BURR_X, {}),
+    "TIHLBX": Notation("tihl-exp-rayleigh", _BURR_X, {}),
+    "TIIHLE": Notation("tiihl-exponential", {"beta": "1/scale", "lambda": "lam"}, {}),
+    "EE": Notation("exp-exponential", {"alpha": "alpha", "beta": "scale"}, {}),
+}
+_EXPONENTIAL = {"E": Notation("exponential", {"beta": "scale"}, {})}
+# The paper's Pareto law is 1 − (1 + x)^−θ, as in its sub-model TIIHLP.
+_PARETO = {"PARETO": Notation("lomax", {"theta": "shape"}, {"scale": 1.0})}
+# It writes A* and W* without defining them, and prints the plain statistics.
+_PLAIN = {"A*": "a2", "W*": "w2"}
+
+
+def table(name: str) -> PrintedTable:
+    return read_table(HERE / f"table_{name}.csv")
+
+
+def _application(data: str, tables: list[PrintedTable], last: dict[str, Notation]) -> Application:
+    return Application(data, datasets.load(data), tables, _SHARED | last, "TIIHLEL", columns=_PLAIN)
+
+
+APPLICATIONS = [
+    _application("bladder_cancer", [table("8"), table("9")], _EXPONENTIAL),
+    _application("ball_bearings", [table("12"), table("13")], _PARETO),
+    _application("north_saskatchewan", [read_table(HERE / "table_13.csv", "13-floods")], _PARETO),
+]
+SUMMARIES = [Summary(table(name), adjusted=False) for name in ("7", "11")]
