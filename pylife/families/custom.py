@@ -82,7 +82,9 @@ def scipy_baseline(family: Any) -> tuple[str, Baseline]:
     elif isinstance(family, stats.rv_continuous):
         shapes = tuple((family.shapes or "").replace(",", " ").split())
         # Several shapes may have to differ, as the ends of a truncated law do.
-        name, lower = f"scipy.{family.name}", family.support(*range(1, len(shapes) + 1))[0]
+        lower = family.support(*range(1, len(shapes) + 1))[0]
+        # Only SciPy's own families can be found again by name.
+        name = f"scipy.{family.name}" if getattr(stats, family.name, None) is family else family.name
         links = (link(Tilt, "scale"), link(_supplied(functions, shapes, ()), *shapes))
         definition = Baseline(("scale", *shapes), links, None, name, "")
     else:

@@ -78,7 +78,8 @@ def find_delimiter(text: str) -> tuple[str, str]:
         try:
             rows = list(islice(text_rows(text[:100_000], delimiter), HEAD))
         except ValueError:
-            return -1
+            # The fault is reported once the delimiter is known.
+            rows = list(islice(text_rows(text[:100_000].replace('"', ""), delimiter), HEAD))
         return sum(is_number(cell) for row in rows for cell in row.cells)
 
     return max(DELIMITERS, key=numbers_seen), text

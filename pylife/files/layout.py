@@ -128,4 +128,5 @@ def find_layout(head: list[Row], wanted: Mapping[str, Column]) -> Layout:
     widths = sorted(map(len, data)) or [0]
     if not named and len(header) == 1 < widths[len(widths) // 2]:
         return Layout([], first, widths[-1], numeric)
-    return Layout(header, first, len(header) or widths[-1], numeric)
+    width = len(header) or widths[-1]
+    return Layout(header, first, width, [i for i in numeric if i < width])

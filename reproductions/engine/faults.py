@@ -64,8 +64,13 @@ FINDINGS = {
         Finding(
             "differenced-hessian",
             "A standard error from finite differences",
-            "It follows from second differences with R's fixed step of 0.001, though not from the exact curvature. This is no fault.",
+            "It follows from second differences with R's fixed step of 0.001, and is within 1% of the exact value. This is no fault.",
         ),
+        Finding(
+            "coarse-differences",
+            "The Hessian was differenced too coarsely",
+            "It follows from second differences with R's fixed step of 0.001, but that step is too large for these parameters, and the result is more than 1% from the exact value.",
+        ),,
         Finding(
             "truncated",
             "Digits are truncated",

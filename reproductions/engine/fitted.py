@@ -8,7 +8,7 @@ import numpy as np
 
 from reference import scoring
 from reproductions.engine import criteria
-from reproductions.engine.information import Information, errors
+from reproductions.engine.information import Information, differenced_outcome, errors
 from reproductions.engine.paper import LIKELIHOODS
 from reproductions.engine.printed import Span, span_of
 from reproductions.engine.rows import RowCheck
@@ -134,14 +134,9 @@ class RowJudge:
         evidence = self._evidence(
             float(errors(information.at_refit)[j]), span_of(over_cloud), Outcome("unexplained")
         )
-        if self._noisy:
+        outcome = differenced_outcome(check.printed[column], evidence)
+        if self._noisy and outcome.verdict == "erratum":
             outcome = Outcome("erratum", "rounding-error", "differences of plain doubles give {}")
-        else:
-            outcome = (
-                self.standing
-                if not check.at_optimum
-                else Outcome("consistent", "differenced-hessian", "differences give {}")
-            )
         evidence.rivals.append((lambda: span_of(errors(information.differenced)[:, j]), outcome))
         at_printed = (
             over_cloud

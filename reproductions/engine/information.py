@@ -7,7 +7,9 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.estimation.likelihood import complete_likelihood
 from reference import naive, scoring
-from reference.parity import R_STEP
+from reference.parity import R_STEP, SE_TOLERANCE
+from reproductions.engine.printed import Printed
+from reproductions.engine.verdicts import Evidence, Outcome
 from reproductions.engine.rows import RowCheck
 
 
@@ -97,3 +99,12 @@ class Information:
 @np.errstate(invalid="ignore")
 def errors(covariances: Array) -> Array:
     return np.sqrt(np.einsum("...ii->...i", covariances))
+
+
+def differenced_outcome(printed: Printed, evidence: Evidence) -> Outcome:
+    """For a cell that R's differencing gives: no fault, if it is as near the exact value as R can be."""
+    if evidence.span is not None:
+        low, high = evidence.span
+        if printed.meets((low - SE_TOLERANCE * abs(low), high + SE_TOLERANCE * abs(high))):
+            return evidence.standing if evidence.standing.finding else evidence.standing._replace(finding="differenced-hessian")
+    return Outcome("erratum", "coarse-differences", "differences give {}")

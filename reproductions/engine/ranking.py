@@ -1,6 +1,6 @@
 """Whether the proposed model is still the best once every model is refitted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from reproductions.engine.paper import Application
@@ -23,6 +23,7 @@ class Ranking(NamedTuple):
     best_value: float
     verdict: str
     overtaken: str
+    best_without_edge_fits: bool
 
 
 def rankings(application: Application, checks: Mapping[str, RowCheck]) -> Iterator[Ranking]:
@@ -61,22 +62,20 @@ def rankings(application: Application, checks: Mapping[str, RowCheck]) -> Iterat
             sign * refit[best],
             verdict,
             "; ".join(swaps),
+            all(refit[proposed] <= refit[label] + TIE for label in rows if rows[label].fit.status != "boundary"),
         )
 
 
 def ranking_claim(application: Application, found: list[Ranking]) -> Claim:
-    losses = [
-        f"{each.criterion} ({each.refit_best} {each.best_value:.6g} against {each.proposed_value:.6g})"
-        for each in found
-        if each.verdict != "holds"
-    ]
-    wins = [each.criterion for each in found if each.verdict == "holds"]
-    parts = [f"best on {', '.join(wins)}"] * bool(wins) + [f"beaten on {', '.join(losses)}"] * bool(
-        losses
-    )
+    def criteria(chosen: Iterable[Ranking]) -> str:
+        return ", ".join(each.criterion for each in chosen)
+
+    losses = [each for each in found if each.verdict != "holds"]
+    parts = [f"best on {wins}" for wins in [criteria(each for each in found if each not in losses)] if wins]
+    for winner in dict.fromkeys(each.refit_best for each in losses):
+        parts.append(f"beaten by {winner} on {criteria(each for each in losses if each.refit_best == winner)}")
+    evidence = f"Refitted, it is {'; '.join(parts)}."
+    if regained := criteria(each for each in losses if each.best_without_edge_fits):
+        evidence += f" With edge fits set aside, it is best on {regained}."
     text = f"{application.proposed or 'The printed winner'} fits {application.data_name} best (Table {application.name})"
-    return Claim(
-        text,
-        overall(each.verdict == "holds" for each in found),
-        f"Refitted, it is {'; '.join(parts)}.",
-    )
+    return Claim(text, overall(each.verdict == "holds" for each in found), evidence)

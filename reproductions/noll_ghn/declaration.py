@@ -29,12 +29,6 @@ PAPER = Paper(
             findings.log_logistic_limit,
         ),
         Finding(
-            "edge-winners",
-            "The five-parameter rival wins only at an edge",
-            "On the first two data sets betaMOGHN beats the proposed model as c falls to the search's limit. Such a fit has no Wald errors, and a referee may fairly set it aside. These are the best rows without it.",
-            findings.regular_winners,
-        ),
-        Finding(
             "halfbeak-size",
             "Halfbeak has 71 values",
             "The text speaks of 73 failure times. Table 1's summary is that of the 71 used here.",

@@ -27,7 +27,7 @@ SIGNS = {
 UNFOLDED = 6
 
 
-def _part(macro: str, *arguments: Any) -> str:
+def part(macro: str, *arguments: Any) -> str:
     return getattr(template("parts.html", "reproductions.output").module, macro)(*arguments)
 
 
@@ -37,15 +37,15 @@ def stylesheet() -> str:
 
 def frame(table: pd.DataFrame, wrap: Iterable[str] = ()) -> str:
     """A table that scrolls sideways. The columns in `wrap` hold sentences."""
-    return _part("frame", *grid(table), list(wrap))
+    return part("frame", *grid(table), list(wrap))
 
 
 def legend() -> str:
-    return _part("legend", VERDICTS, SIGNS)
+    return part("legend", VERDICTS, SIGNS)
 
 
 def claims(found: Iterable[Claim]) -> str:
-    return _part("claims", list(found))
+    return part("claims", list(found))
 
 
 def printed_table(result: Audit, name: str) -> str:
@@ -67,7 +67,7 @@ def printed_table(result: Audit, name: str) -> str:
         }
         for label, row in rows.items()
     }
-    return _part("printed_table", columns, rows, lines, SIGNS)
+    return part("printed_table", columns, rows, lines, SIGNS)
 
 
 def _beneath(cell: Cell | None, field: str) -> str:
@@ -93,7 +93,7 @@ def finding(result: Audit, found: Finding) -> str:
         else frames.differences(cells)
     )
     folded = len(table) > UNFOLDED or all(cell.verdict in AGREEING for cell in cells)
-    return _part(
+    return part(
         "finding",
         found,
         figures,
@@ -115,7 +115,7 @@ def findings(result: Audit) -> str:
     parts = [finding(result, each) for each in result.findings]
     if open_cells:
         parts.append(
-            _part(
+            part(
                 "finding",
                 unexplained,
                 {},
@@ -124,7 +124,7 @@ def findings(result: Audit) -> str:
                 len(open_cells) > UNFOLDED,
             )
         )
-    return _part("joined", parts)
+    return part("joined", parts)
 
 
 def report(result: Audit, r_status: str) -> str:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pylife.arrays import Array
-from reproductions.engine.information import Information, errors
+from reproductions.engine.information import Information, differenced_outcome, errors
 from reproductions.engine.paper import Checks
 from reproductions.engine.printed import Printed, Span, span_of
 from reproductions.engine.rows import RowCheck
@@ -72,7 +72,7 @@ def _judge(name: str, application: str, checks: Checks) -> list[Cell]:
                 )
             differenced = span_of(_quantity(kind, cloud, information.differenced, i, j))
             evidence.rivals.append(
-                (partial(_as_it_is, differenced), standing._replace(finding="differenced-hessian"))
+                (partial(_as_it_is, differenced), differenced_outcome(printed, evidence))
             )
             lost_sign = Outcome(
                 "illegible",

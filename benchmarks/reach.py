@@ -1,0 +1,54 @@
+"""How often the search finds what a much larger one does, on data that it was not tuned on."""
+
+from typing import Any
+
+import numpy as np
+
+import pylife
+from benchmarks.harness import SEED, record
+from pylife.arrays import Array
+from pylife.data.sketch import rough_quantiles
+from pylife.estimation.fitting import fit_quietly
+from pylife.estimation.likelihood import likelihood
+from pylife.estimation.optimiser import minimise
+from pylife.estimation.settling import Kind, settle
+from pylife.estimation.starts import LEVELS, spread_starts
+
+MODELS = ("exp-weibull", "oll-ghn", "noll-ghn", "kw-ghn", "beta-ghn", "eg-ghn", "kw-weibull", "beta-mo-ghn")
+SOURCES = ("weibull", "lognormal", "gamma", "loglogistic", "gompertz", "noll-ghn")
+SAMPLES, STARTS = 30, 500
+
+
+def sample(index: int) -> Array:
+    rng = np.random.default_rng([SEED, index])
+    model = pylife.model(SOURCES[index % len(SOURCES)])
+    dist = model(**{name: float(np.exp(rng.normal(0.3, 0.6))) for name in model.parameters})
+    return dist.rvs(int(rng.integers(20, 150)), rng)
+
+
+@np.errstate(all="ignore")
+def misses(name: str, index: int) -> tuple[bool, bool]:
+    """Whether `STARTS` unpruned descents find a better interior optimum, and a better point at all."""
+    data = pylife.Sample(sample(index))
+    fit = fit_quietly(data, name)
+    objective, rows = likelihood(fit._space, data), np.zeros(STARTS, int)
+    starts = spread_starts(fit._space, rough_quantiles(data, LEVELS), fit._box, STARTS)
+    found = minimise(objective, starts, rows, fit._box, iterations=300)
+    inside = np.flatnonzero(found.settled & ~fit._box.touches(found.theta).any(axis=1))
+    best = inside[np.argsort(found.value[inside])[:10]]
+    interior = -np.inf
+    if best.size:
+        optima = settle(objective, found.theta[best], rows[best], fit._box)
+        interior = -(optima.value + objective.offset)[optima.kind == Kind.INTERIOR].min(initial=np.inf)
+    ours = fit.loglik if fit.status == "converged" else -np.inf
+    overall = -(found.value + objective.offset).min()
+    return bool(interior > ours + 1e-3), bool(overall > fit.optima.loglik.max() + 0.05)
+
+
+def measure(name: str) -> dict[str, Any]:
+    interior, edge = np.array([misses(name, index) for index in range(SAMPLES)]).T
+    return {"model": name, "samples": SAMPLES, "missed_interior": np.flatnonzero(interior).tolist(), "missed_edge": np.flatnonzero(edge & ~interior).tolist()}
+
+
+if __name__ == "__main__":
+    record("reach", [measure(name) for name in MODELS])

@@ -1,0 +1,29 @@
+title: pylife
+author: The pylife developers
+copyright: "2026"
+only_build_toc_files: true
+execute:
+  execute_notebooks: force
+  timeout: 900
+  stderr_output: error
+html:
+  use_repository_button: false
+  use_issues_button: false
+launch_buttons:
+  notebook_interface: classic
+  binderhub_url: ""
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    offline: _ext
+  config:
+    html_math_renderer: mathml
+    html_title: pylife
+    default_role: code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true

@@ -1,0 +1,39 @@
+"""A Sphinx extension: mathematics as MathML, which needs no script, and the verdicts' stylesheet."""
+
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from latex2mathml.converter import convert
+
+from reproductions.output.html import stylesheet
+
+_BOOK_STYLE = """
+div.math { display: block; overflow-x: auto; overflow-y: hidden; padding: 0.4rem 0; }
+math { font-family: "Latin Modern Math", "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; }
+.cell_output .output.text_html { background: none !important; color: inherit !important; padding: 0 !important; overflow: visible; }
+.cell_output figcaption p { font-size: 0.9rem; }
+"""
+
+
+def _inline(translator: Any, node: nodes.math) -> None:
+    translator.body.append(convert(node.astext()))
+    raise nodes.SkipNode
+
+
+def _block(translator: Any, node: nodes.math_block) -> None:
+    translator.body.append(f'<div class="math">{convert(node.astext(), display="block")}</div>')
+    raise nodes.SkipNode
+
+
+def _write_style(app: Any) -> None:
+    folder = Path(app.outdir) / "_static"
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "verdicts.css").write_text(stylesheet() + _BOOK_STYLE, encoding="utf-8")
+
+
+def setup(app: Any) -> dict[str, bool]:
+    app.add_html_math_renderer("mathml", (_inline, None), (_block, None))
+    app.connect("builder-inited", _write_style)
+    app.add_css_file("verdicts.css")
+    return {"parallel_read_safe": True}

@@ -1,0 +1,95 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import pylife
+from pylife.cli import main
+
+TIMES, EVENTS = [2, 3, 5, 7, 11, 13, 17], [1, 1, 0, 1, 1, 0, 1]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame({"<i>time": TIMES, "event": EVENTS}).to_csv("data.csv", index=False)
+    return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+def test_fit_as_json_and_saved(run):
+    status, out, _ = run("fit data.csv --model weibull --event event --json --save fit.json --quantiles 0.1")
+    found, expected = json.loads(out), pylife.fit(TIMES, "weibull", event=EVENTS)
+    assert (status, found["status"]) == (0, "converged")
+    assert (found["params"], found["se"], found["loglik"]) == (expected.params, expected.se, expected.loglik)
+    assert found["quantiles"][0]["estimate"] == pytest.approx(expected.dist.ppf(0.1))
+    assert pylife.load_fit("fit.json").params == expected.params
+
+
+@pytest.mark.parametrize(("ending", "mark"), [("csv", "model,"), ("md", "| model"), ("tex", r"\begin{tabular}"), ("html", "data:image/png")])
+def test_the_ending_chooses_the_format(run, tmp_path, ending, mark):
+    assert run(f"compare data.csv --event event --models weibull,gamma -o out.{ending}")[:2] == (0, "")
+    written = (tmp_path / f"out.{ending}").read_text(encoding="utf-8")
+    assert mark in written
+    assert "<i>" not in written
+    assert "http" not in written
+
+
+def test_standard_input(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("c(1, 2, 6)"))
+    assert json.loads(run("describe - --json")[1])["mean"] == 3
+
+
+def test_simulate_and_models(run):
+    table = pd.read_csv(io.StringIO(run("simulate --model gamma --params scale=1 shape=2 --sizes 20:30:10 --replications 50 --format csv")[1]))
+    pd.testing.assert_frame_equal(table, pylife.simulate(pylife.model("gamma")(scale=1, shape=2), [20, 30], 50), check_dtype=False)
+    assert "birnbaum-saunders" in run("models")[1]
+
+
+def test_bootstrap_and_profile_intervals(run):
+    out = run("fit items_50 --model weibull --bootstrap 50 --intervals profile")[1]
+    assert "profile-likelihood intervals" in out
+    assert "P-values that allow for the fitting" in out
+
+
+def test_an_edge_winner_is_announced_in_every_format(run):
+    line = "compare halfbeak --models ghn exp-ghn"
+    assert "edge fit" in run(line)[1]
+    assert "edge fit" in run(f"{line} --format latex")[1]
+    assert "edge fit" in run(f"{line} --format csv")[2]
+
+
+def test_a_failed_fit_exits_with_1(run):
+    assert run("fit items_50 --model pareto --fixed scale=1")[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit missing.csv --model weibull", "Cannot read missing.csv"),
+        ("fit items_50 --model weibul", "Did you mean 'weibull'"),
+        ("fit items_50 --model weibull --fixed shape", "NAME=VALUE"),
+        ("fit items_50 --model weibull --level 95", "between 0 and 1"),
+        ("fit data.csv --model weibull --event event --method lse", "not defined under censoring"),
+        ("describe data.csv -o data.csv", "overwritten"),
+        ("describe items_50 -o nowhere/out.csv", "folder does not exist"),
+        ("describe items_50 -o out.xlsx", "No format ends in .xlsx"),
+    ],
+)
+def test_bad_input_is_one_line(run, line, message):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+@pytest.mark.parametrize("package", ["pylife", "reproductions"])
+def test_help_does_not_import_the_numerical_stack(package):
+    found = subprocess.run([sys.executable, "-X", "importtime", "-m", package, "--help"], capture_output=True, text=True, check=True)
+    assert "usage:" in found.stdout
+    assert "numpy" not in found.stderr
+
+
+def test_a_fit_displays_in_a_notebook():
+    assert "<table" in pylife.fit(TIMES, "gamma")._repr_html_()

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import pylife
+from pylife.estimation import objective
+from pylife.estimation.methods import METHODS
+from tests.support.quiet import fit
+
+X = np.sort(pylife.datasets.load("items_50"))
+N, RANK = len(X), np.arange(1, len(X) + 1)
+DEFINITIONS = {
+    "lse": lambda u: ((u - RANK / (N + 1)) ** 2).sum(),
+    "wlse": lambda u: ((N + 1) ** 2 * (N + 2) / (RANK * (N - RANK + 1)) * (u - RANK / (N + 1)) ** 2).sum(),
+    "cme": lambda u: 1 / (12 * N) + ((u - (2 * RANK - 1) / (2 * N)) ** 2).sum(),
+    "ade": lambda u: -N - ((2 * RANK - 1) * (np.log(u) + np.log(1 - u[::-1]))).mean(),
+    "rtade": lambda u: N / 2 - 2 * u.sum() - ((2 * RANK - 1) * np.log(1 - u[::-1])).mean(),
+    "mps": lambda u: -np.log(np.diff(u, prepend=0, append=1)).sum(),
+}
+
+
+@pytest.mark.parametrize("method", DEFINITIONS)
+def test_each_estimator_minimises_its_definition(method):
+    def criterion(logs):
+        return DEFINITIONS[method](stats.gamma.cdf(X, np.exp(logs[1]), scale=np.exp(logs[0])))
+
+    best = optimize.minimize(criterion, [0, 0], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-13})
+    found = fit(X, "gamma", method)
+    np.testing.assert_allclose(list(found.params.values()), np.exp(best.x), rtol=1e-5)
+    assert found.objective == pytest.approx(best.fun, rel=1e-9)
+
+
+@pytest.mark.parametrize("data", [X, np.repeat([1.0, 2, 3, 5, 8], [30, 25, 12, 6, 1])], ids=["distinct", "heavy ties"])
+def test_mps_matches_scipy(data):
+    bounds = {"c": (0.1, 10), "scale": (0.1, 10), "loc": (0, 0)}
+
+    def tight(function, **options):
+        return optimize.differential_evolution(function, **options, tol=1e-12, rng=1)
+
+    theirs = stats.fit(stats.weibull_min, data, bounds, method="mse", optimizer=tight).params
+    found = fit(data, "weibull", "mps")
+    assert found.status == "converged"
+    assert found.params == pytest.approx({"scale": theirs.scale, "shape": theirs.c}, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_keeps_a_pareto_law_over_its_data(method):
+    found = fit("guinea_pigs", "exp-pareto", method)
+    assert found.status != "failed"
+    assert np.isfinite(found.objective)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_splitting_the_data_into_blocks_changes_nothing(method, monkeypatch):
+    whole = fit("kevlar", "weibull", method)
+    monkeypatch.setattr(objective, "BLOCK", 17)
+    assert fit("kevlar", "weibull", method).params == pytest.approx(whole.params, rel=1e-7)
+
+
+@pytest.mark.parametrize("method", ["lse", "wlse", "cme", "ade", "rtade"])
+def test_sandwich_errors_match_the_sampling_spread(method):
+    dist = pylife.model("weibull")(scale=2, shape=1.5)
+    spread = np.sqrt(pylife.simulate(dist, 400, 1500, method, seed=1).mse)
+    typical = fit(dist.ppf(np.arange(1, 401) / 401), "weibull", method)
+    np.testing.assert_allclose(list(typical.se.values()), spread, rtol=0.07)

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import pylife
+from pylife import plots
+from pylife.plots.panels import overview_figure
+from tests.support.quiet import fit
+from tests.support.samples import late_entry, mixed_censoring
+
+FIT = fit("items_50", "weibull")
+
+
+def axes():
+    return Figure().add_subplot()
+
+
+@pytest.mark.parametrize(("plot", "function"), [(plots.density, "pdf"), (plots.cdf, "cdf"), (plots.survival, "sf"), (plots.hazard, "hazard")])
+def test_curves_draw_the_fitted_function_on_the_given_axes(plot, function):
+    ax = axes()
+    assert plot(FIT, ax=ax) is ax
+    x, y = ax.lines[-1].get_data()
+    np.testing.assert_allclose(y, getattr(FIT.dist, function)(x))
+
+
+def test_a_perfect_sample_lies_on_the_diagonal():
+    x = FIT.dist.ppf((np.arange(20) + 0.5) / 20)
+    for plot in (plots.pp, plots.qq):
+        np.testing.assert_allclose(*plot(FIT.dist, x, axes()).lines[0].get_data())
+
+
+def test_total_time_on_test():
+    np.testing.assert_allclose(plots.ttt([1, 2, 5], axes()).lines[0].get_ydata(), [0, 3 / 8, 5 / 8, 1])
+
+
+def test_the_profile_peaks_at_the_fit():
+    assert max(plots.profile(FIT, "shape", axes()).lines[0].get_ydata()) == pytest.approx(FIT.loglik, abs=0.01)
+
+
+def test_a_band_surrounds_its_curve():
+    ax = plots.survival(FIT, ax=axes(), level=0.9)
+    assert ax.collections[0].get_paths()[0].contains_point((2, FIT.dist.sf(2)))
+
+
+@pytest.mark.parametrize(("sample", "panels"), [(FIT.data, 6), (late_entry(), 4), (mixed_censoring(), 2)])
+def test_a_report_draws_what_the_data_allow(sample, panels):
+    figure = overview_figure([fit(sample, "weibull")], sample, r"cost in $\nonsense$")
+    figure.draw_without_rendering()
+    assert len(figure.axes) == panels
+
+
+def test_a_histogram_of_censored_data_is_refused():
+    with pytest.raises(ValueError, match="not defined under censoring"):
+        plots.density(pylife.fit(late_entry(), "weibull"), ax=axes())
