@@ -43,14 +43,22 @@ def _surpyval(times: Array, event: Array) -> float:
     return Weibull.fit(x=times, c=(~event).astype(int)).params[1]
 
 
-FITTERS: dict[str, Callable[[Array, Array], float]] = {"pylife": _pylife, "scipy": _scipy, "lifelines": _lifelines, "surpyval": _surpyval}
+FITTERS: dict[str, Callable[[Array, Array], float]] = {
+    "pylife": _pylife,
+    "scipy": _scipy,
+    "lifelines": _lifelines,
+    "surpyval": _surpyval,
+}
 
 
 def measure(n: int) -> dict[str, Any]:
     data = censored_sample(n)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        runs = {name: best_time(partial(fitter, *data), 2 if n > 1e5 else 15) for name, fitter in FITTERS.items()}
+        runs = {
+            name: best_time(partial(fitter, *data), 2 if n > 1e5 else 15)
+            for name, fitter in FITTERS.items()
+        }
     seconds, shape = runs["pylife"]
     peers = [run for name, run in runs.items() if name != "pylife"]
     return {

@@ -40,7 +40,10 @@ def trial(design: int, replication: int) -> dict[str, bool]:
             found[f"band, {label}"] = band is not None and band.lower <= value <= band.upper
         if not censored:
             pvalues = fit.bootstrap(RESAMPLES, seed=replication).pvalues().pvalue
-            found |= {f"bootstrap test, {each}": pvalues[each] > 0.05 for each in ("ks", "w_star", "a_star")}
+            found |= {
+                f"bootstrap test, {each}": pvalues[each] > 0.05
+                for each in ("ks", "w_star", "a_star")
+            }
             found["usual test, ks"] = fit.goodness.ks_pvalue > 0.05
     return {label: bool(value) for label, value in found.items()}
 

@@ -16,11 +16,14 @@ def trial(seed: int, fault: str | None) -> dict[str, bool]:
     planted = plant(seed, fault)
     result = audit(Paper("planted", "", "", [planted.application], recorded=False), None)
     inside = [cell for cell in result.cells if fault and planted.target in (None, cell.row)]
-    findings = {cell.finding for cell in inside} | {"changed-ranking" for each in result.rankings if each.overtaken}
+    findings = {cell.finding for cell in inside} | {
+        "changed-ranking" for each in result.rankings if each.overtaken
+    }
     # Truncation is a convention, so an erratum anywhere in such a table is a false alarm.
     sound = [cell for cell in result.cells if cell not in inside or fault == "truncated"]
     return {
-        "flagged": fault in findings or any(cell.verdict not in AGREEING for cell in (inside if fault else sound)),
+        "flagged": fault in findings
+        or any(cell.verdict not in AGREEING for cell in (inside if fault else sound)),
         "named": fault in findings,
         "false_erratum": any(cell.verdict == "erratum" for cell in sound),
     }

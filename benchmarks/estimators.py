@@ -18,7 +18,7 @@ TRUTHS = {
     "noll-shl": {"alpha": 0.9, "beta": 0.6},
     "nhl": {"alpha": 0.9, "beta": 0.6},
 }
-SAMPLES = 1000
+SAMPLES, TURNS = 1000, 3
 AS_GOOD = 1e-4
 
 
@@ -26,9 +26,13 @@ def measure(name: str, method: str, n: int, samples: int = SAMPLES) -> dict[str,
     dist = pylife.model(name)(**TRUTHS[name])
     data, space = np.sort(dist.rvs((samples, n), SEED)), Space(dist._structure)
     start = space.coordinates(dist.params)
-    seconds, ours = best_time(lambda: fit_samples(METHODS[method], space, data, start), 2)
     script = Path(__file__).with_suffix(".R").read_text(encoding="utf-8")
-    theirs = bridge.call(script, "fit_all", name, method, data, list(dist.params.values()))
+    seconds = r_seconds = np.inf
+    # The two sides take turns, so that a slow spell of the machine falls on both.
+    for _ in range(TURNS):
+        took, ours = best_time(lambda: fit_samples(METHODS[method], space, data, start), 1)
+        theirs = bridge.call(script, "fit_all", name, method, data, list(dist.params.values()))
+        seconds, r_seconds = min(seconds, took), min(r_seconds, theirs["seconds"][0])
     with np.errstate(all="ignore"):
         # Both are scored by the exact objective, so that R gains nothing from its rounding.
         objective, rows = METHODS[method].batch(space, data), np.arange(samples)
@@ -38,8 +42,8 @@ def measure(name: str, method: str, n: int, samples: int = SAMPLES) -> dict[str,
         "method": method,
         "n": n,
         "pylife_fits_per_s": samples / seconds,
-        "r_fits_per_s": samples / theirs["seconds"][0],
-        "ratio": theirs["seconds"][0] / seconds,
+        "r_fits_per_s": samples / r_seconds,
+        "ratio": r_seconds / seconds,
         "as_good_as_r": float((gap <= AS_GOOD).mean()),
         "better_than_r": float((gap < -AS_GOOD).mean()),
     }

@@ -15,8 +15,25 @@ from reproductions.engine.notation import Notation
 from reproductions.engine.paper import Application
 from reproductions.engine.printed import Printed, PrintedTable
 
-POOL = ("weibull", "gamma", "lognormal", "ghn", "exp-exponential", "noll-shl", "kw-shl", "oll-weibull", "exp-weibull")
-HEADERS = {"-logL": "loglik", "AIC": "aic", "BIC": "bic", "W*": "w_star", "A*": "a_star", "KS": "ks"}
+POOL = (
+    "weibull",
+    "gamma",
+    "lognormal",
+    "ghn",
+    "exp-exponential",
+    "noll-shl",
+    "kw-shl",
+    "oll-weibull",
+    "exp-weibull",
+)
+HEADERS = {
+    "-logL": "loglik",
+    "AIC": "aic",
+    "BIC": "bic",
+    "W*": "w_star",
+    "A*": "a_star",
+    "KS": "ks",
+}
 # Each fault goes by the finding that should name it.
 FAULTS = (
     "optimum-not-reached",
@@ -43,22 +60,32 @@ class Planted:
 def _fits(seed: int) -> tuple[Array, list[pylife.Fit]]:
     """Data, and four converged fits to them, best first."""
     rng = np.random.default_rng([SEED, seed])
-    truth = pylife.model(str(rng.choice(["weibull", "gamma", "ghn"])))(scale=rng.uniform(1, 3), shape=rng.uniform(0.8, 2.5))
+    truth = pylife.model(str(rng.choice(["weibull", "gamma", "ghn"])))(
+        scale=rng.uniform(1, 3), shape=rng.uniform(0.8, 2.5)
+    )
     x = np.maximum(truth.rvs(int(rng.integers(25, 130)), rng).round(3), 0.001)
     fits = [fit_quietly(pylife.Sample(x), str(name)) for name in rng.permutation(POOL)[:6]]
-    return x, sorted([fit for fit in fits if fit.status == "converged"][:4], key=lambda fit: fit.goodness.aic)
+    return x, sorted(
+        [fit for fit in fits if fit.status == "converged"][:4], key=lambda fit: fit.goodness.aic
+    )
 
 
 def _row(x: Array, dist: pylife.Distribution, errors: dict[str, float]) -> dict[str, float]:
     found = pylife.goodness(x, dist, len(dist.params)).to_dict()
     row = dist.params | {f"se({name})": value for name, value in errors.items()}
-    return row | {header: found[name] for header, name in HEADERS.items()} | {"-logL": -found["loglik"]}
+    return (
+        row
+        | {header: found[name] for header, name in HEADERS.items()}
+        | {"-logL": -found["loglik"]}
+    )
 
 
 def _stalled(x: Array, fit: pylife.Fit, loss: float, rng: np.random.Generator) -> dict[str, float]:
     """The row of an optimiser that stopped at least `loss` short."""
     direction, step = rng.normal(size=len(fit.params)), 1e-3
-    while (dist := fit.model(**fit._space.params(fit._theta + step * direction))).logpdf(x).sum() > fit.loglik - loss:
+    while (dist := fit.model(**fit._space.params(fit._theta + step * direction))).logpdf(
+        x
+    ).sum() > fit.loglik - loss:
         step *= 1.1
     return _row(x, dist, {})
 
@@ -82,29 +109,52 @@ def plant(seed: int, fault: str | None) -> Planted:
         rows[chosen.model.name] = _stalled(x, chosen, 10 ** rng.uniform(-1.3, 0.7), rng)
     elif fault == "changed-ranking":
         target = fits[0].model.name
-        rows[target] = _stalled(x, fits[0], (fits[1].goodness.aic - fits[0].goodness.aic) / 2 + 0.5, rng)
+        rows[target] = _stalled(
+            x, fits[0], (fits[1].goodness.aic - fits[0].goodness.aic) / 2 + 0.5, rng
+        )
     elif fault == "does-not-follow":
         rows[chosen.model.name][str(rng.choice(list(HEADERS)))] *= rng.uniform(1.1, 2)
     elif fault == "other-parameter-count":
-        criteria = information_criteria(chosen.loglik, chosen.n_params + int(rng.choice([-1, 1])), n)
+        criteria = information_criteria(
+            chosen.loglik, chosen.n_params + int(rng.choice([-1, 1])), n
+        )
         rows[chosen.model.name] |= {"AIC": criteria["aic"], "BIC": criteria["bic"]}
     elif fault == "unidentified":
         # The exponential law under Lehmann's generator is the exponential law again.
         target, lam = "lehmann2-exponential", rng.uniform(0.5, 3)
-        rows[target] = _row(x, pylife.model(target)(scale=x.mean() * lam, lam=lam), {"scale": 21.4, "lam": 9.7})
+        rows[target] = _row(
+            x, pylife.model(target)(scale=x.mean() * lam, lam=lam), {"scale": 21.4, "lam": 9.7}
+        )
     elif fault != "one-digit-slip":
         target, other = None, int(n * rng.choice([0.5, 0.8, 1.25, 2]))
         for fit in fits:
             if fault == "other-sample-size":
-                rows[fit.model.name]["BIC"] = information_criteria(fit.loglik, fit.n_params, other)["bic"]
+                rows[fit.model.name]["BIC"] = information_criteria(fit.loglik, fit.n_params, other)[
+                    "bic"
+                ]
             elif fault == "plain-against-corrected":
                 rows[fit.model.name] |= {"W*": fit.goodness.w2, "A*": fit.goodness.a2}
-    decimals, rounding = int(rng.integers(3, 5)), ROUND_DOWN if fault == "truncated" else ROUND_HALF_EVEN
-    texts = {label: {column: _text(float(value), decimals, rounding) for column, value in row.items()} for label, row in rows.items()}
+    decimals, rounding = (
+        int(rng.integers(3, 5)),
+        ROUND_DOWN if fault == "truncated" else ROUND_HALF_EVEN,
+    )
+    texts = {
+        label: {column: _text(float(value), decimals, rounding) for column, value in row.items()}
+        for label, row in rows.items()
+    }
     if fault == "one-digit-slip":
         row = texts[chosen.model.name]
         column = str(rng.choice(list(row)))
         row[column] = _slipped(row[column], rng)
-    table = PrintedTable("1", {label: {column: Printed(text) for column, text in row.items()} for label, row in texts.items()})
-    notations = {label: Notation(label, {name: name for name in pylife.model(label).parameters}, {}) for label in rows}
+    table = PrintedTable(
+        "1",
+        {
+            label: {column: Printed(text) for column, text in row.items()}
+            for label, row in texts.items()
+        },
+    )
+    notations = {
+        label: Notation(label, {name: name for name in pylife.model(label).parameters}, {})
+        for label in rows
+    }
     return Planted(Application(f"seed {seed}", x, [table], notations), target)

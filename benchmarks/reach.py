@@ -14,7 +14,16 @@ from pylife.estimation.optimiser import minimise
 from pylife.estimation.settling import Kind, settle
 from pylife.estimation.starts import LEVELS, spread_starts
 
-MODELS = ("exp-weibull", "oll-ghn", "noll-ghn", "kw-ghn", "beta-ghn", "eg-ghn", "kw-weibull", "beta-mo-ghn")
+MODELS = (
+    "exp-weibull",
+    "oll-ghn",
+    "noll-ghn",
+    "kw-ghn",
+    "beta-ghn",
+    "eg-ghn",
+    "kw-weibull",
+    "beta-mo-ghn",
+)
 SOURCES = ("weibull", "lognormal", "gamma", "loglogistic", "gompertz", "noll-ghn")
 SAMPLES, STARTS = 30, 500
 
@@ -39,7 +48,9 @@ def misses(name: str, index: int) -> tuple[bool, bool]:
     interior = -np.inf
     if best.size:
         optima = settle(objective, found.theta[best], rows[best], fit._box)
-        interior = -(optima.value + objective.offset)[optima.kind == Kind.INTERIOR].min(initial=np.inf)
+        interior = -(optima.value + objective.offset)[optima.kind == Kind.INTERIOR].min(
+            initial=np.inf
+        )
     ours = fit.loglik if fit.status == "converged" else -np.inf
     overall = -(found.value + objective.offset).min()
     return bool(interior > ours + 1e-3), bool(overall > fit.optima.loglik.max() + 0.05)
@@ -47,7 +58,12 @@ def misses(name: str, index: int) -> tuple[bool, bool]:
 
 def measure(name: str) -> dict[str, Any]:
     interior, edge = np.array([misses(name, index) for index in range(SAMPLES)]).T
-    return {"model": name, "samples": SAMPLES, "missed_interior": np.flatnonzero(interior).tolist(), "missed_edge": np.flatnonzero(edge & ~interior).tolist()}
+    return {
+        "model": name,
+        "samples": SAMPLES,
+        "missed_interior": np.flatnonzero(interior).tolist(),
+        "missed_edge": np.flatnonzero(edge & ~interior).tolist(),
+    }
 
 
 if __name__ == "__main__":

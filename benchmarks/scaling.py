@@ -24,5 +24,7 @@ if __name__ == "__main__":
         for size in (10_000, 100_000, 1_000_000):
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 row = pool.submit(measure, model, size).result()
-            rows.append(row | {"growth": row["seconds"] / rows[-1]["seconds"] if size > 10_000 else None})
+            rows.append(
+                row | {"growth": row["seconds"] / rows[-1]["seconds"] if size > 10_000 else None}
+            )
     record("scaling", rows)

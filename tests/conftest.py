@@ -12,7 +12,9 @@ from reference.source import Source
 
 def pytest_addoption(parser):
     parser.addoption("--live", action="store_true", help="fail unless AdequacyModel runs live")
-    parser.addoption("--require-r", action="store_true", help="fail unless fitdistrplus and survival run live")
+    parser.addoption(
+        "--require-r", action="store_true", help="fail unless fitdistrplus and survival run live"
+    )
 
 
 def pytest_sessionstart(session):

@@ -39,7 +39,13 @@ class Points:
                 _ = self.at.cdf, self.at.sf
 
     def trace(self, params: Params, rows: Array) -> Trace:
-        return Trace(self.links, self.at if len(self.at.z) == 1 else self.at.take(rows), params)
+        if len(self.at.z) == 1:
+            return Trace(self.links, self.at, params)
+        # Until some rows finish they are consecutive, and a slice of them needs no copy.
+        in_a_run = (rows[1:] - rows[:-1] == 1).all()
+        return Trace(
+            self.links, self.at.take(slice(rows[0], rows[-1] + 1) if in_a_run else rows), params
+        )
 
     def stacked(self, partials: dict[str, Real], size: int) -> Array:
         """Partials by name as one array of shape (batch, parameter, point)."""

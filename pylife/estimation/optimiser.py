@@ -126,8 +126,12 @@ def minimise(
         if not better.all():
             for new, old in zip((trial, *there), (theta, *here), strict=True):
                 np.copyto(new, old, where=~better)
-        # A poor step shows that the secants have misled, so they are forgotten.
-        model = there.curvature if newton or poor.all() else updated(model, step, here, there, poor)
+        # A poor step shows that the secants have misled, and a long one that beats its promise that
+        # they are holding the descent back on a plateau. Either way they are forgotten.
+        forget = poor | ((ratio > 1.15) & (length > 0.4) & (promised < 1e-3))
+        model = (
+            there.curvature if newton or forget.all() else updated(model, step, here, there, forget)
+        )
         theta, here = trial, there
     return result
 

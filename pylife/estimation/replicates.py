@@ -55,12 +55,14 @@ def fit_rows(objective: Objective, start: Array, box: Box, size: int) -> Replica
         return Replicates(np.empty((size, 0)), np.full(size, CONVERGED, np.int8))
     rows, box = np.arange(size), box.rows(size)
     found = minimise(
-        objective, np.tile(start, (size, 1)), rows, box, gain=1e-7, move=3e-3, iterations=250
+        objective, np.tile(start, (size, 1)), rows, box, gain=1e-6, move=1e-2, iterations=100
     )
     on_wall = box.touches(found.theta).any(axis=1) & (found.value < np.inf)
     outcome = np.where(on_wall, RUNAWAY, CONVERGED).astype(np.int8)
     doubtful = np.flatnonzero(~on_wall & ~(found.settled & is_definite(found.curvature)))
     if doubtful.size:
-        optima = settle(objective, found.theta[doubtful], doubtful, box.take(doubtful))
+        optima = settle(
+            objective, found.theta[doubtful], doubtful, box.take(doubtful), iterations=30
+        )
         found.theta[doubtful], outcome[doubtful] = optima.theta, _OUTCOME_OF_KIND[optima.kind]
     return Replicates(found.theta, outcome)

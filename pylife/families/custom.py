@@ -84,7 +84,8 @@ def scipy_baseline(family: Any) -> tuple[str, Baseline]:
         # Several shapes may have to differ, as the ends of a truncated law do.
         lower = family.support(*range(1, len(shapes) + 1))[0]
         # Only SciPy's own families can be found again by name.
-        name = f"scipy.{family.name}" if getattr(stats, family.name, None) is family else family.name
+        own = type(getattr(stats, family.name, None)) is type(family)
+        name = f"scipy.{family.name}" if own else family.name
         links = (link(Tilt, "scale"), link(_supplied(functions, shapes, ()), *shapes))
         definition = Baseline(("scale", *shapes), links, None, name, "")
     else:

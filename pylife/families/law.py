@@ -27,6 +27,9 @@ class Law:
         self._scale = self._structure.scale(params)
         self._unscaled = self._structure.unscaled(params)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.model, self.params)
+
     def __repr__(self) -> str:
         shown = (
             f"{k}={v:.6g}" if np.ndim(v) == 0 else f"{k}={v!r}" for k, v in self.params.items()

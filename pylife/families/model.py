@@ -53,7 +53,9 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         own = self._structure
-        if BASELINES.get(own.baseline_name) is own.baseline or own.baseline_name.startswith("scipy."):
+        if BASELINES.get(own.baseline_name) is own.baseline or own.baseline_name.startswith(
+            "scipy."
+        ):
             return model, (self.name,)
         return Model, (own.generators, own.baseline_name, own.baseline)
 

@@ -27,12 +27,12 @@ class NewHalfLogistic(Step):
             kept = np.minimum(rate * x, -FLOOR)
             self._beyond = np.maximum(rate * np.exp(t) + FLOOR, 0.0)
             fast, slow = kept + (beta - rate) * x, kept + (1.0 - rate) * x
-        decay, slow_decay = np.exp(-fast), np.exp(-slow)
+        decay, slow_decay, rise = np.exp(-fast), np.exp(-slow), -np.expm1(-fast)
         self._x = x
         self._logistic = 1.0 + slow_decay
-        self._ratio = beta * x / -np.expm1(-fast)
+        self._ratio = beta * x / rise
         self._alpha_part = alpha * np.log1p(slow_decay)
-        self._minus_log_cdf = np.log1p(decay / -np.expm1(-fast)) + self._alpha_part
+        self._minus_log_cdf = np.log1p(decay / rise) + self._alpha_part
         # d log F / d log x is the sum of these two.
         self._beta_rate = self._ratio * decay
         self._rate = self._beta_rate + alpha * x * slow_decay / self._logistic

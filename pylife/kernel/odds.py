@@ -19,16 +19,22 @@ class Odds:
         self.__dict__.update(known)
 
     @lazy
+    def _size(self) -> Array:
+        return np.abs(self.z)
+
+    @lazy
     def _excess(self) -> Array:
-        return np.log1p(np.exp(-np.abs(self.z)))
+        return np.log1p(np.exp(-self._size))
+
+    # NumPy's minimum is several times quicker against an array than against a number.
 
     @lazy
     def log_cdf(self) -> Array:
-        return np.minimum(self.z, 0.0) - self._excess
+        return np.minimum(self.z, np.zeros(self.z.shape)) - self._excess
 
     @lazy
     def log_sf(self) -> Array:
-        return -(np.maximum(self.z, 0.0) + self._excess)
+        return np.minimum(-self.z, np.zeros(self.z.shape)) - self._excess
 
     @lazy
     def cdf(self) -> Array:
@@ -41,7 +47,7 @@ class Odds:
     @lazy
     def log_density(self) -> Array:
         """log(dF/dz) = log F + log S."""
-        return -2.0 * self._excess - np.abs(self.z)
+        return -2.0 * self._excess - self._size
 
     @lazy
     def pull(self) -> Array:
@@ -54,6 +60,7 @@ class Odds:
         known = {twins[name]: value for name, value in vars(self).items() if name in twins}
         return Odds(-self.z, **known)
 
-    def take(self, index: object) -> "Odds":
-        """A part of the batch, with whatever has been computed for it."""
-        return Odds(**{name: value[index] for name, value in vars(self).items()})
+    def take(self, rows: Array | slice) -> "Odds":
+        """Some rows of the batch, with whatever has been computed for them."""
+        known = vars(self).keys() & {"z", "log_cdf", "log_sf", "cdf", "sf"}
+        return Odds(**{name: getattr(self, name)[rows] for name in known})

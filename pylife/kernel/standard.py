@@ -51,31 +51,36 @@ class HalfNormal(Step):
     """F = erf(u/√2)."""
 
     @lazy
-    def _parts(self) -> tuple[Array, Array, Array, Array]:
-        """u²/2, log erfcx(u/√2), log S and log F."""
+    def _parts(self) -> tuple[Array, Array, Odds]:
+        """u²/2, log erfcx(u/√2), and the result."""
         t = self.at.z
-        v = np.exp(np.minimum(t, 700.0)) * (1 / ROOT_TWO)
-        half_square = v * v
+        v = np.exp(t) * (1 / ROOT_TWO)
         # erfc takes half the time of erfcx, which is needed only where S nears underflow.
-        sf = special.erfc(v)
-        log_sf, log_cdf = np.log(sf), np.log1p(-sf)
+        half_square, sf = v * v, special.erfc(v)
+        cdf, log_sf, log_cdf = 1.0 - sf, np.log(sf), np.log1p(-sf)
         log_mills = log_sf + half_square
-        if (far := v > 6).any():
-            log_mills[far] = np.log(special.erfcx(v[far]))
-            log_sf[far] = log_mills[far] - half_square[far]
+        if (far := np.flatnonzero(v > 6)).size:
+            log_mills.flat[far] = np.log(special.erfcx(np.minimum(v.flat[far], 1e300)))
+            log_sf.flat[far] = log_mills.flat[far] - half_square.flat[far]
         # 1 − S has lost digits where u is small; there the series of erf is exact to rounding.
-        small = v < 0.02
-        if small.any():
-            s = half_square[small]
-            series = np.log1p(s * (-1 / 3 + s * (1 / 10 - s / 42)))
-            log_cdf[small] = t[small] + LOG_HALF_NORMAL_PEAK + series
-            log_sf[small] = np.log1p(-np.exp(log_cdf[small]))
-        return half_square, log_mills, log_sf, log_cdf
+        if (small := np.flatnonzero(v < 0.02)).size:
+            s = half_square.flat[small]
+            logs = (
+                t.flat[small]
+                + LOG_HALF_NORMAL_PEAK
+                + np.log1p(s * (-1 / 3 + s * (1 / 10 - s / 42)))
+            )
+            log_cdf.flat[small], cdf.flat[small] = logs, np.exp(logs)
+            log_sf.flat[small] = np.log1p(-np.exp(logs))
+        return (
+            half_square,
+            log_mills,
+            Odds(log_cdf - log_sf, cdf=cdf, sf=sf, log_cdf=log_cdf, log_sf=log_sf),
+        )
 
     @lazy
     def out(self) -> Odds:
-        _, _, log_sf, log_cdf = self._parts
-        return Odds(log_cdf - log_sf, log_cdf=log_cdf, log_sf=log_sf)
+        return self._parts[2]
 
     @lazy
     def value(self) -> Array:
@@ -83,8 +88,7 @@ class HalfNormal(Step):
 
     @lazy
     def log_slope(self) -> Array:
-        _, log_mills, _, log_cdf = self._parts
-        return (self.at.z - log_cdf) + (LOG_HALF_NORMAL_PEAK - log_mills)
+        return (self.at.z - self.out.log_cdf) + (LOG_HALF_NORMAL_PEAK - self._parts[1])
 
     def bend(self) -> Array:
         return 1.0 - 2.0 * self._parts[0] + (self.out.cdf - self.out.sf) * self.slope

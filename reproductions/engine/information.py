@@ -106,5 +106,9 @@ def differenced_outcome(printed: Printed, evidence: Evidence) -> Outcome:
     if evidence.span is not None:
         low, high = evidence.span
         if printed.meets((low - SE_TOLERANCE * abs(low), high + SE_TOLERANCE * abs(high))):
-            return evidence.standing if evidence.standing.finding else evidence.standing._replace(finding="differenced-hessian")
+            return (
+                evidence.standing
+                if evidence.standing.finding
+                else evidence.standing._replace(finding="differenced-hessian")
+            )
     return Outcome("erratum", "coarse-differences", "differences give {}")

@@ -62,7 +62,11 @@ def rankings(application: Application, checks: Mapping[str, RowCheck]) -> Iterat
             sign * refit[best],
             verdict,
             "; ".join(swaps),
-            all(refit[proposed] <= refit[label] + TIE for label in rows if rows[label].fit.status != "boundary"),
+            all(
+                refit[proposed] <= refit[label] + TIE
+                for label in rows
+                if rows[label].fit.status != "boundary"
+            ),
         )
 
 
@@ -71,9 +75,15 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim:
         return ", ".join(each.criterion for each in chosen)
 
     losses = [each for each in found if each.verdict != "holds"]
-    parts = [f"best on {wins}" for wins in [criteria(each for each in found if each not in losses)] if wins]
+    parts = [
+        f"best on {wins}"
+        for wins in [criteria(each for each in found if each not in losses)]
+        if wins
+    ]
     for winner in dict.fromkeys(each.refit_best for each in losses):
-        parts.append(f"beaten by {winner} on {criteria(each for each in losses if each.refit_best == winner)}")
+        parts.append(
+            f"beaten by {winner} on {criteria(each for each in losses if each.refit_best == winner)}"
+        )
     evidence = f"Refitted, it is {'; '.join(parts)}."
     if regained := criteria(each for each in losses if each.best_without_edge_fits):
         evidence += f" With edge fits set aside, it is best on {regained}."

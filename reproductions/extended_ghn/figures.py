@@ -12,7 +12,11 @@ from pylife.plots.panels import grid_figure
 from reproductions.output import figures
 
 _SYMBOLS = {"α": "shape", "θ": "scale", "a": "a", "b": "b"}
-_LAWS = figures.laws("eg-ghn", _SYMBOLS, [(1, 1, 1, 1), (1.5, 1.5, 1, 0.3), (2, 1, 0.4, 3), (0.4, 1, 1.5, 1), (0.4, 0.3, 1.5, 6)])
+_LAWS = figures.laws(
+    "eg-ghn",
+    _SYMBOLS,
+    [(1, 1, 1, 1), (1.5, 1.5, 1, 0.3), (2, 1, 0.4, 3), (0.4, 1, 1.5, 1), (0.4, 0.3, 1.5, 6)],
+)
 
 
 def gallery() -> Figure:
@@ -28,7 +32,10 @@ def quantile_measures() -> Figure:
     figure, panels = grid_figure(4, 2)
     titles = {"bowley": "Bowley's skewness", "moors": "Moors's kurtosis"}
     for ax, (name, (varied, other)) in zip(panels, product(titles, ("ab", "ba")), strict=True):
-        lines = {f"{other} = {value:g}": partial(_measure, name, varied, {other: value}) for value in (0.3, 0.6, 1.5, 5)}
+        lines = {
+            f"{other} = {value:g}": partial(_measure, name, varied, {other: value})
+            for value in (0.3, 0.6, 1.5, 5)
+        }
         figures.curves(ax, varied, titles[name], np.linspace(0.2, 5, 100), lines)
     return figure
 

@@ -14,7 +14,9 @@ _MEMBERS = [(1, 1), (0.3, 1.7), (3, 0.4), (8, 2), (3, 12)]
 
 
 def gallery() -> Figure:
-    return figures.gallery(figures.laws("nhl", {"α": "alpha", "β": "beta"}, _MEMBERS), 6, {"pdf": 1.5, "hazard": 2})
+    return figures.gallery(
+        figures.laws("nhl", {"α": "alpha", "β": "beta"}, _MEMBERS), 6, {"pdf": 1.5, "hazard": 2}
+    )
 
 
 def shape_surfaces() -> Figure:
@@ -27,5 +29,7 @@ def profiles() -> Figure:
     figure, panels = grid_figure(4, 2)
     for ax, (application, name) in zip(panels, product(APPLICATIONS, grids), strict=True):
         fit = pylife.fit(application.data, "nhl")
-        pylife.plots.profile(fit, name, ax, values=grids[name]).set(title=application.data_name, ylim=(fit.loglik - 6, fit.loglik + 0.5))
+        pylife.plots.profile(fit, name, ax, values=grids[name]).set(
+            title=application.data_name, ylim=(fit.loglik - 6, fit.loglik + 0.5)
+        )
     return figure

@@ -25,7 +25,9 @@ class Shown:
     """Pieces of HTML in a row. Plain strings become paragraphs of text."""
 
     def __init__(self, *parts: str) -> None:
-        self._parts = [part if isinstance(part, Markup) else Markup("<p>{}</p>").format(part) for part in parts]
+        self._parts = [
+            part if isinstance(part, Markup) else Markup("<p>{}</p>").format(part) for part in parts
+        ]
 
     def _repr_html_(self) -> str:
         return "\n".join(self._parts)
@@ -48,7 +50,9 @@ def provenance(stamp: dict[str, Any]) -> Markup:
     """How a recorded result was made."""
     versions = ", ".join(f"{name} {version}" for name, version in stamp["versions"].items())
     machine = f" on {stamp['machine']}" if "machine" in stamp else ""
-    return Markup("<p><small>Recorded by <code>{}</code>{}, with seed {}; {}.</small></p>").format(stamp["command"], machine, stamp["seed"], versions)
+    return Markup("<p><small>Recorded by <code>{}</code>{}, with seed {}; {}.</small></p>").format(
+        stamp["command"], machine, stamp["seed"], versions
+    )
 
 
 @cache
@@ -65,7 +69,10 @@ def overview() -> Shown:
     rows = []
     for result in map(audited, reproductions.PAPERS):
         claims = Counter(claim.verdict for claim in result.claims)
-        verdicts = [(claim.verdict, each.data_name) for claim, each in zip(result.conclusions, result.paper.applications, strict=True)]
+        verdicts = [
+            (claim.verdict, each.data_name)
+            for claim, each in zip(result.conclusions, result.paper.applications, strict=True)
+        ]
         rows.append((result.paper.name, result.counts(), verdicts, frames.listed(claims)))
     return Shown(html.part("overview", rows, html.SIGNS))
 
@@ -78,12 +85,16 @@ class Chapter:
         self.paper = self.result.paper
 
     def summary(self) -> Shown:
-        counts = pd.DataFrame([{"table": name, **self.result.counts(name)} for name in self.result.tables])
+        counts = pd.DataFrame(
+            [{"table": name, **self.result.counts(name)} for name in self.result.tables]
+        )
         return Shown(html.frame(counts), Source.find().describe())
 
     def data(self) -> Shown:
         about = [pylife.datasets.info(each.data_name) for each in self.paper.applications]
-        entry = Markup("<p><strong>{0.name}</strong> (n = {0.n}; unit: {0.unit}). {0.title}. Credit: {0.credit}. Source: {0.source} {0.caveat}</p>")
+        entry = Markup(
+            "<p><strong>{0.name}</strong> (n = {0.n}; unit: {0.unit}). {0.title}. Credit: {0.credit}. Source: {0.source} {0.caveat}</p>"
+        )
         return Shown(*map(entry.format, about))
 
     def legend(self) -> Shown:
@@ -92,12 +103,24 @@ class Chapter:
     def tables(self, *names: str, folded: bool = False) -> Shown:
         parts = []
         for name in names:
-            download = Markup('<a download="{}_table_{}.csv" href="data:text/csv;charset=utf-8,{}">CSV</a>').format(
-                self.paper.name, name, quote(frames.cells_csv([self.result], name))
+            download = Markup(
+                '<a download="{}_table_{}.csv" href="data:text/csv;charset=utf-8,{}">CSV</a>'
+            ).format(self.paper.name, name, quote(frames.cells_csv([self.result], name)))
+            data = "".join(
+                f", {each.data_name}"
+                for each in self.paper.applications
+                if name in [t.name for t in each.tables]
             )
-            data = "".join(f", {each.data_name}" for each in self.paper.applications if name in [t.name for t in each.tables])
-            layout = "<details><summary>{}</summary><p>{}</p>{}</details>" if folded else "<p><strong>{}</strong> ({})</p>{}"
-            parts.append(Markup(layout).format(f"Table {name}{data}", download, html.printed_table(self.result, name)))
+            layout = (
+                "<details><summary>{}</summary><p>{}</p>{}</details>"
+                if folded
+                else "<p><strong>{}</strong> ({})</p>{}"
+            )
+            parts.append(
+                Markup(layout).format(
+                    f"Table {name}{data}", download, html.printed_table(self.result, name)
+                )
+            )
         return Shown(*parts)
 
     def findings(self) -> Shown:
@@ -106,7 +129,10 @@ class Chapter:
     def fits(self) -> Shown:
         return Shown(
             *(
-                _picture(fitted_figure(self.result, each), f"The refitted densities and cdfs of Table {each.name}.")
+                _picture(
+                    fitted_figure(self.result, each),
+                    f"The refitted densities and cdfs of Table {each.name}.",
+                )
                 for each in self.paper.applications
             )
         )
@@ -118,7 +144,10 @@ class Chapter:
     def study(self, study: Study, measures: Sequence[str]) -> Shown:
         summary = study.record.table()
         pictures = [
-            _picture(simulation_figure(summary[summary.design == label(truth)], measures), f"At {label(truth)}, with {study.replications:,} replications.")
+            _picture(
+                simulation_figure(summary[summary.design == label(truth)], measures),
+                f"At {label(truth)}, with {study.replications:,} replications.",
+            )
             for truth in study.truths
         ]
         return Shown(*pictures, provenance(study.record.stamp()))
@@ -127,6 +156,8 @@ class Chapter:
         return Shown(*(provenance(each.stamp()) for each in self.paper.records))
 
     def conclusions(self) -> Shown:
-        rankings = Markup("<details><summary>The ranking, criterion by criterion</summary>{}</details>")
+        rankings = Markup(
+            "<details><summary>The ranking, criterion by criterion</summary>{}</details>"
+        )
         claims = html.claims([*self.result.conclusions, *self.result.claims])
         return Shown(claims, rankings.format(html.frame(frames.rankings(self.result))))

@@ -17,4 +17,6 @@ def late_entry():
     rng = np.random.default_rng(2)
     life, entry = 5 * rng.weibull(1.6, 200), rng.uniform(0, 3, 200)
     life, entry = life[life > entry], entry[life > entry]
-    return pylife.Sample(np.minimum(life, 7), event=life < 7, entry=entry, count=rng.integers(1, 4, len(life)))
+    return pylife.Sample(
+        np.minimum(life, 7), event=life < 7, entry=entry, count=rng.integers(1, 4, len(life))
+    )

@@ -7,10 +7,14 @@ from reference import exact_statistics
 from tests.support.quiet import fit
 
 
-@pytest.mark.parametrize(("data", "model"), [("halfbeak", "beta-ghn"), ("kevlar", "noll-ghn"), ("items_50", "nhl")])
+@pytest.mark.parametrize(
+    ("data", "model"), [("halfbeak", "beta-ghn"), ("kevlar", "noll-ghn"), ("items_50", "nhl")]
+)
 def test_statistics_match_mpmath(data, model):
     found = fit(data, model)
-    truth = exact_statistics.statistics(model, found.params, pylife.datasets.load(data), found.n_params)
+    truth = exact_statistics.statistics(
+        model, found.params, pylife.datasets.load(data), found.n_params
+    )
     truth["loglik"] = -truth.pop("nll")
     assert found.goodness.to_dict() == pytest.approx(truth, rel=1e-10)
 
@@ -18,7 +22,9 @@ def test_statistics_match_mpmath(data, model):
 def test_plain_statistics_match_scipy():
     x, dist = pylife.datasets.load("items_50"), pylife.model("weibull")(scale=1.5, shape=1.1)
     found, test = pylife.goodness(x, dist), stats.kstest(x, dist.cdf)
-    assert (found.ks, found.ks_pvalue, found.w2) == pytest.approx((test.statistic, test.pvalue, stats.cramervonmises(x, dist.cdf).statistic))
+    assert (found.ks, found.ks_pvalue, found.w2) == pytest.approx(
+        (test.statistic, test.pvalue, stats.cramervonmises(x, dist.cdf).statistic)
+    )
 
 
 def test_compare_survives_a_model_that_fails():
@@ -29,7 +35,9 @@ def test_compare_survives_a_model_that_fails():
 
 
 def test_compare_does_not_crown_an_edge_fit_in_silence():
-    with pytest.warns(pylife.FitWarning, match="ranks first, but it is an edge fit.*best regular fit is ghn"):
+    with pytest.warns(
+        pylife.FitWarning, match="ranks first, but it is an edge fit.*best regular fit is ghn"
+    ):
         pylife.compare(pylife.datasets.load("halfbeak"), ["ghn", "exp-ghn"])
 
 
@@ -55,7 +63,9 @@ def test_goodness_fit_gives_the_built_in_models_statistics():
     x, ours = pylife.datasets.load("guinea_pigs"), fit("guinea_pigs", "weibull")
     found = pylife.goodness_fit(pdf, cdf, [50, 1], x)
     good = ours.goodness
-    assert [found[key] for key in ("W", "A", "CAIC", "HQIC", "Value")] == pytest.approx([good.w_star, good.a_star, good.aicc, good.hqic, -good.loglik])
+    assert [found[key] for key in ("W", "A", "CAIC", "HQIC", "Value")] == pytest.approx(
+        [good.w_star, good.a_star, good.aicc, good.hqic, -good.loglik]
+    )
     np.testing.assert_allclose(found["Erro"], list(ours.se.values()), rtol=1e-3)
     assert pylife.goodness_fit(pdf, cdf, data=x, mle=[50, 1])["mle"].tolist() == [50, 1]
 

@@ -20,17 +20,29 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_fit_as_json_and_saved(run):
-    status, out, _ = run("fit data.csv --model weibull --event event --json --save fit.json --quantiles 0.1")
+    status, out, _ = run(
+        "fit data.csv --model weibull --event event --json --save fit.json --quantiles 0.1"
+    )
     found, expected = json.loads(out), pylife.fit(TIMES, "weibull", event=EVENTS)
     assert (status, found["status"]) == (0, "converged")
-    assert (found["params"], found["se"], found["loglik"]) == (expected.params, expected.se, expected.loglik)
+    assert (found["params"], found["se"], found["loglik"]) == (
+        expected.params,
+        expected.se,
+        expected.loglik,
+    )
     assert found["quantiles"][0]["estimate"] == pytest.approx(expected.dist.ppf(0.1))
     assert pylife.load_fit("fit.json").params == expected.params
 
 
-@pytest.mark.parametrize(("ending", "mark"), [("csv", "model,"), ("md", "| model"), ("tex", r"\begin{tabular}"), ("html", "data:image/png")])
+@pytest.mark.parametrize(
+    ("ending", "mark"),
+    [("csv", "model,"), ("md", "| model"), ("tex", r"\begin{tabular}"), ("html", "data:image/png")],
+)
 def test_the_ending_chooses_the_format(run, tmp_path, ending, mark):
-    assert run(f"compare data.csv --event event --models weibull,gamma -o out.{ending}")[:2] == (0, "")
+    assert run(f"compare data.csv --event event --models weibull,gamma -o out.{ending}")[:2] == (
+        0,
+        "",
+    )
     written = (tmp_path / f"out.{ending}").read_text(encoding="utf-8")
     assert mark in written
     assert "<i>" not in written
@@ -43,8 +55,18 @@ def test_standard_input(run, monkeypatch):
 
 
 def test_simulate_and_models(run):
-    table = pd.read_csv(io.StringIO(run("simulate --model gamma --params scale=1 shape=2 --sizes 20:30:10 --replications 50 --format csv")[1]))
-    pd.testing.assert_frame_equal(table, pylife.simulate(pylife.model("gamma")(scale=1, shape=2), [20, 30], 50), check_dtype=False)
+    table = pd.read_csv(
+        io.StringIO(
+            run(
+                "simulate --model gamma --params scale=1 shape=2 --sizes 20:30:10 --replications 50 --format csv"
+            )[1]
+        )
+    )
+    pd.testing.assert_frame_equal(
+        table,
+        pylife.simulate(pylife.model("gamma")(scale=1, shape=2), [20, 30], 50),
+        check_dtype=False,
+    )
     assert "birnbaum-saunders" in run("models")[1]
 
 
@@ -86,7 +108,12 @@ def test_bad_input_is_one_line(run, line, message):
 
 @pytest.mark.parametrize("package", ["pylife", "reproductions"])
 def test_help_does_not_import_the_numerical_stack(package):
-    found = subprocess.run([sys.executable, "-X", "importtime", "-m", package, "--help"], capture_output=True, text=True, check=True)
+    found = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", package, "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "usage:" in found.stdout
     assert "numpy" not in found.stderr
 

@@ -20,12 +20,16 @@ def test_the_eleven_data_sets_have_their_sizes_and_provenance():
 def test_adjusted_description_matches_pandas():
     x = pd.Series(pylife.datasets.load("kevlar"))
     found = pylife.describe(x, adjusted=True)[["mean", "sd", "q3", "skewness", "kurtosis"]]
-    np.testing.assert_allclose(found, [x.mean(), x.std(), x.quantile(0.75), x.skew(), x.kurt()], rtol=1e-12)
+    np.testing.assert_allclose(
+        found, [x.mean(), x.std(), x.quantile(0.75), x.skew(), x.kurt()], rtol=1e-12
+    )
 
 
 def test_kaplan_meier_matches_lifelines():
     sample = late_entry()
-    theirs = KaplanMeierFitter().fit(sample.lower, sample.lower == sample.upper, entry=sample.entry, weights=sample.count)
+    theirs = KaplanMeierFitter().fit(
+        sample.lower, sample.lower == sample.upper, entry=sample.entry, weights=sample.count
+    )
     times, survival = kaplan_meier(sample)
     np.testing.assert_allclose(survival, theirs.survival_function_at_times(times), rtol=1e-10)
     summary = pylife.describe(sample)

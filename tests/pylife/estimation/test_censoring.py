@@ -12,14 +12,18 @@ from tests.support.samples import late_entry, mixed_censoring
 def test_the_censored_likelihood_is_its_definition(name):
     dist = pylife.model(name)(**random_params(name, rng_for(name), 0.3))
     a, b, c, d = dist.ppf([0.3, 0.5, 0.7, 0.9])
-    sample = pylife.Sample([b, c, 0, b], upper=[b, np.inf, a, d], count=[2, 3, 1, 4], entry=[a, 0, 0, a])
+    sample = pylife.Sample(
+        [b, c, 0, b], upper=[b, np.inf, a, d], count=[2, 3, 1, 4], entry=[a, 0, 0, a]
+    )
     truth = 2 * np.log(dist.pdf(b) / 0.7) + 3 * np.log(0.3) + np.log(0.3) + 4 * np.log(0.4 / 0.7)
     assert pylife.goodness(sample, dist).loglik == pytest.approx(truth, rel=1e-8)
 
 
 def test_late_entry_and_counts_match_lifelines():
     sample = late_entry()
-    theirs = WeibullFitter().fit(sample.lower, sample.lower == sample.upper, entry=sample.entry, weights=sample.count)
+    theirs = WeibullFitter().fit(
+        sample.lower, sample.lower == sample.upper, entry=sample.entry, weights=sample.count
+    )
     ours = pylife.fit(sample, "weibull")
     np.testing.assert_allclose(list(ours.params.values()), theirs.params_, rtol=1e-4)
     np.testing.assert_allclose(ours.cov, theirs.variance_matrix_, rtol=1e-3)
@@ -29,14 +33,21 @@ def test_late_entry_and_counts_match_lifelines():
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_mixed_censoring_matches_lifelines():
     sample = mixed_censoring()
-    theirs = LogNormalFitter().fit_interval_censoring(sample.lower, sample.upper, weights=sample.count)
-    np.testing.assert_allclose(list(pylife.fit(sample, "lognormal").params.values()), theirs.params_, rtol=1e-4)
+    theirs = LogNormalFitter().fit_interval_censoring(
+        sample.lower, sample.upper, weights=sample.count
+    )
+    np.testing.assert_allclose(
+        list(pylife.fit(sample, "lognormal").params.values()), theirs.params_, rtol=1e-4
+    )
 
 
 def test_counts_equal_repeated_rows():
     x, count = [1.0, 2.5, 4.0, 7.0, 9.0], [3, 1, 0, 5, 2]
     for method in ("mle", "ade"):
-        weighted, repeated = pylife.fit(x, "gamma", method, count=count), pylife.fit(np.repeat(x, count), "gamma", method)
+        weighted, repeated = (
+            pylife.fit(x, "gamma", method, count=count),
+            pylife.fit(np.repeat(x, count), "gamma", method),
+        )
         assert weighted.params == pytest.approx(repeated.params, rel=1e-7)
         assert weighted.goodness.to_dict() == pytest.approx(repeated.goodness.to_dict(), rel=1e-6)
 

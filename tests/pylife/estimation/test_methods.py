@@ -11,7 +11,9 @@ X = np.sort(pylife.datasets.load("items_50"))
 N, RANK = len(X), np.arange(1, len(X) + 1)
 DEFINITIONS = {
     "lse": lambda u: ((u - RANK / (N + 1)) ** 2).sum(),
-    "wlse": lambda u: ((N + 1) ** 2 * (N + 2) / (RANK * (N - RANK + 1)) * (u - RANK / (N + 1)) ** 2).sum(),
+    "wlse": lambda u: (
+        (N + 1) ** 2 * (N + 2) / (RANK * (N - RANK + 1)) * (u - RANK / (N + 1)) ** 2
+    ).sum(),
     "cme": lambda u: 1 / (12 * N) + ((u - (2 * RANK - 1) / (2 * N)) ** 2).sum(),
     "ade": lambda u: -N - ((2 * RANK - 1) * (np.log(u) + np.log(1 - u[::-1]))).mean(),
     "rtade": lambda u: N / 2 - 2 * u.sum() - ((2 * RANK - 1) * np.log(1 - u[::-1])).mean(),
@@ -24,13 +26,17 @@ def test_each_estimator_minimises_its_definition(method):
     def criterion(logs):
         return DEFINITIONS[method](stats.gamma.cdf(X, np.exp(logs[1]), scale=np.exp(logs[0])))
 
-    best = optimize.minimize(criterion, [0, 0], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-13})
+    best = optimize.minimize(
+        criterion, [0, 0], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-13}
+    )
     found = fit(X, "gamma", method)
     np.testing.assert_allclose(list(found.params.values()), np.exp(best.x), rtol=1e-5)
     assert found.objective == pytest.approx(best.fun, rel=1e-9)
 
 
-@pytest.mark.parametrize("data", [X, np.repeat([1.0, 2, 3, 5, 8], [30, 25, 12, 6, 1])], ids=["distinct", "heavy ties"])
+@pytest.mark.parametrize(
+    "data", [X, np.repeat([1.0, 2, 3, 5, 8], [30, 25, 12, 6, 1])], ids=["distinct", "heavy ties"]
+)
 def test_mps_matches_scipy(data):
     bounds = {"c": (0.1, 10), "scale": (0.1, 10), "loc": (0, 0)}
 

@@ -13,7 +13,9 @@ from tests.support.quiet import fit
 BEST_KNOWN = pd.read_csv(Path(__file__).parent / "best_known.csv")
 
 
-@pytest.mark.parametrize("row", list(BEST_KNOWN.itertuples()), ids=lambda row: f"{row.data}-{row.model}-{row.where}")
+@pytest.mark.parametrize(
+    "row", list(BEST_KNOWN.itertuples()), ids=lambda row: f"{row.data}-{row.model}-{row.where}"
+)
 def test_the_search_reaches_the_best_known(row):
     found = fit(row.data, row.model)
     if row.where == "interior":
@@ -25,7 +27,15 @@ def test_the_search_reaches_the_best_known(row):
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
-@pytest.mark.parametrize(("data", "model"), [("guinea_pigs", "noll-ghn"), ("halfbeak", "beta-ghn"), ("kevlar", "kw-ghn"), ("otis_iq", "gamma")])
+@pytest.mark.parametrize(
+    ("data", "model"),
+    [
+        ("guinea_pigs", "noll-ghn"),
+        ("halfbeak", "beta-ghn"),
+        ("kevlar", "kw-ghn"),
+        ("otis_iq", "gamma"),
+    ],
+)
 def test_a_change_of_unit_changes_only_the_scale(data, model, unit):
     plain, scaled = fit(data, model), fit(pylife.datasets.load(data) * unit, model)
     for part in ("params", "se"):
@@ -34,7 +44,10 @@ def test_a_change_of_unit_changes_only_the_scale(data, model, unit):
     assert scaled.status == plain.status
 
 
-@pytest.mark.parametrize("name", ["noll-weibull", "kw-gamma", "mo-lognormal", "eg-lomax", "tihl-gompertz", "exp-power-lindley"])
+@pytest.mark.parametrize(
+    "name",
+    ["noll-weibull", "kw-gamma", "mo-lognormal", "eg-lomax", "tihl-gompertz", "exp-power-lindley"],
+)
 def test_no_fit_is_worse_than_the_truth(name):
     rng, model = rng_for(name), pylife.model(name)
     dist = model(**{key: np.exp(rng.normal(0, 0.5)) for key in model.parameters})
@@ -58,13 +71,24 @@ def test_runaway_parameters_are_named_and_have_no_errors():
 
 def test_a_flat_direction_is_named_and_counted_once():
     found = fit("bladder_cancer", "tiihl-exp-lomax")
-    assert (found.status, found.flat, found.n_params, found.n_nominal) == ("unidentified", ("alpha*lam",), 3, 4)
+    assert (found.status, found.flat, found.n_params, found.n_nominal) == (
+        "unidentified",
+        ("alpha*lam",),
+        3,
+        4,
+    )
     assert found.goodness.aic == pytest.approx(-2 * found.loglik + 6)
-    assert found.se["shape"] == pytest.approx(fit("bladder_cancer", "tiihl-lomax").se["shape"], rel=1e-5)
+    assert found.se["shape"] == pytest.approx(
+        fit("bladder_cancer", "tiihl-lomax").se["shape"], rel=1e-5
+    )
 
 
 def test_a_start_leads_to_the_nearest_peak():
-    assert fit("items_50", "nhl", start={"alpha": 0.5, "beta": 0.6}).params["beta"] < 1 < fit("items_50", "nhl").params["beta"]
+    assert (
+        fit("items_50", "nhl", start={"alpha": 0.5, "beta": 0.6}).params["beta"]
+        < 1
+        < fit("items_50", "nhl").params["beta"]
+    )
 
 
 def test_closed_forms():
@@ -72,15 +96,37 @@ def test_closed_forms():
     logs, n = np.log(x), len(x)
     normal = fit(x, "lognormal")
     assert normal.params == pytest.approx({"mu": logs.mean(), "sigma": logs.std()}, rel=1e-9)
-    assert normal.se == pytest.approx({"mu": logs.std() / n**0.5, "sigma": logs.std() / (2 * n) ** 0.5}, rel=1e-7)
-    assert fit(x, "weibull", fixed={"shape": 1}).params["scale"] == pytest.approx(x.mean(), rel=1e-9)
-    assert fit(x, "pareto").params == pytest.approx({"scale": x.min(), "shape": 1 / np.log(x / x.min()).mean()}, rel=1e-7)
+    assert normal.se == pytest.approx(
+        {"mu": logs.std() / n**0.5, "sigma": logs.std() / (2 * n) ** 0.5}, rel=1e-7
+    )
+    assert fit(x, "weibull", fixed={"shape": 1}).params["scale"] == pytest.approx(
+        x.mean(), rel=1e-9
+    )
+    assert fit(x, "pareto").params == pytest.approx(
+        {"scale": x.min(), "shape": 1 / np.log(x / x.min()).mean()}, rel=1e-7
+    )
     low, high = normal.confint(0.9).loc["mu"]
     assert (low, high) == pytest.approx(stats.norm(logs.mean(), logs.std() / n**0.5).interval(0.9))
 
 
 def test_gamma_over_six_orders_of_magnitude():
-    x = [0.1, 0.12, 0.24, 0.42, 0.67, 0.78, 120, 2030, 9033, 15000, 15779, 20000, 31000, 40000, 105650]
+    x = [
+        0.1,
+        0.12,
+        0.24,
+        0.42,
+        0.67,
+        0.78,
+        120,
+        2030,
+        9033,
+        15000,
+        15779,
+        20000,
+        31000,
+        40000,
+        105650,
+    ]
     found = pylife.fit(x, "gamma")
     assert found.params == pytest.approx({"shape": 0.164204, "scale": 96877}, rel=1e-5)
     assert found.se == pytest.approx({"shape": 0.04542, "scale": 67293}, rel=2e-4)

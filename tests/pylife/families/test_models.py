@@ -88,14 +88,22 @@ def test_mistakes_are_named(action, message):
 
 
 def test_a_scipy_family_under_a_generator_fits_like_the_built_in_one():
-    theirs, ours = fit("kevlar", pylife.model("oll", baseline=stats.weibull_min)), fit("kevlar", "oll-weibull")
+    theirs, ours = (
+        fit("kevlar", pylife.model("oll", baseline=stats.weibull_min)),
+        fit("kevlar", "oll-weibull"),
+    )
     assert theirs.loglik == pytest.approx(ours.loglik, abs=1e-7)
     np.testing.assert_allclose(list(theirs.se.values()), list(ours.se.values()), rtol=1e-3)
 
 
 def test_a_users_own_baseline_under_a_generator():
-    own = pylife.baseline(lambda x, rate: rate * np.exp(-rate * x), lambda x, rate: -np.expm1(-rate * x))
-    theirs, ours = fit("ball_bearings", pylife.model("exp", baseline=own)), fit("ball_bearings", "exp-exponential")
+    own = pylife.baseline(
+        lambda x, rate: rate * np.exp(-rate * x), lambda x, rate: -np.expm1(-rate * x)
+    )
+    theirs, ours = (
+        fit("ball_bearings", pylife.model("exp", baseline=own)),
+        fit("ball_bearings", "exp-exponential"),
+    )
     assert theirs.params["rate"] == pytest.approx(1 / ours.params["scale"], rel=1e-6)
     assert theirs.dist.median() == pytest.approx(ours.dist.median(), rel=1e-6)
 

@@ -14,14 +14,19 @@ CLEAN = "durée,état\n1.5,1\n20.25,0\n3,1\n1200.75,1\n"
 
 
 def read(content, *args, **options):
-    return pylife.read_data(io.BytesIO(content.encode() if isinstance(content, str) else content), *args, **options)
+    return pylife.read_data(
+        io.BytesIO(content.encode() if isinstance(content, str) else content), *args, **options
+    )
 
 
 @pytest.mark.parametrize(
     "content",
     [
         CLEAN,
-        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        *(
+            CLEAN.encode(name)
+            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+        ),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.upper(),

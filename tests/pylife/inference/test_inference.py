@@ -16,31 +16,47 @@ def test_a_profile_interval_matches_the_closed_form_profile():
 
     found = fit(X, "weibull")
     cut = found.loglik - stats.chi2.ppf(0.9, 1) / 2
-    ends = [optimize.brentq(lambda k: profile(k) - cut, found.params["shape"], far) for far in (0.5, 6)]
+    ends = [
+        optimize.brentq(lambda k: profile(k) - cut, found.params["shape"], far) for far in (0.5, 6)
+    ]
     np.testing.assert_allclose(found.confint(0.9, "profile").loc["shape"], ends, rtol=1e-6)
-    np.testing.assert_allclose(found.profile("shape", [1, 3]).loglik, [profile(1), profile(3)], rtol=1e-9)
+    np.testing.assert_allclose(
+        found.profile("shape", [1, 3]).loglik, [profile(1), profile(3)], rtol=1e-9
+    )
 
 
 def test_a_profile_that_never_falls_is_open_ended():
     low, high = fit("electronic_20", "lomax").confint(method="profile").loc["shape"]
     assert 0 < low < high == np.inf
-    assert fit("bladder_cancer", "tiihl-exp-lomax").confint(method="profile", parameters=["lam"]).to_numpy().tolist() == [[0, np.inf]]
+    assert fit("bladder_cancer", "tiihl-exp-lomax").confint(
+        method="profile", parameters=["lam"]
+    ).to_numpy().tolist() == [[0, np.inf]]
 
 
 def test_bands_match_the_exponential_closed_form():
     found = fit(X, "exponential")
     factor = np.exp(stats.norm.ppf(0.975) / np.sqrt(len(X)) * np.array([0, -1, 1]))
-    np.testing.assert_allclose(found.band("quantile", 0.1).iloc[0], -np.log(0.9) * X.mean() * factor, rtol=1e-6)
+    np.testing.assert_allclose(
+        found.band("quantile", 0.1).iloc[0], -np.log(0.9) * X.mean() * factor, rtol=1e-6
+    )
     np.testing.assert_allclose(found.band("hazard", 50).iloc[0], factor / X.mean(), rtol=1e-6)
 
 
 def test_the_survival_band_has_lifelines_standard_error():
     sample = late_entry()
-    theirs = WeibullFitter().fit(sample.lower, sample.lower == sample.upper, entry=sample.entry, weights=sample.count, timeline=[4.0])
+    theirs = WeibullFitter().fit(
+        sample.lower,
+        sample.lower == sample.upper,
+        entry=sample.entry,
+        weights=sample.count,
+        timeline=[4.0],
+    )
     estimate, low, high = fit(sample, "weibull").band("survival", 4).iloc[0]
     # Ours is symmetric in log-odds and theirs in the probability.
     width = np.log(high / (1 - high) * (1 - low) / low) * estimate * (1 - estimate)
-    assert width == pytest.approx(np.ptp(theirs.confidence_interval_survival_function_.to_numpy()), rel=1e-3)
+    assert width == pytest.approx(
+        np.ptp(theirs.confidence_interval_survival_function_.to_numpy()), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(("kind", "spread"), [("parametric", X.mean()), ("nonparametric", X.std())])
@@ -61,7 +77,9 @@ def test_bootstrap_pvalues_match_scipys():
 
 def test_the_censored_bootstrap_agrees_with_wald_errors():
     found = fit(late_entry(), "weibull")
-    np.testing.assert_allclose(found.bootstrap(1000, "nonparametric").summary().se, list(found.se.values()), rtol=0.15)
+    np.testing.assert_allclose(
+        found.bootstrap(1000, "nonparametric").summary().se, list(found.se.values()), rtol=0.15
+    )
     with pytest.raises(ValueError, match="not defined under censoring"):
         found.bootstrap(10)
 

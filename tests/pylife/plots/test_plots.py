@@ -15,7 +15,10 @@ def axes():
     return Figure().add_subplot()
 
 
-@pytest.mark.parametrize(("plot", "function"), [(plots.density, "pdf"), (plots.cdf, "cdf"), (plots.survival, "sf"), (plots.hazard, "hazard")])
+@pytest.mark.parametrize(
+    ("plot", "function"),
+    [(plots.density, "pdf"), (plots.cdf, "cdf"), (plots.survival, "sf"), (plots.hazard, "hazard")],
+)
 def test_curves_draw_the_fitted_function_on_the_given_axes(plot, function):
     ax = axes()
     assert plot(FIT, ax=ax) is ax
@@ -30,11 +33,15 @@ def test_a_perfect_sample_lies_on_the_diagonal():
 
 
 def test_total_time_on_test():
-    np.testing.assert_allclose(plots.ttt([1, 2, 5], axes()).lines[0].get_ydata(), [0, 3 / 8, 5 / 8, 1])
+    np.testing.assert_allclose(
+        plots.ttt([1, 2, 5], axes()).lines[0].get_ydata(), [0, 3 / 8, 5 / 8, 1]
+    )
 
 
 def test_the_profile_peaks_at_the_fit():
-    assert max(plots.profile(FIT, "shape", axes()).lines[0].get_ydata()) == pytest.approx(FIT.loglik, abs=0.01)
+    assert max(plots.profile(FIT, "shape", axes()).lines[0].get_ydata()) == pytest.approx(
+        FIT.loglik, abs=0.01
+    )
 
 
 def test_a_band_surrounds_its_curve():
@@ -42,7 +49,9 @@ def test_a_band_surrounds_its_curve():
     assert ax.collections[0].get_paths()[0].contains_point((2, FIT.dist.sf(2)))
 
 
-@pytest.mark.parametrize(("sample", "panels"), [(FIT.data, 6), (late_entry(), 4), (mixed_censoring(), 2)])
+@pytest.mark.parametrize(
+    ("sample", "panels"), [(FIT.data, 6), (late_entry(), 4), (mixed_censoring(), 2)]
+)
 def test_a_report_draws_what_the_data_allow(sample, panels):
     figure = overview_figure([fit(sample, "weibull")], sample, r"cost in $\nonsense$")
     figure.draw_without_rendering()

@@ -29,7 +29,14 @@ def test_properties_match_mpmath(name):
     at = cache(lambda x: exact.point(name, CASES[name], x))
 
     def integral(function, low=0, high=mp.inf):
-        ends = [0, *(float(dist.ppf(q)) for q in (0.01, 0.5)), cut, float(dist.isf(1e-3)), float(dist.isf(1e-9)), mp.inf]
+        ends = [
+            0,
+            *(float(dist.ppf(q)) for q in (0.01, 0.5)),
+            cut,
+            float(dist.isf(1e-3)),
+            float(dist.isf(1e-9)),
+            mp.inf,
+        ]
         ends = sorted({low, high, *(end for end in ends if low < end < high)})
         return mp.quad(lambda x: function(x, at(x)) if x < 1e12 else 0, ends)
 
@@ -54,17 +61,31 @@ def test_properties_match_mpmath(name):
         "residual life": (dist.mean_residual_life(cut), integral(lambda x, p: p.sf, cut) / sf),
         "past lifetime": (dist.mean_past_lifetime(cut), integral(lambda x, p: p.cdf, 0, cut) / cdf),
         "deviation": (dist.mean_deviation(), 2 * expect(lambda x: mean - x, 0, mean)),
-        "median deviation": (dist.mean_deviation("median"), mean - 2 * expect(lambda x: x, 0, median)),
+        "median deviation": (
+            dist.mean_deviation("median"),
+            mean - 2 * expect(lambda x: x, 0, median),
+        ),
         "lorenz": (dist.lorenz(0.7), below / mean),
         "bonferroni": (dist.bonferroni(0.7), below / mean / cdf),
         "shannon": (dist.entropy(), integral(lambda x, p: -p.pdf * mp.log(p.pdf))),
         "renyi": (dist.renyi_entropy(1.5), -2 * mp.log(integral(lambda x, p: p.pdf**1.5))),
         "cumulative": (dist.cumulative_entropy(), integral(lambda x, p: -p.cdf * mp.log(p.cdf))),
-        "order statistic": (dist.order_statistic(2, 5).moment(2), integral(lambda x, p: 20 * x * x * p.pdf * p.cdf * p.sf**3)),
+        "order statistic": (
+            dist.order_statistic(2, 5).moment(2),
+            integral(lambda x, p: 20 * x * x * p.pdf * p.cdf * p.sf**3),
+        ),
     }
-    octile = {k: mp.findroot(lambda x, k=k: at(x).cdf - k / 8, dist.ppf(k / 8)) for k in range(1, 8)}
-    pairs["bowley"] = dist.bowley(), (octile[6] + octile[2] - 2 * octile[4]) / (octile[6] - octile[2])
-    pairs["moors"] = dist.moors(), (octile[7] - octile[5] + octile[3] - octile[1]) / (octile[6] - octile[2])
+    octile = {
+        k: mp.findroot(lambda x, k=k: at(x).cdf - k / 8, dist.ppf(k / 8)) for k in range(1, 8)
+    }
+    pairs["bowley"] = (
+        dist.bowley(),
+        (octile[6] + octile[2] - 2 * octile[4]) / (octile[6] - octile[2]),
+    )
+    pairs["moors"] = (
+        dist.moors(),
+        (octile[7] - octile[5] + octile[3] - octile[1]) / (octile[6] - octile[2]),
+    )
     for label, (ours, truth) in pairs.items():
         assert ours == pytest.approx(float(truth), rel=1e-8), label
 
@@ -73,7 +94,9 @@ def test_properties_match_mpmath(name):
 def test_weibull_moments_match_the_closed_form(shape):
     orders = np.array([0.5, 1, 2, 4])
     truth = [float(3**k * mp.gamma(1 + k / shape)) for k in orders]
-    np.testing.assert_allclose(pylife.model("weibull")(scale=3, shape=shape).moment(orders), truth, rtol=1e-9)
+    np.testing.assert_allclose(
+        pylife.model("weibull")(scale=3, shape=shape).moment(orders), truth, rtol=1e-9
+    )
 
 
 @pytest.mark.parametrize("name", EVERY_MODEL[::3])
@@ -86,7 +109,10 @@ def test_the_mean_splits_at_the_median(name):
 
 @pytest.mark.parametrize("shape", [0.5, 1, 1.001, 2, 2.5, 3.5, 4, 4.01])
 def test_lomax_moments_exist_where_scipys_do(shape):
-    ours, theirs = pylife.model("lomax")(scale=2, shape=shape).stats("mvsk"), stats.lomax(shape, scale=2).stats("mvsk")
+    ours, theirs = (
+        pylife.model("lomax")(scale=2, shape=shape).stats("mvsk"),
+        stats.lomax(shape, scale=2).stats("mvsk"),
+    )
     np.testing.assert_allclose(ours, theirs, rtol=1e-8)
 
 
@@ -116,7 +142,10 @@ def test_hazard_shapes_known_in_theory(name, params, shape):
 
 def test_normed_extremes_approach_their_limits():
     n, y = 1e12, np.array([0.5, 1.0, 2.0])
-    light, heavy = pylife.model("noll-shl")(alpha=2, beta=0.6), pylife.model("exp-lomax")(scale=2, shape=3, alpha=2)
+    light, heavy = (
+        pylife.model("noll-shl")(alpha=2, beta=0.6),
+        pylife.model("exp-lomax")(scale=2, shape=3, alpha=2),
+    )
     top, far, bottom = light.maximum_norming(n), heavy.maximum_norming(n), light.minimum_norming(n)
     assert (top.domain, far.domain, bottom.domain) == ("gumbel", "frechet", "weibull")
     np.testing.assert_allclose(n * light.sf(top.location + top.scale * y), np.exp(-y), rtol=1e-6)

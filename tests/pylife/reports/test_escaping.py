@@ -17,7 +17,12 @@ def test_html():
 
 
 def test_latex():
-    assert REPORT.render("latex").count(r"\textless{}b\textgreater{}\&\_x\_ 50\% \textbackslash{}input\{a\}") == 5
+    assert (
+        REPORT.render("latex").count(
+            r"\textless{}b\textgreater{}\&\_x\_ 50\% \textbackslash{}input\{a\}"
+        )
+        == 5
+    )
 
 
 def test_markdown():

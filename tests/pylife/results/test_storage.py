@@ -37,9 +37,17 @@ def test_a_fit_comes_back_whole(data, model, options, tmp_path):
 
 def test_a_fit_of_format_1_opens():
     loaded = pylife.load_fit(RELEASED)
-    fresh = pylife.fit([2, 3, 5, 7, 11, 13], "weibull", event=[1, 1, 0, 1, 1, 0], count=[1, 2, 1, 1, 3, 1], entry=[0, 1, 0, 2, 0, 0])
+    fresh = pylife.fit(
+        [2, 3, 5, 7, 11, 13],
+        "weibull",
+        event=[1, 1, 0, 1, 1, 0],
+        count=[1, 2, 1, 1, 3, 1],
+        entry=[0, 1, 0, 2, 0, 0],
+    )
     assert loaded.params == pytest.approx(fresh.params)
-    np.testing.assert_allclose(loaded.confint(method="profile"), fresh.confint(method="profile"), rtol=1e-6)
+    np.testing.assert_allclose(
+        loaded.confint(method="profile"), fresh.confint(method="profile"), rtol=1e-6
+    )
 
 
 @pytest.mark.parametrize(
