@@ -10,19 +10,21 @@ from benchmarks.harness import SEED, best_time, record
 from pylife.estimation.methods import METHODS
 from pylife.estimation.replicates import fit_samples
 from pylife.estimation.space import Space
+from pylife.simulation.batches import batches
 from reference import bridge
+from reproductions.nhl.simulation import STUDY as NHL
+from reproductions.noll_ghn.simulation import METHODS as NOLL_GHN
+from reproductions.noll_hl.simulation import STUDY as NOLL_HL
 
-# The first design of each paper's study.
-TRUTHS = {
-    "noll-ghn": {"scale": 4.0, "shape": 4.0, "alpha": 2.0, "beta": 0.5},
-    "noll-shl": {"alpha": 0.9, "beta": 0.6},
-    "nhl": {"alpha": 0.9, "beta": 0.6},
-}
-SAMPLES, TURNS = 1000, 3
+STUDIES = {study.model: study for study in (NOLL_GHN, NOLL_HL, NHL)}
+TRUTHS = {name: study.truths[0] for name, study in STUDIES.items()}
+TURNS = 3
 AS_GOOD = 1e-4
 
 
-def measure(name: str, method: str, n: int, samples: int = SAMPLES) -> dict[str, Any]:
+def measure(name: str, method: str, n: int) -> dict[str, Any]:
+    """One batch of the paper's study, at its first design."""
+    samples = batches(n, STUDIES[name].replications)[0].rows
     dist = pylife.model(name)(**TRUTHS[name])
     data, space = np.sort(dist.rvs((samples, n), SEED)), Space(dist._structure)
     start = space.coordinates(dist.params)
@@ -41,6 +43,7 @@ def measure(name: str, method: str, n: int, samples: int = SAMPLES) -> dict[str,
         "model": name,
         "method": method,
         "n": n,
+        "samples": samples,
         "pylife_fits_per_s": samples / seconds,
         "r_fits_per_s": samples / r_seconds,
         "ratio": r_seconds / seconds,

@@ -17,11 +17,17 @@ SE_TOLERANCE, R_STEP = 0.01, 1e-3
 SERIES_ERROR = 5e-5
 
 OUTCOMES = {
-    "agrees": f"within {TOLERANCE:g} (relative above 1), or {SE_TOLERANCE:.0%} for a standard error; for an optimum, R's is no better",
+    "agrees": (
+        f"within {TOLERANCE:g} (relative above 1), or {SE_TOLERANCE:.0%} for a standard error; "
+        "for an optimum, R's is no better"
+    ),
     "r-rounding": "mpmath sides with us, and plain doubles are seen to lose that many digits here",
     "r-series": "mpmath sides with us; R cuts the series for the asymptotic KS p-value short",
     "r-stops": "goodness.fit raised an error",
-    "irregular": "standard errors not compared: R ended away from a regular optimum, or its step of 0.001 or its rounding is too coarse there",
+    "irregular": (
+        "standard errors not compared: R ended away from a regular optimum, or its step of 0.001 "
+        "or its rounding is too coarse there"
+    ),
     "DISAGREES": "none of these, which fails the run",
 }
 

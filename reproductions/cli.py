@@ -13,7 +13,10 @@ def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="pylife-reproduce",
         description="Judge every printed cell of the built-in papers, or of one that you describe.",
-        epilog="The exit code is 1 if a verdict departs from the committed one or R disagrees, and 2 for bad input or a stale record.",
+        epilog=(
+            "The exit code is 1 if a verdict departs from the committed one or R disagrees, and "
+            "2 for bad input or a stale record."
+        ),
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"pylife {pylife.__version__}")

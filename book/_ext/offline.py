@@ -11,7 +11,9 @@ from reproductions.output.html import stylesheet
 _BOOK_STYLE = """
 div.math { display: block; overflow-x: auto; overflow-y: hidden; padding: 0.4rem 0; }
 math { font-family: "Latin Modern Math", "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; }
-.cell_output .output.text_html { background: none !important; color: inherit !important; padding: 0 !important; overflow: visible; }
+.cell_output .output.text_html {
+    background: none !important; color: inherit !important; padding: 0 !important;
+}
 .cell_output figcaption p { font-size: 0.9rem; }
 """
 

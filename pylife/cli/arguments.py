@@ -58,7 +58,10 @@ def _input(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file",
         metavar="FILE",
-        help="CSV, TSV, .xlsx or a pasted list, of up to 10 million rows; - for standard input; or a built-in data set",
+        help=(
+            "CSV, TSV, .xlsx or a pasted list, of up to 10 million rows; - for standard input; "
+            "or a built-in data set"
+        ),
     )
     group = command.add_argument_group("input (columns go by name or by number from 1)")
     group.add_argument("--column", help="the times; 'all' reads every cell as a time")

@@ -53,7 +53,8 @@ def _checked_format(options: Namespace) -> str:
     for path in filter(None, (options.output, getattr(options, "save", None))):
         if Path(path).is_dir() or not Path(path).parent.is_dir():
             raise ValueError(
-                f"Cannot write {path}: {'it is a folder' if Path(path).is_dir() else 'its folder does not exist'}."
+                f"Cannot write {path}: "
+                f"{'it is a folder' if Path(path).is_dir() else 'its folder does not exist'}."
             )
     ending = Path(options.output or "").suffix.lower()
     if not options.format and ending and ending not in FORMATS:

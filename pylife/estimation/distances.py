@@ -19,8 +19,7 @@ Criterion = Callable[[Array, int], Loss]
 
 def _squares(target: Array, weight: Array | float, constant: float = 0.0) -> Loss:
     def loss(odds: Odds) -> tuple[Array, Array, Array]:
-        cdf = 1.0 / (1.0 + np.exp(-odds.z))
-        residual, slope = cdf - target, cdf * (1.0 - cdf)
+        residual, slope = odds.cdf - target, odds.cdf * (1.0 - odds.cdf)
         pull = 2.0 * weight * slope
         return np.vecdot(weight * residual, residual) + constant, pull * residual, pull * slope
 

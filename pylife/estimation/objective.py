@@ -8,7 +8,7 @@ import numpy as np
 from pylife.arrays import Array, Real
 from pylife.estimation.space import Space
 from pylife.kernel.chain import Params, Trace
-from pylife.kernel.odds import Odds
+from pylife.kernel.odds import KNOWN, Odds
 
 # Points evaluated at once. Larger blocks fall out of the cache; smaller ones pay NumPy's overhead.
 BLOCK = 12_000
@@ -29,14 +29,19 @@ class Points:
         links, free = space.structure.links, set(space.free)
         first = next((i for i, each in enumerate(links) if each.names & free), len(links) - 1)
         self.free, self.links, self.width = space.free, links[first:], times.shape[-1]
-        self.at = Odds(np.log(times))
         self.log_slope: Real = 0.0
-        if first:
-            head = Trace(links[:first], self.at, space.held)
-            self.at, self.log_slope = head.odds, head.log_slope
-            if not head.steps[-1].linear or first > 2:
-                # Computed now, these are shared by every evaluation.
-                _ = self.at.cdf, self.at.sf
+        if not first:
+            self.at = Odds(np.log(times))
+            return
+        # Computed now, these are shared by every evaluation. Blocks keep the work in the cache.
+        known = {name: np.empty(times.shape) for name in KNOWN}
+        self.log_slope, step = np.empty(times.shape), max(1, BLOCK // self.width)
+        for rows in (slice(start, start + step) for start in range(0, len(times), step)):
+            head = Trace(links[:first], Odds(np.log(times[rows])), space.held)
+            self.log_slope[rows] = head.log_slope
+            for name, values in known.items():
+                values[rows] = getattr(head.odds, name)
+        self.at = Odds(**known)
 
     def trace(self, params: Params, rows: Array) -> Trace:
         if len(self.at.z) == 1:

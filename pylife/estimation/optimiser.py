@@ -128,7 +128,8 @@ def minimise(
                 np.copyto(new, old, where=~better)
         # A poor step shows that the secants have misled, and a long one that beats its promise that
         # they are holding the descent back on a plateau. Either way they are forgotten.
-        forget = poor | ((ratio > 1.15) & (length > 0.4) & (promised < 1e-3))
+        plateau = (ratio > 1.15) & (length > 0.4) & (promised < 1e-3)
+        forget, radius = poor | plateau, np.where(plateau, MAX_RADIUS, radius)
         model = (
             there.curvature if newton or forget.all() else updated(model, step, here, there, forget)
         )

@@ -75,7 +75,7 @@ def scipy_baseline(family: Any) -> tuple[str, Baseline]:
         if family not in known:
             raise unknown_name("scipy.stats family", family, [], also=known)
         family = known[family]
-    functions = tuple(getattr(family, f, None) for f in ("logpdf", "logcdf", "logsf"))
+    functions: Any = tuple(getattr(family, f, None) for f in ("logpdf", "logcdf", "logsf"))
     if isinstance(getattr(family, "dist", None), stats.rv_continuous):
         name, lower = f"frozen {family.dist.name}", family.support()[0]
         definition = Baseline((), (link(_supplied(functions, (), ())),), None, name, "", None)

@@ -145,7 +145,7 @@ class Law:
         value = np.where(overflowed, trace.odds.z, value)
         if np.isposinf(points).any():
             right = self.tails()[1]
-            limit = -np.inf
+            limit: Real = -np.inf
             if right.kind == "exponential":
                 limit = _limit(1.0 / right.power, np.log(right.rate / self._scale))
             value = np.where(np.isposinf(points), limit, value)

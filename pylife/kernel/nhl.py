@@ -18,39 +18,57 @@ class NewHalfLogistic(Step):
         x = np.exp(t)
         self._below: Real = 0.0
         self._beyond: Real = 0.0
-        fast, slow = beta * x, x
-        if not (np.min(t, initial=0.0) > FLOOR and np.max(x, initial=0.0) < -FLOOR):
+        self._far = not (np.min(t, initial=0.0) > FLOOR and np.max(x, initial=0.0) < -FLOOR)
+        if self._far:
             # Far out, S is linear in exp(−βx) and exp(−x), so a common factor can go into logs.
+            x, rate = np.exp(np.clip(t, FLOOR, 690.0)), np.minimum(beta, 1.0)
             self._below = np.minimum(t - FLOOR, 0.0)
-            x = np.exp(np.clip(t, FLOOR, 690.0))
-            rate = np.minimum(beta, 1.0)
-            kept = np.minimum(rate * x, -FLOOR)
             self._beyond = np.maximum(rate * np.exp(t) + FLOOR, 0.0)
-            fast, slow = kept + (beta - rate) * x, kept + (1.0 - rate) * x
-        decay, slow_decay, rise = np.exp(-fast), np.exp(-slow), -np.expm1(-fast)
-        self._x = x
-        self._logistic = 1.0 + slow_decay
-        self._ratio = beta * x / rise
-        self._alpha_part = alpha * np.log1p(slow_decay)
-        self._minus_log_cdf = np.log1p(decay / rise) + self._alpha_part
-        # d log F / d log x is the sum of these two.
+            kept = np.minimum(rate * x, -FLOOR)
+            scaled, fast, slow = -beta * x, (rate - beta) * x - kept, (rate - 1.0) * x - kept
+        else:
+            scaled = fast = -beta * x
+            slow = -x
+        decay, fall = np.exp(fast), np.expm1(fast)
+        self._x, self._slow_decay = x, np.exp(slow)
+        self._ratio = scaled / fall
+        self._alpha_part = -alpha * np.log1p(self._slow_decay)
+        self._log_cdf = self._alpha_part - np.log1p(decay / -fall)
+        # d log F / d log x is the sum of a part from each parameter.
         self._beta_rate = self._ratio * decay
-        self._rate = self._beta_rate + alpha * x * slow_decay / self._logistic
+
+    @lazy
+    def _logistic(self) -> Array:
+        return 1.0 + self._slow_decay
+
+    @lazy
+    def _rate(self) -> Array:
+        return self._beta_rate + self.params[0] * self._x * self._slow_decay / self._logistic
 
     @lazy
     def _sf(self) -> Array:
-        return -np.expm1(-self._minus_log_cdf)
+        return -np.expm1(self._log_cdf)
+
+    @lazy
+    def out(self) -> Odds:
+        if self._far:
+            return Odds((self._below + self._beyond) + self._log_cdf - np.log(self._sf))
+        cdf = np.exp(self._log_cdf)
+        log_sf = -np.log1p(cdf / self._sf)
+        return Odds(
+            self._log_cdf - log_sf, cdf=cdf, sf=self._sf, log_cdf=self._log_cdf, log_sf=log_sf
+        )
 
     @lazy
     def value(self) -> Array:
-        return (self._below + self._beyond) - self._minus_log_cdf - np.log(self._sf)
+        return self.out.z
 
     @lazy
     def slope(self) -> Array:
         return self._rate / self._sf
 
     def value_partials(self) -> Partials:
-        return -self._alpha_part / self._sf, self._beta_rate / self._sf
+        return self._alpha_part / self._sf, self._beta_rate / self._sf
 
     @lazy
     def _log_rate_partials(self) -> Partials:
@@ -66,8 +84,9 @@ class NewHalfLogistic(Step):
         return tuple(by_rate + (1.0 - self._sf) * by_value for by_rate, by_value in pairs)
 
     def log_density(self) -> Array:
-        return np.log(self._rate) - self._minus_log_cdf + (self._below - self._beyond)
+        log_density = np.log(self._rate) + self._log_cdf
+        return log_density + (self._below - self._beyond) if self._far else log_density
 
     def density_partials(self) -> Partials:
         by_alpha, by_beta = self._log_rate_partials
-        return by_alpha - self._alpha_part, by_beta + self._beta_rate
+        return by_alpha + self._alpha_part, by_beta + self._beta_rate

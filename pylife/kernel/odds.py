@@ -9,6 +9,8 @@ from pylife.kernel.lazy import lazy
 # yet its square is still a normal number. Steps clip there and carry the rest in logs.
 FLOOR = -300.0
 TINY = float(np.exp(FLOOR))
+# What an `Odds` can be given, instead of computing it.
+KNOWN = ("z", "log_cdf", "log_sf", "cdf", "sf")
 
 
 class Odds:
@@ -38,7 +40,7 @@ class Odds:
 
     @lazy
     def cdf(self) -> Array:
-        return np.exp(self.log_cdf)
+        return np.exp(self.log_cdf) if "log_cdf" in vars(self) else 1.0 / (1.0 + np.exp(-self.z))
 
     @lazy
     def sf(self) -> Array:
@@ -62,5 +64,5 @@ class Odds:
 
     def take(self, rows: Array | slice) -> "Odds":
         """Some rows of the batch, with whatever has been computed for them."""
-        known = vars(self).keys() & {"z", "log_cdf", "log_sf", "cdf", "sf"}
+        known = vars(self).keys() & KNOWN
         return Odds(**{name: getattr(self, name)[rows] for name in known})

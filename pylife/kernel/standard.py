@@ -30,8 +30,9 @@ class Exponential(Step):
 
     @lazy
     def value(self) -> Array:
-        overflowed = np.isposinf(self.at.z)
-        return np.where(overflowed, np.inf, self._u + (self.at.z - self.log_slope))
+        value = self._u + (self.at.z - self.log_slope)
+        np.copyto(value, np.inf, where=self.at.z == np.inf)
+        return value
 
     def bend(self) -> Array:
         return 1.0 - np.exp(self.log_slope - self._u)

@@ -32,7 +32,7 @@ def elementwise(method: Method) -> Method:
 
     @wraps(method)
     def broadcast(self: Law, *args: Any, **named: Any) -> Any:
-        given = {**dict(enumerate(args)), **named}
+        given: dict[Any, Any] = dict(enumerate(args)) | named
         arrays = {key: np.asarray(value) for key, value in given.items()}
         if any(a.dtype.kind == "f" and np.isnan(a).any() for a in arrays.values()):
             raise ValueError(f"An argument of {method.__name__} is NaN.")

@@ -146,7 +146,10 @@ def simulation_report(table: pd.DataFrame, truth: str, seed: int) -> Report:
         "runaway",
         "failed",
     ]
-    caption = f"{table.replications[0]:,} replications, seed {seed}. Columns ending in _se are Monte Carlo errors."
+    caption = (
+        f"{table.replications[0]:,} replications, seed {seed}. Columns ending in _se are Monte "
+        "Carlo errors."
+    )
 
     def draw() -> Any:
         from pylife.plots.panels import simulation_figure

@@ -11,7 +11,7 @@ from pylife.estimation.replicates import Replicates, batch_rows, fit_samples
 from pylife.estimation.space import Space
 from pylife.families.distribution import Distribution
 
-MAX_ROWS = 2500
+MAX_ROWS = 5000
 
 
 class Batch(NamedTuple):

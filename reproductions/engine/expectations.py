@@ -40,7 +40,8 @@ def departures(result: Audit, whole: bool = True) -> list[str]:
     then, now = expected(result.paper.name), outcomes(result)
     absent = ("absent", "")
     return [
-        f"{result.paper.name}, {', '.join(filter(None, key))}: {now.get(key, absent)[0]}, expected {then.get(key, absent)[0]}"
+        f"{result.paper.name}, {', '.join(filter(None, key))}: {now.get(key, absent)[0]}, "
+        f"expected {then.get(key, absent)[0]}"
         for key in (then | now if whole else now)
         if then.get(key, absent)[0] != now.get(key, absent)[0]
     ]

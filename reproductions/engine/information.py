@@ -9,8 +9,8 @@ from pylife.estimation.likelihood import complete_likelihood
 from reference import naive, scoring
 from reference.parity import R_STEP, SE_TOLERANCE
 from reproductions.engine.printed import Printed
-from reproductions.engine.verdicts import Evidence, Outcome
 from reproductions.engine.rows import RowCheck
+from reproductions.engine.verdicts import Evidence, Outcome
 
 
 class Information:

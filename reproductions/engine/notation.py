@@ -51,7 +51,8 @@ class Notation:
         for name in structure.parameters:
             if given.count(name) != 1:
                 raise ValueError(
-                    f"{name} of {self.model} needs exactly one symbol or fixed value; it has {given.count(name)}."
+                    f"{name} of {self.model} needs exactly one symbol or fixed value; it has "
+                    f"{given.count(name)}."
                 )
         nested = {term.base for term in terms if isinstance(term.power, str)}
         if clash := [term.power for term in terms if term.power in nested]:

@@ -87,5 +87,8 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim:
     evidence = f"Refitted, it is {'; '.join(parts)}."
     if regained := criteria(each for each in losses if each.best_without_edge_fits):
         evidence += f" With edge fits set aside, it is best on {regained}."
-    text = f"{application.proposed or 'The printed winner'} fits {application.data_name} best (Table {application.name})"
+    text = (
+        f"{application.proposed or 'The printed winner'} fits {application.data_name} best (Table "
+        f"{application.name})"
+    )
     return Claim(text, overall(each.verdict == "holds" for each in found), evidence)

@@ -17,7 +17,10 @@ def hazard_claim(model: str, varied: Sequence[str], claimed: Sequence[str], **he
     )
     seen = sorted(set(pylife.model(model)(**values, **held).hazard_shape()))
     absent = [shape for shape in claimed if shape not in seen]
-    evidence = f"With {', '.join(varied)} each from {GRID[0]:g} to {GRID[-1]:g}, the hazard is {', '.join(seen)}."
+    evidence = (
+        f"With {', '.join(varied)} each from {GRID[0]:g} to {GRID[-1]:g}, the hazard is "
+        f"{', '.join(seen)}."
+    )
     evidence += f" Not found there: {', '.join(absent)}." if absent else ""
     return Claim(
         f"The hazard can be {', '.join(claimed)}",

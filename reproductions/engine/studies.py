@@ -96,7 +96,8 @@ def shrinking_claim(table: pd.DataFrame, text: str, measures: Sequence[str]) -> 
     fits = table.drop_duplicates(["design", "method", "n"])
     largest = fits[fits.n == fits.n.max()]
     evidence = (
-        f"{sum(falls)} of {len(falls)} curves fall. Of {fits.replications.sum():,} fits, {fits.runaway.sum():,} "
+        f"{sum(falls)} of {len(falls)} curves fall. Of {fits.replications.sum():,} fits, "
+        f"{fits.runaway.sum():,} "
         f"ran away and {fits.failed.sum():,} failed; at n = {fits.n.max()}, "
         f"{largest.runaway.sum() / largest.replications.sum():.2%} still run away."
     )

@@ -9,7 +9,10 @@ from reproductions.engine.printed import Printed, Span
 
 VERDICTS = {
     "reproduced": "the refit gives the printed digits",
-    "consistent": "follows from the printed estimates, which are at our optimum; or, if random, is within its Monte Carlo error",
+    "consistent": (
+        "follows from the printed estimates, which are at our optimum; or, if random, is within "
+        "its Monte Carlo error"
+    ),
     "superseded": "follows from the printed estimates, but the refit is better",
     "erratum": "contradicts its own row or data, for a named reason",
     "illegible": "our copy of the paper is damaged here, or in the estimates that it rests on",

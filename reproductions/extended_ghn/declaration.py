@@ -23,7 +23,8 @@ def _claims(checks: Checks) -> list[Claim]:
         Claim(
             "The bootstrap shows the estimates to be stable",
             overall(count == 0 for count in runaways.values()),
-            f"Of {bootstrap.RESAMPLES} refits, these many run away: {', '.join(f'{label} {count}' for label, count in runaways.items())}.",
+            f"Of {bootstrap.RESAMPLES} refits, these many run away: "
+            f"{', '.join(f'{label} {count}' for label, count in runaways.items())}.",
         ),
         hazard_claim("eg-ghn", ["shape", "a", "b"], ["bathtub"], scale=1.0),
     ]
@@ -43,12 +44,16 @@ PAPER = Paper(
         Finding(
             "squared-statistics",
             "The W* and A* in the text are squares",
-            "Table 1's W and A are already Chen and Balakrishnan's corrected statistics. The text takes the W² and A² of their definition literally: it subtracts the bias row, squares the result, and applies the small-sample factor a second time.",
+            "Table 1's W and A are already Chen and Balakrishnan's corrected statistics. The "
+            "text takes the W² and A² of their definition literally: it subtracts the bias row, "
+            "squares the result, and applies the small-sample factor a second time.",
         ),
         Finding(
             "runaway-bootstrap",
             "The four-parameter estimates have no mean bias",
-            "Many resamples have no finite estimate, so a mean over them measures only where the optimiser stops. The small printed biases suggest refits that barely left their starts, which we cannot confirm. These are the runaway refits in each row.",
+            "Many resamples have no finite estimate, so a mean over them measures only where the "
+            "optimiser stops. The small printed biases suggest refits that barely left their "
+            "starts, which we cannot confirm. These are the runaway refits in each row.",
             _runaways,
         ),
     ],

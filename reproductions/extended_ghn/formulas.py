@@ -137,7 +137,10 @@ FORMULAS = [
     Formula(
         "(2.2) weight w₄, b = 1.5",
         partial_sum=lambda terms: _weight(3, A, 1.5, terms),
-        correction="The weights beyond w_b do not exist unless b is whole, and so neither do the series built on them.",
+        correction=(
+            "The weights beyond w_b do not exist unless b is whole, and so neither do the series "
+            "built on them."
+        ),
     ),
     Formula(
         "Bowley's skewness",

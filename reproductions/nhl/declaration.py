@@ -49,7 +49,8 @@ PAPER = Paper(
         Finding(
             "second-peak",
             "The likelihood has a second peak",
-            "On both data sets there is a lower peak with β below 1. The paper's estimates are at the higher one.",
+            "On both data sets there is a lower peak with β below 1. The paper's estimates are "
+            "at the higher one.",
             _second_peaks,
         )
     ],

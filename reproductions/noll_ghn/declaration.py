@@ -25,7 +25,9 @@ PAPER = Paper(
         Finding(
             "log-logistic-limit",
             "OLLGHN has no interior optimum on two data sets",
-            "On the guinea pigs and the OTIS scores its likelihood rises all the way to the edge, where the model becomes the log-logistic law. The printed rows are points on the way there.",
+            "On the guinea pigs and the OTIS scores its likelihood rises all the way to the "
+            "edge, where the model becomes the log-logistic law. The printed rows are points on "
+            "the way there.",
             findings.log_logistic_limit,
         ),
         Finding(

@@ -5,7 +5,6 @@ from typing import Any
 import pylife
 from pylife.estimation.fitting import fit_quietly
 
-
 _AT_AN_EDGE = ("guinea_pigs", "otis_iq")
 
 

@@ -70,7 +70,10 @@ FORMULAS = [
     Formula(
         "(6) coefficient a₃ of G^α, α = 1.6",
         partial_sum=lambda terms: series.power_coefficient(ALPHA, 3, terms),
-        correction="G^α has no power series in G unless α is whole. So (8) to (10) and (14) hold only for whole α.",
+        correction=(
+            "G^α has no power series in G unless α is whole. So (8) to (10) and (14) hold only "
+            "for whole α."
+        ),
     ),
     Formula("(8) cdf as a series, at α = 2 and β = 1", lambda: WHOLE.cdf(X[:3]), _whole_series),
     Formula(

@@ -41,7 +41,9 @@ PAPER = Paper(
         Finding(
             "mcdonald-criteria",
             "McHL's criteria in Table 1 are another model's",
-            "Once a slip in γ is mended, the row's estimates, errors, W* and A* are all those of the optimum. Its AIC and BIC are not, and the gap between them counts four parameters where McHL has three.",
+            "Once a slip in γ is mended, the row's estimates, errors, W* and A* are all those of "
+            "the optimum. Its AIC and BIC are not, and the gap between them counts four "
+            "parameters where McHL has three.",
             _mcdonald_count,
         )
     ],

@@ -100,7 +100,10 @@ FORMULAS = [
     Formula(
         "(14) coefficient a₃ of G^α, α = 1.6",
         partial_sum=lambda terms: series.power_coefficient(ALPHA, 3, terms),
-        correction="G^α has no power series in G unless α is whole. So (16) to (20), (24) to (26) and (30) hold at most for whole α.",
+        correction=(
+            "G^α has no power series in G unless α is whole. So (16) to (20), (24) to (26) and "
+            "(30) hold at most for whole α."
+        ),
     ),
     Formula("Lemma 1, A(2, 1, 2, 1.5)", lambda: _a(2, 1, 2, 1.5), _lemma),
     Formula(

@@ -30,7 +30,8 @@ def _summary(result: Audit) -> Iterator[str]:
     if any((counts := frames.parity_counts(result)).values()):
         yield f"  against R: {frames.listed(counts)}"
     if result.formulas:
-        yield f"  {len(result.formulas)} formulas: {frames.listed(Counter(each.verdict for each in result.formulas))}"
+        verdicts = Counter(each.verdict for each in result.formulas)
+        yield f"  {len(result.formulas)} formulas: {frames.listed(verdicts)}"
     for claim in (*result.conclusions, *result.claims):
         yield f"  {claim.verdict:13}  {plain(claim.text)}"
         if claim.verdict != "holds" and claim in result.conclusions:

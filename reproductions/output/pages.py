@@ -93,7 +93,8 @@ class Chapter:
     def data(self) -> Shown:
         about = [pylife.datasets.info(each.data_name) for each in self.paper.applications]
         entry = Markup(
-            "<p><strong>{0.name}</strong> (n = {0.n}; unit: {0.unit}). {0.title}. Credit: {0.credit}. Source: {0.source} {0.caveat}</p>"
+            "<p><strong>{0.name}</strong> (n = {0.n}; unit: {0.unit}). {0.title}. Credit: "
+            "{0.credit}. Source: {0.source} {0.caveat}</p>"
         )
         return Shown(*map(entry.format, about))
 

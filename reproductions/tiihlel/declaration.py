@@ -33,7 +33,8 @@ def _scale_effect() -> Claim:
     return Claim(
         "Raising β raises the mean, median and SD",
         overall(rising),
-        f"The exact median rises with β in {rising.sum()} of {len(rising)} rows. β is a rate: all three are proportional to 1/β, and skewness and kurtosis do not depend on it.",
+        f"The exact median rises with β in {rising.sum()} of {len(rising)} rows. β is a rate: all "
+        "three are proportional to 1/β, and skewness and kurtosis do not depend on it.",
     )
 
 

@@ -63,7 +63,9 @@ FINDINGS = [
     Finding(
         "table-13-is-floods",
         "Table 13 was computed on other data",
-        "Its caption names the 23 ball bearings, but its criteria imply 48 values, and its numbers are those of the North Saskatchewan floods. We judge it on both; 13-floods is the second reading.",
+        "Its caption names the 23 ball bearings, but its criteria imply 48 values, and its "
+        "numbers are those of the North Saskatchewan floods. We judge it on both; 13-floods is "
+        "the second reading.",
         _other_data,
     ),
     Finding(
@@ -75,25 +77,31 @@ FINDINGS = [
     Finding(
         "plain-statistics",
         "A* and W* are the plain statistics",
-        "The paper does not define them. Unlike the other four, it prints A² and W² without Chen and Balakrishnan's transformation, and we judge them as such.",
+        "The paper does not define them. Unlike the other four, it prints A² and W² without Chen "
+        "and Balakrishnan's transformation, and we judge them as such.",
         _plain,
     ),
     Finding(
         "negative-lifetimes",
         "Negative means and medians",
-        "The variable is positive. Every true quantile is proportional to 1/β, yet the printed means lie on a line in 1/β that misses the origin, so the quantile function that drew the samples had a misplaced term.",
+        "The variable is positive. Every true quantile is proportional to 1/β, yet the printed "
+        "means lie on a line in 1/β that misses the origin, so the quantile function that drew "
+        "the samples had a misplaced term.",
         _shift,
     ),
     Finding(
         "impossible-shape",
         "Skewness and kurtosis that no sample of that size has",
-        "A sample's skewness and kurtosis are bounded by its size. Some cells of Table 3 sit at the bound for twice the stated size, and elsewhere the two columns have changed places.",
+        "A sample's skewness and kurtosis are bounded by its size. Some cells of Table 3 sit at "
+        "the bound for twice the stated size, and elsewhere the two columns have changed places.",
         _twenty,
     ),
     Finding(
         "outside-sampling-range",
         "Values outside the sampling range",
-        f"They are possible, but lie outside the central {1 - 2 * sampling.TAIL:.1%} of {sampling.SAMPLES:,} samples from the model. The faulty quantile function is the likely cause; we cannot read it, so cannot prove that.",
+        f"They are possible, but lie outside the central {1 - 2 * sampling.TAIL:.1%} of "
+        f"{sampling.SAMPLES:,} samples from the model. The faulty quantile function is the likely "
+        "cause; we cannot read it, so cannot prove that.",
     ),
     Finding(
         "asymmetric-matrix",

@@ -38,12 +38,18 @@ FORMULAS = [
     Formula(
         "(25) generating function at 0.1",
         lambda: DIST.mgf(0.1),
-        correction="Whatever it says, the right tail is a power law, so the function is infinite for every t > 0.",
+        correction=(
+            "Whatever it says, the right tail is a power law, so the function is infinite for "
+            "every t > 0."
+        ),
     ),
     Formula(
         "(28) quantile",
         lambda: DIST.ppf(P),
-        correction="It should be ((1 − (p/(2 − p))^(1/αλ))^(−1/θ) − 1)/β. The negative values in Tables 2 and 4 show that the authors used something else.",
+        correction=(
+            "It should be ((1 − (p/(2 − p))^(1/αλ))^(−1/θ) − 1)/β. The negative values in Tables "
+            "2 and 4 show that the authors used something else."
+        ),
     ),
     Formula(
         "(34) skewness, from raw moments", DIST.skewness, lambda _: series.skewness_formula(DIST)

@@ -58,7 +58,8 @@ def test_simulate_and_models(run):
     table = pd.read_csv(
         io.StringIO(
             run(
-                "simulate --model gamma --params scale=1 shape=2 --sizes 20:30:10 --replications 50 --format csv"
+                "simulate --model gamma --params scale=1 shape=2 --sizes 20:30:10 --replications "
+                "50 --format csv"
             )[1]
         )
     )

@@ -85,7 +85,7 @@ def test_a_checkpoint_of_format_1_opens(tmp_path, monkeypatch):
     fresh = pylife.simulate(WEIBULL, 20, 10)
     monkeypatch.delattr(Design, "samples")
     pd.testing.assert_frame_equal(
-        pylife.simulate(WEIBULL, 20, 10, checkpoint=path), fresh, rtol=1e-4
+        pylife.simulate(WEIBULL, 20, 10, checkpoint=path), fresh, atol=1e-4
     )
 
 
@@ -103,7 +103,7 @@ def test_another_studys_file_is_left_alone(tmp_path):
 def test_memory_does_not_grow_with_the_replications(monkeypatch):
     monkeypatch.setattr(summary, "IN_MEMORY", 1000)
     peaks = []
-    for replications in (5000, 40_000):
+    for replications in (10_000, 60_000):
         tracemalloc.start()
         pylife.simulate(WEIBULL, 30, replications)
         peaks.append(tracemalloc.get_traced_memory()[1])

@@ -1,0 +1,75 @@
+"""A slice of each recorded benchmark, recomputed. Times are never tested."""
+
+import numpy as np
+import pytest
+
+from benchmarks import censored, coverage, detection, estimators, reach, scaling, search
+from benchmarks.harness import RESULTS, recorded
+from benchmarks.planting import FAULTS
+
+
+@pytest.mark.parametrize("name", [path.stem for path in sorted(RESULTS.iterdir())])
+def test_a_result_has_its_command_seed_and_versions(name):
+    rows, stamp = recorded(name)
+    assert len(rows)
+    assert (stamp["command"], stamp["seed"]) == (f"python -m benchmarks.{name}", 1)
+    assert "numpy" in stamp["versions"]
+
+
+@pytest.mark.parametrize("fault", [None, *FAULTS])
+def test_planted_faults(fault):
+    row = recorded("detection")[0].set_index("fault").loc[fault or "none"]
+    for seed in range(3):
+        found = detection.trial(seed, fault)
+        assert found["named"] == (fault is not None and seed not in row.unnamed_seeds)
+        assert not found["false_erratum"]
+
+
+def test_coverage():
+    misses = (
+        recorded("coverage")[0]
+        .query("design == 'weibull, n = 20'")
+        .set_index("quantity")
+        .first_misses
+    )
+    replication = misses["profile interval, shape"][0]
+    known = {
+        label: replication not in first
+        for label, first in misses.items()
+        if len(first) < 3 or replication <= first[-1]
+    }
+    assert known.items() <= coverage.trial(0, replication).items()
+
+
+def test_reach():
+    row = recorded("reach")[0].set_index("model").loc["exp-weibull"]
+    assert reach.misses("exp-weibull", 0) == (
+        0 in row.missed_interior,
+        0 in row.missed_edge + row.missed_interior,
+    )
+
+
+def test_as_good_as_nelder_mead(r_peers, monkeypatch):
+    monkeypatch.setattr(estimators, "TURNS", 1)
+    row = recorded("estimators")[0].query("model == 'nhl' and method == 'mle' and n == 50")
+    assert estimators.measure("nhl", "mle", 50)["as_good_as_r"] == pytest.approx(
+        row.as_good_as_r.item(), abs=0.002
+    )
+
+
+def test_the_search(r_peers):
+    assert search.measure("kevlar", "noll-ghn")["loglik"] == pytest.approx(
+        recorded("search")[0].query("data == 'kevlar'").loglik.iloc[0]
+    )
+
+
+def test_the_censored_peers_find_our_estimate():
+    shapes = [
+        censored.FITTERS[name](*censored.censored_sample(100))
+        for name in ("pylife", "scipy", "lifelines")
+    ]
+    assert np.ptp(shapes) < 10 * recorded("censored")[0].largest_shape_gap[0]
+
+
+def test_a_large_sample():
+    assert scaling.measure("noll-ghn", 10_000)["status"] == recorded("scaling")[0].status[0]

@@ -1,0 +1,108 @@
+"""The built book in headless Chromium, read from files with the network off."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from selenium import webdriver
+
+BOOK = Path(__file__).parents[2] / "book"
+SITE = BOOK / "_build" / "html"
+PAGES = re.findall(r"(?:root|file): (\S+)", (BOOK / "_toc.yml").read_text())
+FLAGS = (
+    "headless disable-gpu disable-quic no-first-run disable-background-networking "
+    "disable-component-update disable-sync disable-dev-shm-usage"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    assert SITE.exists(), "Build the book first: make book."
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium") or shutil.which("google-chrome") or ""
+    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in FLAGS.split() + ["no-sandbox"] * as_root:
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    assert shutil.which("chromedriver"), (
+        "Install Chromium and its driver (Debian: chromium chromium-driver)."
+    )
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        driver.set_network_conditions(offline=True, latency=0, throughput=0)
+        yield driver
+
+
+def visit(browser, page, width=1280):
+    browser.execute_cdp_cmd(
+        "Emulation.setDeviceMetricsOverride",
+        {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False},
+    )
+    browser.get((SITE / f"{page}.html").as_uri())
+    browser.execute_script(
+        "document.querySelectorAll('article details').forEach(each => each.open = true)"
+    )
+
+
+def collect(browser, selector, expression):
+    return browser.execute_script(
+        f"return [...document.querySelectorAll('{selector}')].map(e => {expression})"
+    )
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_is_whole_offline(browser, page):
+    visit(browser, page)
+    assert [
+        entry["message"] for entry in browser.get_log("browser") if entry["level"] == "SEVERE"
+    ] == []
+    assert all(collect(browser, "img", "e.naturalWidth > 0"))
+    assert not any(
+        url.startswith("http")
+        for url in collect(browser, "script[src], link[href], img", "e.src || e.href")
+    )
+    for link in set(collect(browser, "a[href]", "e.href")):
+        if (url := urlsplit(link)).scheme == "file":
+            target = Path(unquote(url.path))
+            assert target.is_file(), link
+            assert not url.fragment or f'id="{url.fragment}"' in target.read_text(
+                encoding="utf-8"
+            ), link
+    browser.execute_script("document.querySelectorAll('pre, code').forEach(each => each.remove())")
+    assert (
+        re.findall(
+            r"\\[a-zA-Z(\[]+|\$[^$\s][^$]*\$", collect(browser, "article", "e.textContent")[0]
+        )
+        == []
+    )
+
+
+@pytest.mark.parametrize("width", [375, 1280])
+@pytest.mark.parametrize("page", PAGES)
+def test_wide_tables_scroll_inside_the_page(browser, page, width):
+    visit(browser, page, width)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+    reachable = """{
+        for (let box = e.parentElement; box.tagName != 'ARTICLE'; box = box.parentElement)
+            if (getComputedStyle(box).overflowX == 'auto')
+                return box.getBoundingClientRect().right <= innerWidth;
+        return e.getBoundingClientRect().right <= innerWidth;
+    }"""
+    assert all(collect(browser, "article table", reachable))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page.startswith("papers/")])
+def test_a_chapter_has_its_mathematics_figures_and_downloads(browser, page):
+    visit(browser, page)
+    assert min(collect(browser, "div.math math", "e.getBoundingClientRect().height")) > 20
+    assert len(collect(browser, "article figure img", "e.alt")) >= 3
+    downloads = collect(browser, "article a[download]", "e.href")
+    assert len(downloads) == len(collect(browser, "table.printed", "1")) > 0
+    assert all(unquote(link).split(",", 1)[1].startswith("paper,table,row") for link in downloads)
+
+
+def test_the_front_page_answers_on_one_screen(browser):
+    visit(browser, "index")
+    assert max(collect(browser, "article table", "e.getBoundingClientRect().bottom")) < 800

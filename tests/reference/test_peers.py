@@ -1,0 +1,112 @@
+"""The live check that needs only Debian's R packages."""
+
+import numpy as np
+import pytest
+
+import pylife
+from pylife.data.empirical import kaplan_meier
+from reference import bridge, naive
+from tests.support import quiet
+from tests.support.catalogue import BASELINES, GENERATORS, random_params, rng_for
+from tests.support.samples import late_entry, mixed_censoring
+
+MODELS = [
+    *BASELINES,
+    *(f"{generator}-ghn" for generator in GENERATORS),
+    "beta-mo-ghn",
+    "tiihl-exp-lomax",
+]
+CASES = [
+    ("guinea_pigs", "noll-ghn"),
+    ("kevlar", "exp-ghn"),
+    ("wooden_toys", "noll-shl"),
+    ("items_50", "nhl"),
+    ("components_50", "beta-shl"),
+    ("bladder_cancer", "tiihl-exponential"),
+]
+
+
+def member(name):
+    dist = pylife.model(name)(**random_params(name, rng_for(name), 0.2))
+    return dist, dist.ppf([0.1, 0.5, 0.9])
+
+
+def nearby(fit):
+    return {name: 1.05 * value for name, value in fit.params.items()}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_r_formulas_are_the_same_laws(r_peers, name):
+    dist, x = member(name)
+    script = "both <- function(name, par, x) with(model_named(name), list(pdf = d(par, x), cdf = p(par, x)))"
+    theirs = bridge.call(script, "both", name, list(dist.params.values()), x)
+    np.testing.assert_allclose(
+        [theirs["pdf"], theirs["cdf"]], [dist.pdf(x), dist.cdf(x)], rtol=1e-10
+    )
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_plain_doubles_are_right_in_the_body(name):
+    dist, x = member(name)
+    np.testing.assert_allclose(
+        naive.cdf_and_logpdf(name, dist.params, x), [dist.cdf(x), dist.logpdf(x)], rtol=1e-9
+    )
+
+
+@pytest.mark.parametrize(("data", "model"), CASES)
+def test_likelihood_and_statistics_match_fitdistrplus(r_peers, data, model):
+    x, ours = pylife.datasets.load(data), quiet.fit(data, model)
+    theirs = r_peers.fitdist(model, nearby(ours), x)
+    np.testing.assert_allclose(theirs["estimates"], list(ours.params.values()), rtol=1e-3)
+    np.testing.assert_allclose(theirs["se"], list(ours.se.values()), rtol=0.01)
+    at_theirs = pylife.goodness(
+        x, ours.model(**dict(zip(ours.params, theirs["estimates"], strict=True)))
+    ).to_dict()
+    for name in ("loglik", "aic", "bic", "w2", "a2", "ks"):
+        assert at_theirs[name] == pytest.approx(theirs[name][0], rel=1e-8), name
+    assert at_theirs["ks_pvalue"] == pytest.approx(theirs["ks_pvalue"][0], abs=5e-5)
+
+
+@pytest.mark.parametrize("method", ["cme", "ade", "rtade"])
+@pytest.mark.parametrize(("data", "model"), CASES[1:])
+def test_distance_estimators_match_fitdistrplus(r_peers, data, model, method):
+    ours = quiet.fit(data, model, method)
+    theirs = r_peers.fitdist(model, nearby(ours), pylife.datasets.load(data), method)
+    np.testing.assert_allclose(theirs["estimates"], list(ours.params.values()), rtol=1e-4)
+
+
+@pytest.mark.parametrize("model", ["gamma", "exp-weibull", "noll-shl", "beta-exponential"])
+def test_censored_fits_match_fitdistcens(r_peers, model):
+    ours = quiet.fit(mixed_censoring(), model)
+    theirs = r_peers.fitdistcens(model, nearby(ours), ours.data)
+    assert -1e-8 < ours.loglik - theirs["loglik"][0] < 1e-4
+
+
+@pytest.mark.parametrize("model", ["weibull", "loglogistic"])
+def test_censored_fits_match_survreg(r_peers, model):
+    ours, theirs = pylife.fit(mixed_censoring(), model), r_peers.survreg(model, mixed_censoring())
+    assert list(ours.params.values()) == pytest.approx(
+        [np.exp(theirs["location"][0]), 1 / theirs["scale"][0]], rel=1e-7
+    )
+    assert ours.loglik == pytest.approx(theirs["loglik"][0], rel=1e-10)
+    np.testing.assert_allclose(
+        [ours.se[name] / ours.params[name] for name in ours.params], theirs["se"], rtol=1e-5
+    )
+
+
+def test_kaplan_meier_matches_survfit(r_peers):
+    np.testing.assert_allclose(
+        kaplan_meier(late_entry()), list(r_peers.survfit(late_entry()).values()), rtol=1e-10
+    )
+
+
+def test_a_name_reaches_r_as_text(r_peers):
+    text = '"); stop("ran'
+    assert bridge.call("echo <- function(text) text", "echo", text) == text
+
+
+def test_a_missing_package_gives_its_remedy(r_peers):
+    assert (
+        bridge.missing("noSuchPackage")
+        == 'noSuchPackage is not installed: run install.packages("noSuchPackage") in R.'
+    )

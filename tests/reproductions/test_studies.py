@@ -1,0 +1,73 @@
+"""A slice of each recorded study, recomputed."""
+
+import pandas as pd
+import pytest
+
+from reproductions.engine.studies import label, least_claim
+from reproductions.extended_ghn import bootstrap
+from reproductions.nhl.simulation import STUDY as NHL
+from reproductions.noll_ghn.simulation import METHODS, SMALL
+from reproductions.noll_hl.simulation import STUDY as NOLL_HL
+from reproductions.tiihlel import sampling
+from tests.support.audits import PAPERS
+
+
+def assert_same(fresh, recorded):
+    pd.testing.assert_frame_equal(
+        fresh.reset_index(drop=True), recorded.reset_index(drop=True), check_dtype=False, rtol=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("study", "n", "method"),
+    [(SMALL, 70, "mle"), (METHODS, 600, "ade"), (NOLL_HL, 30, "mps"), (NHL, 130, "rtade")],
+)
+def test_a_simulation(study, n, method):
+    table, truth = study.record.table(), study.truths[-1]
+    assert len(table) == len(study.truths) * len(study.sizes) * len(study.methods) * len(truth)
+    assert (table.converged + table.runaway + table.failed == study.replications).all()
+    recorded = table[(table.design == label(truth)) & (table.n == n) & (table.method == method)]
+    # Where a runaway fit stops, and so any mean that includes it, varies with the processor.
+    columns = [
+        "median_bias",
+        "median_abs_error",
+        *(["bias", "mse", "mse_se"] if not recorded.runaway.any() else []),
+    ]
+    assert_same(study.run(truth, [n], [method])[columns], recorded[columns])
+
+
+def test_the_bootstrap():
+    table = bootstrap.RECORD.table()
+    assert_same(bootstrap.biases("GHN"), table[table.row == "GHN"])
+
+
+def test_the_sampling_ranges():
+    table, name = sampling.RECORD.table(), "alpha=5 lambda=0.8 theta=2.5"
+    assert_same(sampling.ranges(name, 10), table[(table.row == name) & (table.n == 10)])
+
+
+def test_every_record_has_its_command_seed_and_versions():
+    for name, paper in PAPERS.items():
+        for stamp in (each.stamp() for each in paper.records):
+            assert (stamp["command"], stamp["seed"]) == (
+                f"pylife-reproduce {name} --remake-studies",
+                1,
+            )
+            assert "numpy" in stamp["versions"]
+
+
+@pytest.mark.parametrize(
+    ("rival", "verdict"),
+    [([2.0] * 10, "holds"), ([0.5] * 10, "reversed"), ([0.5] * 6 + [2.0] * 4, "holds in part")],
+)
+def test_a_claim_of_least_error(rival, verdict):
+    table = pd.DataFrame(
+        {
+            "design": "d",
+            "parameter": "p",
+            "n": [*range(10)] * 2,
+            "method": ["a"] * 10 + ["b"] * 10,
+            "mse": [1.0] * 10 + rival,
+        }
+    )
+    assert least_claim(table, "a", "mse", "p").verdict == verdict
