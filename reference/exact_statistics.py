@@ -1,6 +1,6 @@
 """AdequacyModel's statistics in mpmath, from their published definitions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 import mpmath as mp
 from scipy.stats import kstwo
@@ -11,7 +11,7 @@ from reference.exact import Number
 
 @mp.workdps(exact.DIGITS)
 def statistics(
-    model: str, params: Mapping[str, float], data: Sequence[float], k: int
+    model: str, params: Mapping[str, float], data: Collection[float], k: int
 ) -> dict[str, float]:
     """Every statistic at these parameters, counting `k` of them."""
     x, n = sorted(map(float, data)), len(data)
@@ -47,7 +47,7 @@ def statistics(
     return {name: float(value) for name, value in found.items()}
 
 
-def is_exact_test(data: Sequence[float]) -> bool:
+def is_exact_test(data: Collection[float]) -> bool:
     """Whether R's ks.test gives an exact p-value and not Kolmogorov's limit."""
     return len(set(data)) == len(data) < 100
 

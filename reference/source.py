@@ -71,11 +71,8 @@ class Source:
             if "error" in now or "error" in then:
                 same = ("error" in now) == ("error" in then)
             elif place in OPTIMISERS:
-                same = np.isclose(
-                    *(exact_loglik(question, each["estimates"]) for each in (now, then)),
-                    rtol=0,
-                    atol=5e-3,
-                )
+                first, second = (exact_loglik(question, each["estimates"]) for each in (now, then))
+                same = first == second or abs(first - second) < 5e-3
             else:
                 names = [name for name in adequacy.STATISTICS if (place, name) not in noisy]
                 same = np.allclose(

@@ -43,7 +43,7 @@ def run(options: Namespace) -> int:
     if options.remake_studies:
         for each in (each for paper in papers for each in paper.records):
             each.remake(options.jobs)
-            print(f"Remade {each.path.parent.name}/{each.path.name}.")
+            print(f"Remade {each.path.parent.name}/{each.path.name}.", flush=True)
         return 0
     try:
         source = Source.find(options.live or options.record_r)

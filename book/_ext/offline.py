@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from jupyter_client import KernelManager
 from latex2mathml.converter import convert
 
 from reproductions.output.html import stylesheet
@@ -14,7 +15,9 @@ math { font-family: "Latin Modern Math", "Cambria Math", "STIX Two Math", "DejaV
 .cell_output .output.text_html {
     background: none !important; color: inherit !important; padding: 0 !important;
 }
-.cell_output figcaption p { font-size: 0.9rem; }
+.cell_output figcaption p { font-size: 0.9rem; color: var(--pst-color-text-base); }
+/* Wide tables need the room that the page's own contents list would take. */
+@media (min-width: 1200px) and (max-width: 1599px) { .bd-sidebar-secondary { display: none; } }
 """
 
 
@@ -35,6 +38,9 @@ def _write_style(app: Any) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
+    # Recent kernels warn about plain traffic, and the book's configuration has no key for this.
+    if hasattr(KernelManager, "transport_encryption"):
+        KernelManager.transport_encryption.default_value = "auto"
     app.add_html_math_renderer("mathml", (_inline, None), (_block, None))
     app.connect("builder-inited", _write_style)
     app.add_css_file("verdicts.css")

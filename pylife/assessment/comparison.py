@@ -93,7 +93,8 @@ def ranked_fits(
     # Faults of the data as a whole are the caller's to mend, not each model's to report.
     check_estimable(sample, Space(model("exponential")._structure))
 
-    rows, fits = [], {}
+    rows: list[dict[str, Any]] = []
+    fits = {}
     with progress_bar(len(families), "Fitting", progress) as bar, warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)
         for index, family in enumerate(families):
@@ -158,11 +159,12 @@ def lr_test(null: Fit, full: Fit, df: int | None = None) -> LikelihoodRatio:
             )
     if not np.array_equal(_sorted_rows(null.data), _sorted_rows(full.data)):
         raise ValueError("The two fits are not of the same data.")
-    if df is None and (df := full.n_params - null.n_params) < 1:
+    if df is None and full.n_params <= null.n_params:
         raise ValueError(
             f"The null model comes first and must be smaller: {null.model.name} has "
             f"{null.n_params} parameters and {full.model.name} has {full.n_params}."
         )
+    df = full.n_params - null.n_params if df is None else df
     check_count("df", df, 1)
     statistic = 2 * (full.loglik - null.loglik)
     if statistic < -1e-6:

@@ -109,6 +109,15 @@ class _Spacings(_LogTerm):
         return np.concatenate(logs, axis=-1), np.concatenate(scores, axis=-1)
 
 
+# Each kind of censored row: its term, and the sample's columns that it reads.
+_KINDS: dict[str, tuple[type[_LogTerm], list[str]]] = {
+    "right": (_Right, ["lower"]),
+    "left": (_Left, ["upper"]),
+    "interval": (_Interval, ["lower", "upper"]),
+    "entry": (_Entry, ["entry"]),
+}
+
+
 def _exact_terms(space: Space, times: Array, weights: Array | None) -> tuple[list[Term], Array]:
     terms: list[Term] = []
     offset = np.zeros(1)
@@ -141,13 +150,8 @@ def likelihood(space: Space, sample: Sample, counts: Array | None = None) -> Obj
             exact, offset = _exact_terms(space, sample.lower[rows][None], weights)
             terms += exact
             continue
-        term, ends = {
-            "right": (_Right, [sample.lower]),
-            "left": (_Left, [sample.upper]),
-            "interval": (_Interval, [sample.lower, sample.upper]),
-            "entry": (_Entry, [sample.entry]),
-        }[kind]
-        times = np.array([end[rows] for end in ends if end is not None])
+        term, ends = _KINDS[kind]
+        times = np.array([getattr(sample, end)[rows] for end in ends])
         terms += [
             term(
                 Points(space, times[:, s].reshape(1, -1)),

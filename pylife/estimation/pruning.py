@@ -37,7 +37,7 @@ class Pruner:
         same_ridge = (apart < FAR) & (behind < SLIGHT) & (gained < SLIGHT)[:, None]
         follows = ((behind > 0) & ((apart < NEAR) | same_ridge)).any(axis=1)
 
-        on_wall = self._box.touches(now.theta).any(axis=1)
+        on_wall = np.any(self._box.touches(now.theta), axis=1)
         bar = now.value[now.settled & ~on_wall].min(initial=np.inf)
         prospect = value - PATIENCE * gained
         if len(self._looks) < STRICT_LOOK:

@@ -102,7 +102,7 @@ def find_layout(head: list[Row], wanted: Mapping[str, Column]) -> Layout:
             else "no data"
         )
         raise ValueError(f"there is {cause}.")
-    width = max(map(len, body))
+    width, usual_width = max(map(len, body)), len(body[len(body) // 2])
     tally = [sum(i < len(cells) and is_number(cells[i]) for cells in body) for i in range(width)]
     numeric = [i for i in range(width) if 2 * tally[i] >= max(tally)]
 
@@ -112,21 +112,26 @@ def find_layout(head: list[Row], wanted: Mapping[str, Column]) -> Layout:
     first = next(i for i, row in enumerate(head) if is_data(row.cells))
     asked = {_key(str(column)) for column in wanted.values() if not str(column).isdecimal()}
     # A header known by its names may follow a title that holds numbers, and may have a bad cell
-    # directly below it.
-    named = [i for i, row in enumerate(head) if asked and asked <= set(map(_key, row.cells))][:1]
-    named = (
-        named
-        or [i for i in range(first) if any(_TIME_NAMES.fullmatch(_key(c)) for c in head[i].cells)][
-            -1:
-        ]
-    )
-    if named:
-        above = [row for row in head[: named[0]] if all(map(is_number, row.cells))]
-        first = first if len(above) > 1 else named[0] + 1
+    # directly below it. A row of data ends the search, so that none is ever taken for a title.
+    named = False
+    for index, (_, cells) in enumerate(head):
+        if (
+            is_data(cells)
+            and len(cells) == usual_width
+            and any(map(is_number, cells))
+            and not asked & set(map(_key, cells))
+        ):
+            break
+        keys = set(map(_key, cells))
+        if asked <= keys if asked else any(map(_TIME_NAMES.fullmatch, keys)):
+            first, named = index + 1, True
     header = head[first - 1].cells if first else []
     data = [row.cells for row in head[first:]]
     widths = sorted(map(len, data)) or [0]
-    if not named and len(header) == 1 < widths[len(widths) // 2]:
-        return Layout([], first, widths[-1], numeric)
-    width = len(header) or widths[-1]
-    return Layout(header, first, width, [i for i in numeric if i < width])
+    if not header or (not named and len(header) == 1 < widths[len(widths) // 2]):
+        # With no header to say what a stray number is, it must not be passed over.
+        holding = [
+            i for i in range(widths[-1]) if any(i < len(row) and is_number(row[i]) for row in data)
+        ]
+        return Layout([], first, widths[-1], holding)
+    return Layout(header, first, len(header), [i for i in numeric if i < len(header)])

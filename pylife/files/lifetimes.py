@@ -138,8 +138,8 @@ def _reading(table: _Table, used: Mapping[str, int]) -> Reading:
     for number, row in table.rows:
         if len(row) > layout.width:
             raise ValueError(
-                f"row {number} has {len(row)} cells where {layout.width} were expected. "
-                "A decimal comma between commas needs quotation marks."
+                f"row {number} has {len(row)} cells where {layout.width} were expected: "
+                f"{' | '.join(row)[:60]!r}. A cell that holds the delimiter needs quotation marks."
             )
         numbers.append(number)
         for append, index in targets:

@@ -14,10 +14,12 @@ LIST_WIDTH = 5
 
 
 def unwrapped(text: str) -> str | None:
-    """The values inside ``c(...)`` or brackets, or in R's printout, on their original lines."""
+    """The values inside ``c(...)`` or brackets, in R's printout, or after a colon, on their own lines."""
     code = re.sub(r"#.*", "", text) if len(text) < 1e6 or text[:100].count("(") else text
     if re.match(r"\s*\[1\]\s+\S", code):
         return re.sub(r"(?m)^[ \t]*\[\d+\]", "", code)
+    if sentence := re.match(r"[^\d\n,;\t]+:(?= *[\d.]+[,;]? +[\d.]+)", code):
+        return code[sentence.end() :]
     opening, inside = _WRAPPED.match(code), code.rstrip().rstrip(";")
     if not (opening and inside.endswith((")", "]", "}"))):
         return None
@@ -32,10 +34,10 @@ def is_list(rows: list[Row], text: str, delimiter: str) -> bool:
         return True
     lines = text[:100_000].split("\n", rows[-1].number)
     ends = [lines[row.number - 1].rstrip()[-1:] for row in rows if row.number <= len(lines)]
-    run_on = all(end in ",;" for end in ends[:-1]) and (
-        ends[-1] not in ",;" or len(set(widths)) > 1
-    )
     like_prose = delimiter == " " or f"{delimiter} " in text[:100_000]
+    # A spreadsheet's empty last column also ends every line with the delimiter.
+    like_a_sheet = ends[-1] in ",;" and len(set(widths)) == 1 and not like_prose
+    run_on = all(end in ",;" for end in ends[:-1]) and not like_a_sheet
     return run_on or (max(widths) >= LIST_WIDTH and (like_prose or widths[-1] < widths[0]))
 
 

@@ -118,7 +118,8 @@ def curve(fit: "Fit", name: str, values: Real = None) -> pd.DataFrame:
     if values is None:
         centre, z = fit._theta[axis], critical_value(0.995)
         ends = np.clip([profiler.end(side, z) for side in (-1, 1)], centre - 5, centre + 5)
-        grid = np.linspace(*np.clip(ends, fit._box.low[axis], fit._box.high[axis]), CURVE_POINTS)
+        low, high = np.clip(ends, fit._box.low[axis], fit._box.high[axis])
+        grid = np.linspace(low, high, CURVE_POINTS)
     else:
         grid = structure.to_coordinate(name, np.ravel(structure.checked(name, values)))
     order = np.argsort(grid)

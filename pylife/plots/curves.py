@@ -81,18 +81,20 @@ def _probabilities(
         _shade(ax, x, 1 - ends if failed else ends, level)
     for index, (label, dist) in enumerate(drawn):
         ax.plot(x, dist.cdf(x) if failed else dist.sf(x), label=label, **line(index))
-    ax.set(xlim=(0, x[-1]), ylim=(-0.02, 1.02))
+    ax.set(xlim=(2 * x[0] - x[1], x[-1]), ylim=(-0.02, 1.02))
     return finish(ax, note)
 
 
 def _times(drawn: list[tuple[str, Distribution]], sample: Sample | None) -> Array:
     if sample is None:
-        end = max(dist.isf(0.01) for _, dist in drawn)
+        start, end = 0.0, max(dist.isf(0.01) for _, dist in drawn)
     else:
         end = 1.04 * max(
             typical_times(sample).max(), sample.upper[sample.upper < np.inf].max(initial=0)
         )
-    return np.linspace(0, end, POINTS + 1)[1:]
+        # Data far from zero would otherwise be squeezed into a corner.
+        start = max(0.0, 1.3 * typical_times(sample).min() - 0.3 * end)
+    return np.linspace(start, end, POINTS + 1)[1:]
 
 
 def _draw(ax: Axes, x: Array, curves: list[tuple[str, Array]], least: float) -> None:
@@ -101,7 +103,7 @@ def _draw(ax: Axes, x: Array, curves: list[tuple[str, Array]], least: float) -> 
     # A pole, or one wild fit, must not flatten the rest.
     peaks = [min(y.max(), 2 * np.quantile(y, 0.97, method="lower")) for _, y in curves]
     top = max(least, 1.08 * min(max(peaks), 3 * np.median(peaks))) if peaks else least
-    ax.set(xlim=(0, x[-1]), ylim=(0, top if 0 < top < np.inf else None))
+    ax.set(xlim=(2 * x[0] - x[1], x[-1]), ylim=(0, top if 0 < top < np.inf else None))
 
 
 def _band(fit: Any, function: str, x: Array, level: float) -> Array:

@@ -28,7 +28,7 @@ class Ageing(Moments):
 
     @elementwise
     def mean_deviation(self, about: str = "mean") -> Real:
-        """E |X − c|, where c is the ``"mean"`` or the ``"median"``."""
+        """The mean distance of X from the ``"mean"`` or the ``"median"``."""
         if about not in ("mean", "median"):
             raise ValueError(f"about is 'mean' or 'median', not {about!r}.")
         if about == "median":

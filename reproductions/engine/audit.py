@@ -15,6 +15,7 @@ from reproductions.engine.r_values import r_values
 from reproductions.engine.ranking import Ranking, ranking_claim, rankings
 from reproductions.engine.rows import RowCheck
 from reproductions.engine.summaries import judge_summary
+from reproductions.engine.truncation import with_truncation_marked
 from reproductions.engine.verdicts import VERDICTS, Cell, Claim
 
 
@@ -83,7 +84,8 @@ def audit(
         if name in wanted
         for cell in judge(result.checks)
     ]
-    result.cells = [cell for name in wanted for cell in result.cells if cell.table == name]
+    by_table = [[cell for cell in result.cells if cell.table == name] for name in wanted]
+    result.cells = [cell for cells in by_table for cell in with_truncation_marked(cells)]
     if tables is None:
         result.claims = paper.claims(result.checks) if paper.claims else []
         result.formulas = [formula.check() for formula in paper.formulas]

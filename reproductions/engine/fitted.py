@@ -52,8 +52,6 @@ class RowJudge:
                 "one-digit-slip",
                 f"should read {intended.text}, from which the row's other cells follow",
             )
-        elif outcome.verdict == "reproduced" and printed.is_truncation_of(evidence.refit):
-            outcome = Outcome("reproduced", "truncated")
         elif (
             outcome.verdict in ("erratum", "unexplained", "superseded")
             and self._original

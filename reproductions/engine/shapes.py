@@ -7,18 +7,20 @@ import numpy as np
 import pylife
 from reproductions.engine.verdicts import Claim, overall
 
-GRID = np.array([0.2, 0.7, 1.0, 1.5, 2.5, 8.0])
+# About this many members of the model are examined.
+MEMBERS = 225
 
 
 def hazard_claim(model: str, varied: Sequence[str], claimed: Sequence[str], **held: float) -> Claim:
     """Look for each claimed shape with the `varied` parameters on a grid."""
-    values = dict(
-        zip(varied, (axis.ravel() for axis in np.meshgrid(*[GRID] * len(varied))), strict=True)
-    )
+    # An odd number of values includes 1, where hazards change their shape.
+    grid = np.geomspace(0.1, 10, int(MEMBERS ** (1 / len(varied))) // 2 * 2 + 1)
+    axes = np.meshgrid(*[grid] * len(varied))
+    values = {name: axis.ravel() for name, axis in zip(varied, axes, strict=True)}
     seen = sorted(set(pylife.model(model)(**values, **held).hazard_shape()))
     absent = [shape for shape in claimed if shape not in seen]
     evidence = (
-        f"With {', '.join(varied)} each from {GRID[0]:g} to {GRID[-1]:g}, the hazard is "
+        f"With {', '.join(varied)} each from {grid[0]:g} to {grid[-1]:g}, the hazard is "
         f"{', '.join(seen)}."
     )
     evidence += f" Not found there: {', '.join(absent)}." if absent else ""

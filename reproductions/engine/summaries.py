@@ -13,18 +13,13 @@ def judge_summary(summary: Summary) -> Iterator[Cell]:
         for column, printed in cells.items():
             value = float(described[column.lower()])
             outcome = decide(printed, Evidence(value, None, Outcome("consistent")))
-            finding = (
-                "truncated"
-                if printed.legible and printed.is_truncation_of(value)
-                else outcome.finding
-            )
             yield Cell(
                 summary.table.name,
                 label,
                 column,
                 printed.text,
                 outcome.verdict,
-                finding,
+                outcome.finding,
                 refit=value,
                 note=outcome.note,
             )

@@ -31,7 +31,9 @@ def quantile_measures() -> Figure:
     """Bowley's and Moors's measures against a and against b, at α = 1.5."""
     figure, panels = grid_figure(4, 2)
     titles = {"bowley": "Bowley's skewness", "moors": "Moors's kurtosis"}
-    for ax, (name, (varied, other)) in zip(panels, product(titles, ("ab", "ba")), strict=True):
+    for ax, (name, (varied, other)) in zip(
+        panels, product(titles, [("a", "b"), ("b", "a")]), strict=True
+    ):
         lines = {
             f"{other} = {value:g}": partial(_measure, name, varied, {other: value})
             for value in (0.3, 0.6, 1.5, 5)

@@ -29,7 +29,7 @@ def _claims(checks: Checks) -> list[Claim]:
 
 
 def _second_peaks() -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     for each in APPLICATIONS:
         optima = pylife.fit(each.data, "nhl").optima
         for rank, peak in enumerate(optima[optima["where"] == "interior"].itertuples(), 1):

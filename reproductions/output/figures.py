@@ -85,6 +85,7 @@ def surfaces(model: str, measures: Sequence[str], low: float, high: float, **hel
             title={"var": "variance", "kurtosis": "excess kurtosis"}.get(measure, measure),
         )
         ax.view_init(25, 35)
+        ax.locator_params(nbins=4)
         ax.set_box_aspect(None, zoom=0.9)
     return figure
 

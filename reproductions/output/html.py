@@ -25,6 +25,8 @@ SIGNS = {
 }
 # Cells shown under a finding before the rest are folded away.
 UNFOLDED = 6
+# With more columns than this, the statistics go below the estimates.
+WIDEST = 10
 
 
 def part(macro: str, *arguments: Any) -> str:
@@ -51,10 +53,20 @@ def claims(found: Iterable[Claim]) -> str:
 def printed_table(result: Audit, name: str) -> str:
     """A table as printed, with our values and R's beneath each row."""
     cells = [cell for cell in result.cells if cell.table == name]
+    headers = {header for each in result.paper.applications for header in each.headers}
+    if len({cell.column for cell in cells}) <= WIDEST:
+        return _block(cells)
+    halves = (
+        [cell for cell in cells if (cell.column in headers) == side] for side in (False, True)
+    )
+    return part("joined", [_block(half) for half in halves if half])
+
+
+def _block(cells: list[Cell]) -> str:
     rows: dict[str, dict[str, Cell]] = {}
     for cell in cells:
         rows.setdefault(cell.row, {})[cell.column] = cell
-    columns = list(max(rows.values(), key=len))
+    columns = max((list(row) for row in rows.values()), key=len)
     columns += [
         column for column in dict.fromkeys(cell.column for cell in cells) if column not in columns
     ]

@@ -29,7 +29,7 @@ def _scale_effect() -> Claim:
             for label in table("2").rows
         ]
     )
-    rising = (np.diff(medians) > 0).all(axis=1)
+    rising = np.all(np.diff(medians) > 0, axis=1)
     return Claim(
         "Raising β raises the mean, median and SD",
         overall(rising),

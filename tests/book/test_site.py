@@ -9,6 +9,8 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from selenium import webdriver
 
+import reproductions
+
 BOOK = Path(__file__).parents[2] / "book"
 SITE = BOOK / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (BOOK / "_toc.yml").read_text())
@@ -99,7 +101,7 @@ def test_a_chapter_has_its_mathematics_figures_and_downloads(browser, page):
     assert min(collect(browser, "div.math math", "e.getBoundingClientRect().height")) > 20
     assert len(collect(browser, "article figure img", "e.alt")) >= 3
     downloads = collect(browser, "article a[download]", "e.href")
-    assert len(downloads) == len(collect(browser, "table.printed", "1")) > 0
+    assert len(downloads) == len(reproductions.load(Path(page).name).tables)
     assert all(unquote(link).split(",", 1)[1].startswith("paper,table,row") for link in downloads)
 
 

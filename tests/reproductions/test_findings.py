@@ -3,7 +3,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import pylife
 from reference import exact, exact_statistics
@@ -87,17 +87,13 @@ def test_rounding_error(check, column):
 
 def test_rounding_error_gives_halfbeaks_printed_likelihood():
     check = row("noll_ghn", "4", "EGHN")
-    u = (check.data / np.linspace(24.4865, 24.4875, 200)[:, None]) ** 12.141
-    density = (
-        0.24
-        * 2
-        * stats.norm.pdf(u)
-        * 12.141
-        * u
-        / check.data
-        * (2 * stats.norm.cdf(u) - 1) ** (0.24 - 1)
+    shape = np.linspace(12.1405, 12.1415, 200)[:, None]
+    u = (check.data / 24.487) ** shape
+    # Φ(u) is near 1/2, where doubles are 2⁻⁵³ apart, and the smallest u is only a few such steps.
+    cdf = 2 * (0.5 + special.erf(u / np.sqrt(2)) / 2) - 1
+    plain = -np.log(0.24 * 2 * stats.norm.pdf(u) * shape * u / check.data * cdf ** (0.24 - 1)).sum(
+        axis=1
     )
-    plain = -np.log(density).sum(axis=1)
     assert np.abs(plain - check.printed["-log(L)"].value).min() < 0.005
     assert in_mpmath(check)["nll"] == pytest.approx(206.904, abs=5e-4)
 
@@ -112,7 +108,9 @@ def test_rounding_error_gives_halfbeaks_printed_likelihood():
 )
 def test_one_digit_slip(paper, name, label, column, intended):
     check = row(paper, name, label)
-    assert Printed(intended).holds(in_mpmath(check, check.fit.params)[column])
+    assert in_mpmath(check, check.fit.params)[column] == pytest.approx(
+        float(intended), abs=Printed(intended).unit
+    )
 
 
 def test_one_digit_slip_in_mcdonalds_estimate():

@@ -28,7 +28,7 @@ def test_a_number_holds_whatever_prints_as_it():
 
 def test_slips():
     assert Printed("1.381").slip_of((0.3812, 0.3812)) == "0.381"
-    assert Printed("12.54").slip_of((15.24, 15.24)) == "15.24"
+    assert Printed("1.254").slip_of((1.524, 1.524)) == "1.524"
     assert Printed("0.306").slip_of((0.65, 0.65)) is None
     assert Printed("0.306").slip_of((0.4, 0.9)) is None
 
