@@ -59,10 +59,10 @@ FINDINGS = {
         Finding(
             "rounding-error",
             "The number is rounding error",
-            "The baseline's cdf is so near 0 or 1 at some observations that plain double "
-            "arithmetic loses it. The printed number is not the exact one, and is no further "
-            "from it than plain doubles are seen to stray. A standard error is then the "
-            "curvature of that noise, and lies among those that differencing it gives.",
+            "The baseline's cdf is so near 0 or 1 at some observations that plain double arithmetic "
+            "loses it. The printed number is not the exact one, and is no further from it than "
+            "plain doubles are seen to stray. A standard error comes from second differences, which "
+            "magnify that noise a millionfold: where it exceeds 1e-6 they can give any value.",
         ),
         Finding(
             "unidentified",

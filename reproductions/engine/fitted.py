@@ -7,6 +7,7 @@ from math import nan
 import numpy as np
 
 from reference import scoring
+from reference.parity import R_STEP
 from reproductions.engine import criteria
 from reproductions.engine.information import Information, differenced_outcome, errors
 from reproductions.engine.paper import LIKELIHOODS
@@ -133,8 +134,12 @@ class RowJudge:
             float(errors(information.at_refit)[j]), span_of(over_cloud), Outcome("unexplained")
         )
         outcome = differenced_outcome(check.printed[column], evidence)
-        if self._noisy and outcome.verdict == "erratum":
+        if self._noise > scoring.NOISE and outcome.verdict == "erratum":
             outcome = Outcome("erratum", "rounding-error", "differences of plain doubles give {}")
+        if self._noise > R_STEP**2:
+            # Then the noise has a curvature above 1, and differencing it can give anything.
+            note = "second differences of plain doubles are noise here"
+            evidence.rivals.append((lambda: (0, np.inf), outcome._replace(note=note)))
         evidence.rivals.append((lambda: span_of(errors(information.differenced)[:, j]), outcome))
         at_printed = (
             over_cloud
@@ -215,7 +220,7 @@ class RowJudge:
     def _doubles(self) -> dict[str, Span | None]:
         """Each statistic's exact range, widened by the largest error that plain doubles make in it."""
         check = self.check
-        if not self._noisy:
+        if self._noise <= scoring.NOISE:
             return {}
         params = check.notation.to_params(check.spread(NOISY_SPREAD))
         runs = [
@@ -234,12 +239,12 @@ class RowJudge:
         }
 
     @cached_property
-    def _noisy(self) -> bool:
+    def _noise(self) -> float:
         check = self.check
         if check.values is None:
-            return False
+            return 0.0
         params = check.notation.to_params(check.spread(16))
-        return scoring.rounding_noise(check.notation.model, params, check.data) > scoring.NOISE
+        return scoring.rounding_noise(check.notation.model, params, check.data)
 
     @cached_property
     def _original(self) -> RowCheck | None:
