@@ -1,5 +1,6 @@
 """A Sphinx extension: mathematics as MathML, which needs no script, and the verdicts' stylesheet."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +18,29 @@ math { font-family: "Latin Modern Math", "Cambria Math", "STIX Two Math", "DejaV
 }
 .cell_output figcaption p { font-size: 0.9rem; color: var(--pst-color-text-base); }
 /* Wide tables need the room that the page's own contents list would take. */
-@media (min-width: 1200px) and (max-width: 1599px) { .bd-sidebar-secondary { display: none; } }
+@media (min-width: 1200px) and (max-width: 1599px) {
+    .bd-sidebar-secondary { display: none !important; }
+    .bd-main .bd-content .bd-article-container { max-width: 100% !important; }
+}
+.cell_output table.dataframe { font-size: 0.85rem; margin: 0.5rem 0 1rem; table-layout: auto; }
+.cell_output table.dataframe :is(th, td) { padding: 0.2rem 0.6rem; }
 """
 
 
+def _mathml(tex: str, display: str) -> str:
+    # The converter leaves no room between a function's name and a bare argument.
+    return re.sub(
+        r"(<mi>log</mi>)(?=<mi>)", r'\1<mspace width="0.17em"/>', convert(tex, display=display)
+    )
+
+
 def _inline(translator: Any, node: nodes.math) -> None:
-    translator.body.append(convert(node.astext()))
+    translator.body.append(_mathml(node.astext(), "inline"))
     raise nodes.SkipNode
 
 
 def _block(translator: Any, node: nodes.math_block) -> None:
-    translator.body.append(f'<div class="math">{convert(node.astext(), display="block")}</div>')
+    translator.body.append(f'<div class="math">{_mathml(node.astext(), "block")}</div>')
     raise nodes.SkipNode
 
 
