@@ -20,7 +20,7 @@ def measure(name: str, n: int) -> dict[str, Any]:
 
 if __name__ == "__main__":
     rows: list[dict[str, Any]] = []
-    for model in ("noll-ghn", "kw-ghn", "beta-ghn"):
+    for model in ("noll-ghn", "kw-ghn", "beta-ghn", "eg-ghn"):
         for size in (10_000, 100_000, 1_000_000):
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 row = pool.submit(measure, model, size).result()

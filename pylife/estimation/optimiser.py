@@ -129,7 +129,9 @@ def minimise(
         # A poor step shows that the secants have misled, and a long one that beats its promise that
         # they are holding the descent back on a plateau. Either way they are forgotten.
         plateau = (ratio > 1.15) & (length > 0.4) & (promised < 1e-3)
-        forget, radius = poor | plateau, np.where(plateau, MAX_RADIUS, radius)
+        forget = poor | plateau
+        # A leap could pass a shallow optimum, so it waits until next to nothing is left to gain.
+        radius = np.where(plateau & (promised < 1e-5), MAX_RADIUS, radius)
         model = (
             there.curvature if newton or forget.all() else updated(model, step, here, there, forget)
         )

@@ -19,7 +19,8 @@ SCORED, DESCENDED = 96, 16
 SKETCH, SIFT = 250, 5000
 # How many optima of each kind are polished: on the data, or on a sketch and then on the data.
 KEPT, KEPT_LARGE = 6, 2
-ITER = [120]
+# On a large sample, an optimum this far behind the answer is not worth polishing.
+FAR_BEHIND = 100.0
 
 
 def search(
@@ -40,8 +41,12 @@ def search(
     if sketch is not objective:
         if rows > 4 * SIFT:
             found = minimise(_sketch(method, space, sample, SIFT), theta, _first(theta), box)
+            inside = found.settled & ~box.touches(found.theta).any(axis=1)
+            bar = found.value[inside].min() if inside.any() else found.value.min()
+            found.value[found.value > bar + FAR_BEHIND] = np.inf
             theta = _leaders(found, box, KEPT_LARGE)
-        theta = _leaders(minimise(objective, theta, _first(theta), box, iterations=40), box, KEPT)
+        found = minimise(objective, theta, _first(theta), box, gain=1e-4, move=1e-2, iterations=40)
+        theta = _leaders(found, box, KEPT)
     return _distinct(settle(objective, theta, _first(theta), box, 25 if rows <= 4 * SIFT else 8))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.estimation.likelihood import complete_likelihood
+from pylife.estimation.space import Space
 from reference import naive, scoring
 from reference.parity import R_STEP, SE_TOLERANCE
 from reproductions.engine.printed import Printed
@@ -69,7 +70,7 @@ class Information:
     def _gradient(self, values: Array) -> Array:
         """The negative log-likelihood's gradient in the symbols, by the chain rule."""
         check = self.check
-        space = type(check.fit._space)(check.fit.model._structure, check.notation.fixed)
+        space = Space(check.fit.model._structure, check.notation.fixed)
         flat = values.reshape(-1, check.k)
 
         def coordinates(at: Array) -> Array:

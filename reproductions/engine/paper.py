@@ -36,8 +36,8 @@ _STATISTIC_OF = {
 }
 
 
-def row(model: str, fixed: Mapping[str, float] | None = None, **symbols: str) -> Notation:
-    return Notation(model, symbols, fixed or {})
+def row(model: str, **symbols: str) -> Notation:
+    return Notation(model, symbols, {})
 
 
 @dataclass(frozen=True)

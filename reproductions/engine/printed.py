@@ -102,7 +102,7 @@ class Printed:
         places = [i for i, character in enumerate(re.split("[eE]", text)[0]) if character.isdigit()]
         for i in places[:-1]:
             yield from (f"{text[:i]}{digit}{text[i + 1 :]}" for digit in "0123456789")
-            if i + 1 in places and abs(int(text[i]) - int(text[i + 1])) > 0:
+            if i + 1 in places:
                 yield f"{text[:i]}{text[i + 1]}{text[i]}{text[i + 2 :]}"
 
 

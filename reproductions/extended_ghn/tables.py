@@ -9,9 +9,9 @@ from reproductions.engine.printed import read_table
 HERE = Path(__file__).parent
 _FOUR = {"a": "a", "b": "b", "alpha": "shape", "theta": "scale"}
 ROWS = {
-    "EGHN": row("eg-ghn", None, **_FOUR),
-    "KwGHN": row("kw-ghn", None, **_FOUR),
-    "BGHN": row("beta-ghn", None, **_FOUR),
+    "EGHN": row("eg-ghn", **_FOUR),
+    "KwGHN": row("kw-ghn", **_FOUR),
+    "BGHN": row("beta-ghn", **_FOUR),
     "GHN": row("ghn", alpha="shape", theta="scale"),
 }
 APPLICATION = Application(

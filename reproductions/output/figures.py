@@ -10,7 +10,7 @@ import pylife
 from pylife import plots
 from pylife.arrays import Array
 from pylife.plots.panels import grid_figure
-from pylife.plots.style import axes, finish, line
+from pylife.plots.style import axes, finish, line, literal
 from reproductions.engine.audit import Audit
 from reproductions.engine.paper import Application
 
@@ -31,7 +31,7 @@ def fitted_figure(result: Audit, application: Application) -> Figure:
     handles = plots.cdf(fits, ax=right).get_legend_handles_labels()
     right.get_legend().remove()
     figure.legend(*handles, loc="outside lower center", ncols=5, frameon=False, fontsize="small")
-    figure.suptitle(plots.style.literal(application.data_name))
+    figure.suptitle(literal(application.data_name))
     return figure
 
 
