@@ -31,6 +31,7 @@ def _session() -> Any:
     trial = subprocess.run([program, "--version"], capture_output=True, check=False)
     if trial.returncode:
         return f"{program} does not start: reinstall R."
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     try:
         from rpy2 import robjects
         from rpy2.rinterface_lib.callbacks import logger
@@ -39,6 +40,10 @@ def _session() -> Any:
     except Exception as error:  # rpy2 raises many kinds when it was built for another R.
         cause = (str(error).splitlines() or [type(error).__name__])[0]
         return f"rpy2 cannot load this R ({cause}): run pip install --force-reinstall rpy2==3.5.17."
+    finally:
+        # rpy2 adds the system's libraries, which makes worker processes load another Python's.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        os.environ.update({"LD_LIBRARY_PATH": libraries} if libraries is not None else {})
     logger.setLevel(logging.ERROR)
     return robjects
 

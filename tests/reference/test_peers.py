@@ -1,5 +1,8 @@
 """The live check that needs only Debian's R packages."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -110,3 +113,11 @@ def test_a_missing_package_gives_its_remedy(r_peers):
         bridge.missing("noSuchPackage")
         == 'noSuchPackage is not installed: run install.packages("noSuchPackage") in R.'
     )
+
+
+def test_starting_r_leaves_the_library_path_alone(r_peers):
+    code = (
+        "import os; from reference import bridge; os.environ.pop('LD_LIBRARY_PATH', None); "
+        "bridge.require(); print('LD_LIBRARY_PATH' in os.environ)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
