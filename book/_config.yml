@@ -19,6 +19,7 @@ sphinx:
   config:
     html_math_renderer: mathml
     html_title: pylife
+    html_context: {default_mode: light}
     default_role: code
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -11,6 +11,7 @@ from latex2mathml.converter import convert
 from reproductions.output.html import stylesheet
 
 _BOOK_STYLE = """
+article dt, article dd { overflow-wrap: anywhere; }
 div.math { display: block; overflow-x: auto; overflow-y: hidden; padding: 0.4rem 0; }
 math { font-family: "Latin Modern Math", "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; }
 .cell_output .output.text_html {
@@ -50,11 +51,21 @@ def _write_style(app: Any) -> None:
     (folder / "verdicts.css").write_text(stylesheet() + _BOOK_STYLE, encoding="utf-8")
 
 
+def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Thebe runs cells on a remote server, and its settings are declared twice, which is an error."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]
+
+
 def setup(app: Any) -> dict[str, bool]:
     # Recent kernels warn about plain traffic, and the book's configuration has no key for this.
     if hasattr(KernelManager, "transport_encryption"):
         KernelManager.transport_encryption.default_value = "auto"
     app.add_html_math_renderer("mathml", (_inline, None), (_block, None))
     app.connect("builder-inited", _write_style)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_css_file("verdicts.css")
     return {"parallel_read_safe": True}

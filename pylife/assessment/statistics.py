@@ -69,8 +69,13 @@ class Goodness:
     The distances need complete data: under censoring or late entry, asking for one raises an error.
 
     Attributes:
-        n, n_params, loglik: What the information criteria are made of.
-        aic, aicc, bic, hqic: Akaike's, its small-sample correction, Schwarz's, and Hannan–Quinn.
+        n: The number of units.
+        n_params: The number of parameters that the criteria count.
+        loglik: The log-likelihood.
+        aic: Akaike's criterion.
+        aicc: The same with its small-sample correction.
+        bic: Schwarz's criterion.
+        hqic: Hannan and Quinn's criterion.
     """
 
     def __init__(self, data: Sample, dist: Distribution, n_params: int, loglik: float) -> None:
@@ -106,7 +111,7 @@ class Goodness:
 
     @property
     def ks_pvalue(self) -> float:
-        """The usual p-value, too large for fitted parameters: see `Bootstrap.pvalues`."""
+        """The usual p-value, too large for fitted parameters. See `Bootstrap.pvalues`."""
         return float(ks_pvalue(self.ks, self._data.values()))
 
     def to_dict(self) -> dict[str, float]:

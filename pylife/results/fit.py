@@ -32,7 +32,10 @@ class Fit:
     """A fitted model, made by `fit` or `load_fit`.
 
     Attributes:
-        model, method, data, fixed: What was asked for.
+        model: The `Model`.
+        method: The estimator's name.
+        data: The `Sample`.
+        fixed: The parameters that were held, by name.
         params: The estimates by name, with the fixed parameters.
         loglik: The log-likelihood at the estimates, whatever the method.
         objective: The minimum of the method's own criterion.
@@ -79,7 +82,7 @@ class Fit:
 
     @property
     def cov(self) -> pd.DataFrame:
-        """The estimates' covariance: the inverse observed information, or a distance's sandwich.
+        """The estimates' covariance, from the observed information or a distance's sandwich.
 
         It is 0 for a fixed parameter, and ``nan`` for one that runs away or cannot be identified.
         """
@@ -94,7 +97,7 @@ class Fit:
 
     @property
     def optima(self) -> pd.DataFrame:
-        """The optima that the search found, best first: ``loglik``, ``where`` and the parameters.
+        """The optima found, best first, with their ``loglik``, ``where`` and the parameters.
 
         For methods other than ``mle``, a last column holds the ``objective`` that ranks them.
         """
