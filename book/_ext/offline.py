@@ -12,6 +12,7 @@ from reproductions.output.html import stylesheet
 
 _BOOK_STYLE = """
 article dt, article dd { overflow-wrap: anywhere; }
+article dl span.pre { white-space: normal; }
 div.math { display: block; overflow-x: auto; overflow-y: hidden; padding: 0.4rem 0; }
 math { font-family: "Latin Modern Math", "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; }
 .cell_output .output.text_html {

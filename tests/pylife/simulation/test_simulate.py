@@ -40,7 +40,7 @@ def test_one_seed_gives_one_result_on_any_workers():
         "n_workers": 2,
         "threads_per_worker": 1,
     }
-    with LocalCluster(**options) as cluster:
+    with LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster:
         pd.testing.assert_frame_equal(
             pylife.simulate(WEIBULL, **STUDY, cluster=cluster), alone, check_exact=True
         )
