@@ -15,7 +15,13 @@ __all__ = ["Provenance", "info", "load", "names"]
 
 @dataclass(frozen=True)
 class Provenance:
-    """What a data set is, who measured it, and where these values come from."""
+    """What a data set is, who measured it, and where these values come from.
+
+    Attributes:
+        caveat: What anyone who uses the values should know about them.
+        unverified: Empty unless the values could not be checked against a published list. Then it
+            is one short sentence that says so, to be shown beside any result that rests on them.
+    """
 
     name: str
     n: int
@@ -24,6 +30,7 @@ class Provenance:
     credit: str
     source: str
     caveat: str = ""
+    unverified: str = ""
 
 
 @cache

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from pylife import datasets
 from pylife.arrays import Array
 from pylife.assessment.notation import Notation
 from pylife.data.sample import Sample, as_sample
@@ -17,6 +20,11 @@ from reproductions.engine.paper.printed import Printed, PrintedTable
 
 def row(model: str, **symbols: str) -> Notation:
     return Notation(model, symbols, {})
+
+
+def caveat_of(data_name: str) -> str:
+    """The sentence that must stand beside a verdict on this built-in data set. Most have none."""
+    return datasets.info(data_name).unverified if data_name in datasets.names() else ""
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,20 @@ class Application:
     @cached_property
     def sample(self) -> Sample:
         return as_sample(self.data)
+
+    @cached_property
+    def caveat(self) -> str:
+        """The sentence that must stand beside every verdict on these data. It is usually empty."""
+        caveat = caveat_of(self.data_name)
+        # A user's own file may have the name of a built-in data set.
+        is_built_in = (
+            caveat
+            and self.sample.complete
+            and np.array_equal(
+                np.sort(self.sample.values()), np.sort(datasets.load(self.data_name))
+            )
+        )
+        return caveat if is_built_in else ""
 
     @property
     def name(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from reproductions.engine.paper.application import Application
+from reproductions.engine.paper.application import Application, caveat_of
 from reproductions.engine.paper.printed import PrintedTable
 from reproductions.engine.paper.records import Record
 from reproductions.engine.paper.verdicts import Cell, Claim
@@ -90,3 +90,19 @@ class Paper:
             names,
             key=lambda name: [int(p) if p.isdecimal() else p for p in re.split(r"(\d+)", name)],
         )
+
+    def caveat(self, table: str, row: str = "") -> str:
+        """The sentence that must stand beside a verdict on this table, or on this row of it.
+
+        A table such as ``1-bias`` is a part of Table 1, and has its data. In a table of descriptive
+        statistics, each row has its own data.
+        """
+        if any(each.table.name == table for each in self.summaries):
+            return caveat_of(row)
+        names = (table, table.split("-")[0]) if table in self.cells else (table,)
+        found = (
+            each.caveat
+            for each in self.applications
+            if any(printed.name in names for printed in each.tables)
+        )
+        return next(found, "")
