@@ -56,7 +56,7 @@ def run(options: Namespace) -> int:
         records = [each for paper in papers for each in paper.records]
         check_writable(*(each.path for each in records))
         for each in records:
-            each.remake(options.jobs)
+            each.remake(1 if options.jobs is None else options.jobs)
             show(f"Remade {each.path.parent.name}/{each.path.name}.\n")
         return 0
     try:

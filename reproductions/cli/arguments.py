@@ -69,8 +69,7 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument(
         "--jobs",
         type=int,
-        default=1,
         metavar="N",
-        help="worker processes for --remake-studies (default: 1)",
+        help="worker processes (default: one for each core, but 1 for --remake-studies)",
     )
     return top

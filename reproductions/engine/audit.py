@@ -1,9 +1,9 @@
 """Running a paper through the engine."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from math import nan
+from itertools import chain
 from typing import NamedTuple
 
 import pylife
@@ -26,7 +26,7 @@ from reproductions.engine.evidence.context import (
     TableContext,
 )
 from reproductions.engine.evidence.conventions import chosen_meanings
-from reproductions.engine.evidence.r_values import r_values
+from reproductions.engine.evidence.r_values import RowInR
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.explanations.columns import OTHER_STATISTIC, with_columns_doubted
 from reproductions.engine.explanations.judging import (
@@ -64,11 +64,14 @@ class Audit:
     """Everything that was found. Rows go by (application, label), and conclusions by application.
 
     Attributes:
+        cells: Those of the tables that were asked for.
+        other_cells: Those of other tables, judged because they may share a fault with these.
         r_problems: Where R disagrees without a proven cause, or departs from its record.
     """
 
     paper: Paper
     cells: list[Cell] = field(default_factory=list)
+    other_cells: list[Cell] = field(default_factory=list)
     rows: dict[tuple[str, str], RowContext] = field(default_factory=dict)
     parity: dict[tuple[str, str], list[Comparison]] = field(default_factory=dict)
     rankings: list[Ranking] = field(default_factory=list)
@@ -101,21 +104,21 @@ class Audit:
     @property
     def findings(self) -> list[Finding]:
         """The engine's findings that arose, then the paper's own."""
-        arisen = {cell.finding for cell in self.cells}
+        arisen = {cell.finding for cell in (*self.cells, *self.other_cells)}
         arisen |= {CHANGED_RANKING.key for each in self.rankings if each.passes}
         return [each for each in FINDINGS if each.key in arisen] + list(self.paper.findings)
 
     @property
     def faults(self) -> list[Fault]:
-        """One for each root cause, gravest first."""
+        """One for each root cause, gravest first. A fault is the same whichever table is asked for."""
         applications = self.paper.applications
-        together = {table.name: each.name for each in applications for table in each.tables}
-        together |= {
-            name: together[name.split("-")[0]]
-            for name in self.paper.cells
-            if name.split("-")[0] in together
-        }
-        found = faults(self.cells, {each.key: each for each in self.findings}, together)
+        found = faults(
+            sorted(
+                [*self.cells, *self.other_cells], key=lambda c: self.paper.tables.index(c.table)
+            ),
+            {each.key: each for each in self.findings},
+            {name: each.name for name, each in applications_of(self.paper).items()},
+        )
         found += [
             Fault(each.name, label, WRONG_DENSITY.key, "numeric", 0, text)
             for each in applications
@@ -132,8 +135,36 @@ class Audit:
             )
             for table, severity, finding in self.paper.other_faults
         ]
-        shown = [each for each in found if each.cells or each.table in self.tables]
+        tables = set(self.tables)
+        shown = [each for each in found if tables & {each.table, *each.table.split(", ")}]
         return sorted(shown, key=lambda fault: (-gravity(fault.severity), -fault.cells))
+
+
+def applications_of(paper: Paper) -> dict[str, Application]:
+    """For each table that prints fitted rows, or further results of them, the application."""
+    found = {table.name: each for each in paper.applications for table in each.tables}
+    parts = {name: name.split("-")[0] for name in paper.cells}
+    return found | {name: found[whole] for name, whole in parts.items() if whole in found}
+
+
+def _with_related(paper: Paper, tables: Collection[str]) -> list[str]:
+    """These tables, and those that may share a fault with them.
+
+    A fault lies within one application, or else within the paper's tables that belong to none.
+    """
+    applications = applications_of(paper)
+
+    def group(name: str) -> str | None:
+        return (
+            applications[name].name
+            if name in applications
+            else None
+            if name in paper.cells
+            else name
+        )
+
+    groups = {group(name) for name in tables}
+    return [name for name in paper.tables if group(name) in groups]
 
 
 def record_key(paper: Paper, check: RowCheck) -> str:
@@ -159,7 +190,7 @@ def audit(
 ) -> Audit:
     """Judge a paper, or only some of its `tables`. With no `source`, R is left out."""
     result = Audit(paper, rows=fitted_rows(paper))
-    wanted = [name for name in paper.tables if tables is None or name in tables]
+    wanted = paper.tables if tables is None else _with_related(paper, tables)
     for application in paper.applications:
         if any(table.name in wanted for table in application.tables):
             _judge_application(result, _as_its_authors_meant(result, application), source, on_row)
@@ -171,11 +202,22 @@ def audit(
         for cell in judged(result.rows)
     ]
     by_table = [[cell for cell in result.cells if cell.table == name] for name in wanted]
-    result.cells = [cell for cells in by_table for cell in with_truncation_marked(cells)]
+    judged_cells = _with_caveats(paper, chain(*map(with_truncation_marked, by_table)))
+    result.cells = [cell for cell in judged_cells if tables is None or cell.table in tables]
+    result.other_cells = [cell for cell in judged_cells if tables and cell.table not in tables]
     if tables is None:
         result.claims = paper.claims(result.rows) if paper.claims else []
         result.formulas = [formulas.check(formula) for formula in paper.formulas]
     return result
+
+
+def _with_caveats(paper: Paper, cells: Iterable[Cell]) -> list[Cell]:
+    """Each cell with the caveat on its data. A row of a summary table is labelled by its data."""
+    by_table = {name: each.caveat for name, each in applications_of(paper).items()}
+    by_data = {each.data_name: each.caveat for each in paper.applications}
+    return [
+        replace(cell, caveat=by_table.get(cell.table, by_data.get(cell.row, ""))) for cell in cells
+    ]
 
 
 def _judge_summary(summary: Summary) -> Iterator[Cell]:
@@ -213,32 +255,23 @@ def _as_its_authors_meant(result: Audit, application: Application) -> Applicatio
 def _judge_application(
     result: Audit, application: Application, source: Source | None, on_row: Callable[[], object]
 ) -> None:
-    name, rows, in_r = (
-        application.name,
-        {label: result.rows[application.name, label] for label in application.rows},
-        {},
-    )
+    name, in_r = application.name, {}
+    rows = {label: result.rows[name, label] for label in application.rows}
     for label, row in rows.items():
-        found = _ask_r(result, row.as_printed, source)
-        in_r[label] = found | {
-            column: found.get(each, nan) for column, each in row.check.statistic_columns.items()
-        }
+        in_r[label] = _ask_r(result, row.as_printed, source)
         on_row()
     cells = [
-        judge(
-            case_of(rows[label], column),
-            table.name,
-            label,
-            column,
-            application.explanations,
-            in_r[label].get(column, nan),
-        )
+        judge(case_of(rows[label], column), table.name, label, column, application.explanations)
         for table in application.tables
         for label, printed in table.rows.items()
         for column in printed
         if label in rows
     ]
     cells = with_columns_doubted(cells, application.headers)
+    cells = [
+        found.added_to(cell, rows[cell.row].check) if (found := in_r[cell.row]) else cell
+        for cell in cells
+    ]
     misread = {cell.column for cell in cells if cell.finding == OTHER_STATISTIC.key}
     ranked = [each for each in rankings(application, rows, cells) if each.criterion not in misread]
     result.cells += with_ranks_weighed(cells, ranked)
@@ -256,11 +289,11 @@ def _judge_application(
         result.yardsticks.append(measured)
 
 
-def _ask_r(result: Audit, check: RowCheck, source: Source | None) -> dict[str, float]:
+def _ask_r(result: Audit, check: RowCheck, source: Source | None) -> RowInR | None:
     # AdequacyModel fits by maximum likelihood only.
     is_comparable = check.estimator.method == "mle" and check.optimum
     if source is None or not is_comparable or (question := check.question) is None:
-        return {}
+        return None
     key, question = (
         record_key(result.paper, check),
         replace(question, witness=result.paper.recorded),
@@ -275,7 +308,4 @@ def _ask_r(result: Audit, check: RowCheck, source: Source | None) -> dict[str, f
     ]
     if source.live and result.paper.recorded:
         result.r_problems += source.departures(key, question, answers, comparisons)
-    found = r_values(check, question, answers)
-    return {
-        name: value for name, value in found.items() if name not in check.application.conventions
-    }
+    return RowInR(check, question, answers, comparisons) if answers else None

@@ -1,37 +1,160 @@
-"""R's value for each cell of a row."""
+"""R's two values for each cell of a row, and in words why either differs from ours.
+
+R evaluates the statistics at the printed estimates. It also refits the model with its own
+optimisers, which start from those estimates.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from math import isnan, nan
+from typing import Any
 
 import numpy as np
 
 from reference.adequacy import OPTIMISERS, STATISTICS, Answers, Question
-from reference.parity import exact_loglik
+from reference.parity import SE_TOLERANCE, Comparison, exact_loglik
 from reproductions.engine.evidence.row import RowCheck
+from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.verdicts import AGREEING, AT_OPTIMUM, Cell, InR
+
+# AdequacyModel reports no log-likelihood, so these are worked out from its AIC.
+_FROM_AIC = ("nll", "loglik", "deviance")
+_CAUSES = {
+    "r-rounding": "R loses digits in ordinary floating point; 60-digit arithmetic confirms our value",
+    "r-series": "R cuts the series for the p-value short; 60-digit arithmetic confirms our value",
+    "DISAGREES": "R disagrees with us, and we know no cause",
+}
+_PLACES = {"printed": "At the printed estimates", "refit": "When it is given our estimates"}
 
 
-@np.errstate(all="ignore")
-def r_values(check: RowCheck, question: Question, answers: Answers) -> dict[str, float]:
-    """Statistics at the printed estimates, or else at R's optimum; estimates from its better optimiser.
+class RowInR:
+    """R's `answers` for one row, and the `comparisons` that were made of them."""
 
-    R's errors are for our parameters, so one is given only where its symbol is a function of a
-    single parameter.
-    """
-    notation = check.notation
-    runs = [
-        (exact_loglik(question, run["estimates"]), run)
-        for name in OPTIMISERS
-        if "estimates" in (run := answers.get(name, {}))
-    ]
-    loglik, best = max(runs, key=lambda pair: pair[0], default=(-np.inf, {}))
-    at = answers.get("printed", best)
-    values = {name: at[name] for name in STATISTICS if name in at}
-    if "aic" in values:
-        nll = values["aic"] / 2 - check.k
-        values |= {"nll": nll, "loglik": -nll, "deviance": 2 * nll}
-    if loglik > -np.inf:
-        params = question.params(best["estimates"])
-        values |= dict(zip(notation.symbols, notation.to_symbols(params).tolist(), strict=True))
-        for symbol, column in zip(notation.symbols, notation.slopes(params), strict=True):
-            if np.count_nonzero(column) == 1:
-                values[f"se({symbol})"] = float(
-                    np.abs(column) @ np.where(column == 0, 0, best["se"])
-                )
-    return values
+    def __init__(
+        self,
+        check: RowCheck,
+        question: Question,
+        answers: Answers,
+        comparisons: Sequence[Comparison],
+    ) -> None:
+        self.check, self.answers, self.comparisons = check, answers, comparisons
+        runs = [
+            (exact_loglik(question, run["estimates"]), name)
+            for name in OPTIMISERS
+            if "estimates" in (run := answers.get(name, {}))
+        ]
+        # R's refit is that of its better optimiser, judged without R's rounding error.
+        self.loglik, self.optimiser = max(runs, key=lambda run: run[0], default=(-np.inf, ""))
+        self.at_printed, self.refit = self._statistics(answers.get("printed", {})), {}
+        if self.loglik > -np.inf:
+            best = answers[self.optimiser]
+            self.refit = self._statistics(best) | self._estimates(question, best)
+
+    def _statistics(self, answer: Mapping[str, Any]) -> dict[str, float]:
+        values = {name: answer[name] for name in STATISTICS if name in answer}
+        if "aic" in values:
+            nll = values["aic"] / 2 - self.check.k
+            values |= dict(zip(_FROM_AIC, (nll, -nll, 2 * nll), strict=True))
+        return values
+
+    @np.errstate(all="ignore")
+    def _estimates(self, question: Question, run: Mapping[str, Any]) -> dict[str, float]:
+        """R's errors are for our parameters, so a symbol gets one only if it depends on just one."""
+        notation, params = self.check.notation, question.params(run["estimates"])
+        values = dict(zip(notation.symbols, notation.to_symbols(params).tolist(), strict=True))
+        for symbol, slopes in zip(notation.symbols, notation.slopes(params), strict=True):
+            if np.count_nonzero(slopes) == 1:
+                errors = np.where(slopes == 0, 0, run["se"])
+                values[f"se({symbol})"] = float(np.abs(slopes) @ errors)
+        return values
+
+    def added_to(self, cell: Cell, check: RowCheck) -> Cell:
+        """The cell with R's values. `check` is the row with its headers as they were finally read."""
+        statistic = check.statistic_columns.get(cell.column)
+        if statistic in check.application.conventions:
+            return cell
+        name = statistic or cell.column
+        at_printed, refit = self.at_printed.get(name, nan), self.refit.get(name, nan)
+        is_computed = statistic is None or statistic in (*STATISTICS, *_FROM_AIC)
+        found = InR(
+            at_printed,
+            refit,
+            self._gives_printed(cell, refit),
+            self._on_evaluation("printed", statistic) if statistic and is_computed else "",
+            " ".join(self._on_refit(cell, statistic, refit)) if is_computed else "",
+        )
+        released = at_printed if statistic and "printed" in self.answers else refit
+        return replace(cell, r=released, in_r=found)
+
+    @property
+    def _gap(self) -> float:
+        """How far the log-likelihood at R's estimates is below that at ours."""
+        return self.check.fit.loglik - self.loglik
+
+    def _gives_printed(self, cell: Cell, refit: float) -> bool:
+        """R's refit is held to the same standard as ours: the printed digits, or a consistent row."""
+        printed = Printed(cell.printed)
+        if printed.holds(refit):
+            return True
+        if isnan(refit) or cell.verdict not in AGREEING or abs(self._gap) > AT_OPTIMUM:
+            return False
+        is_error = cell.column.startswith("se(") and cell.column not in self.check.statistic_columns
+        return not is_error or abs(refit - cell.refit) <= SE_TOLERANCE * abs(cell.refit)
+
+    def _on_evaluation(self, place: str, statistic: str) -> str:
+        """Why R's value of a statistic is not ours, at the same estimates. Empty if it is."""
+        if error := self.answers.get(place, {}).get("error"):
+            return f"{_PLACES[place]}, R stopped with an error: {error}."
+        wanted = (place, "aic" if statistic in _FROM_AIC else statistic)
+        outcome = next((each.outcome for each in self.comparisons if each[:2] == wanted), "")
+        return f"{_PLACES[place]}, {_CAUSES[outcome]}." if outcome in _CAUSES else ""
+
+    def _on_refit(self, cell: Cell, statistic: str | None, refit: float) -> Iterator[str]:
+        if not self.refit:
+            errors = [self.answers[name].get("error") for name in OPTIMISERS]
+            reason = next(filter(None, errors), "they left the range of the parameters")
+            yield f"Neither of R's optimisers could refit the row: {reason}."
+        elif self._gap > AT_OPTIMUM:
+            start = "the printed estimates" if "printed" in self.answers else "our estimates"
+            yield (
+                f"R's optimiser ({self.optimiser}) started from {start}, and stopped "
+                f"{self._gap:.3g} below our refit in log-likelihood."
+            )
+        elif self._gap < -AT_OPTIMUM:
+            yield (
+                f"R's optimiser ({self.optimiser}) went on to a point that is {-self._gap:.3g} "
+                "above our refit in log-likelihood."
+                + " R disagrees with us, and we know no cause."
+                * self._disagrees("loglik")
+            )
+        elif statistic is None and cell.column.startswith("se("):
+            yield from self._on_error(cell, refit)
+        elif not abs(refit - cell.refit) < _last_place(cell):
+            yield (
+                "The likelihood cannot separate these parameters, so R's values are arbitrary."
+                if cell.column in self.check.unidentified
+                else "R's optimiser stopped a little away from our estimates, at a log-likelihood "
+                f"within {AT_OPTIMUM} of ours."
+            )
+        if statistic and (note := self._on_evaluation("refit", statistic)):
+            yield note
+
+    def _disagrees(self, quantity: str) -> bool:
+        return any(each[1:3] == (quantity, "DISAGREES") for each in self.comparisons)
+
+    def _on_error(self, cell: Cell, refit: float) -> Iterator[str]:
+        if self._disagrees(f"se({self.check.notation.base(cell.column[3:-1])})"):
+            yield f"On this standard error {_CAUSES['DISAGREES']}."
+        elif cell.column not in self.refit:
+            yield "R gives no standard error for a symbol that combines two of our parameters."
+        elif not abs(refit - cell.refit) < _last_place(cell):
+            yield (
+                "R finds standard errors from second differences with a fixed step of 0.001, at the "
+                "point where it stopped. Ours come from exact derivatives."
+            )
+
+
+def _last_place(cell: Cell) -> float:
+    """Half a unit in the last printed place; values closer than that need no explanation."""
+    printed = Printed(cell.printed)
+    return printed.unit / 2 if printed.legible else 5e-4 * abs(cell.refit)

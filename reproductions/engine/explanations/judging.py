@@ -38,9 +38,7 @@ TRUNCATED = Finding(
 )
 
 
-def judge(
-    case: Case, table: str, row: str, column: str, own: Sequence[Explanation] = (), r: float = nan
-) -> Cell:
+def judge(case: Case, table: str, row: str, column: str, own: Sequence[Explanation] = ()) -> Cell:
     """`own` are the explanations that a paper adds for this cell, which are tried first."""
     key, (verdict, note, severity) = _explained(case, (*own, *EXPLANATIONS))
     doubt = case.row.doubt if case.row else None
@@ -61,10 +59,11 @@ def judge(
         key,
         case.at_printed,
         case.refit,
-        r,
-        note,
-        severity,
-        right,
+        note=note,
+        severity=severity,
+        right=right,
+        span=None if case.kind == "estimate" else case.span,
+        at_edge=bool(case.row and case.row.check.is_edge_fit),
     )
 
 

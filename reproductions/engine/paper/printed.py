@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
@@ -116,7 +116,14 @@ class Printed:
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """Cells by row label and column, in the order of the page. A standard error is ``se(name)``."""
+    """Cells by row label and column, in the order of the page. A standard error is ``se(name)``.
+
+    A description removes from `rows` the cells that are not to be judged. `page` keeps them all.
+    """
 
     name: str
     rows: dict[str, dict[str, Printed]]
+    page: dict[str, dict[str, Printed]] = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "page", {label: dict(row) for label, row in self.rows.items()})

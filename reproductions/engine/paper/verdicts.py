@@ -1,11 +1,12 @@
 """The verdicts on cells and on claims."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import nan
 from typing import NamedTuple
 
 from reproductions.engine.paper.headers import LIKELIHOODS
+from reproductions.engine.paper.printed import Span
 
 VERDICTS = {
     "reproduced": "the refit gives the printed digits",
@@ -41,11 +42,33 @@ def negligible(value: float, statistic: str = "") -> float:
     return NEGLIGIBLE_IN_LIKELIHOOD if statistic in LIKELIHOODS else NEGLIGIBLE_SHARE * abs(value)
 
 
+class InR(NamedTuple):
+    """R's two values for a cell. Each note says why that value differs from ours, if it does.
+
+    Attributes:
+        at_printed: The statistic at the printed estimates.
+        refit: The value from R's own fit.
+        gives_printed: Whether that fit agrees with the printed number.
+    """
+
+    at_printed: float = nan
+    refit: float = nan
+    gives_printed: bool = False
+    at_printed_note: str = ""
+    refit_note: str = ""
+
+
 @dataclass(frozen=True)
 class Cell:
     """One printed number, judged. `note` holds the figures behind its `finding`.
 
     A faulty cell has a `severity`, and `right` is what it should have been, if anything.
+
+    Attributes:
+        r: The released column ``r`` of cells.csv, which mixes the two values of `in_r`.
+        span: The values that it can take as the printed estimates range over their last digit.
+        at_edge: Whether the refit has no best estimate, and stopped on the way to a limit.
+        caveat: What a reader must know about the data on which the verdict rests.
     """
 
     table: str
@@ -60,6 +83,10 @@ class Cell:
     note: str = ""
     severity: str = ""
     right: float = nan
+    span: Span | None = None
+    at_edge: bool = False
+    caveat: str = ""
+    in_r: InR = field(default_factory=InR)
 
 
 class Claim(NamedTuple):
