@@ -19,7 +19,7 @@ from reproductions.engine.audit import audit, record_key
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.description import read_description
-from reproductions.output import folder
+from reproductions.output import folder, terminal
 from reproductions.output.diff import diff
 from reproductions.output.starter import write_starter
 
@@ -99,7 +99,8 @@ def _chosen_tables(papers: list[Paper], table: str | None) -> list[tuple[Paper, 
 
 def _reproduce(options: Namespace, papers: list[Paper], source: Source) -> int:
     chosen = _chosen_tables(papers, options.table)
-    folder.prepare(options.out, options.paper)
+    places = [(paper.name, name) for paper, names in chosen for name in names or paper.tables]
+    folder.prepare(options.out, options.paper, places)
     if options.accept:
         check_writable(*(expectations.path_of(paper.name) for paper in papers))
     results = []
@@ -108,14 +109,16 @@ def _reproduce(options: Namespace, papers: list[Paper], source: Source) -> int:
         with progress_bar(sum(len(each.rows) for each in paper.applications), "Rows", None) as bar:
             results.append(audit(paper, source, tables, bar.update))
     status = source.describe(recorded=not options.paper)
-    summary = f"{wrapped(status)}\n\n{diff(results, options.all or bool(options.table))}\n"
+    shown = terminal.tables(results) if options.table else ""
+    listed = diff(results, every_fault=options.all or bool(options.table), every_cell=options.all)
+    summary = f"{wrapped(status)}\n\n{shown}{listed}\n"
     try:
-        written = folder.write(results, options.out, status if options.paper else None)
+        written = folder.write(results, options.out, status, options.paper)
     except Exception:
         with suppress(OSError):
             show(summary)
         raise
-    show(f"{summary}\nWrote {', '.join(map(str, written))}.\n")
+    show(f"{summary}\n{wrapped(written)}\n")
 
     problems = [problem for result in results for problem in result.r_problems]
     if not options.paper:

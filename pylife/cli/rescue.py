@@ -16,6 +16,7 @@ def rescue(error: WriteError) -> str:
         folder = Path(tempfile.mkdtemp(prefix="pylife-"))
         try:
             for name, content in error.unwritten.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)
         except OSError:
             shutil.rmtree(folder)

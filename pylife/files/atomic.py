@@ -48,7 +48,9 @@ def write_together(contents: Mapping[Path, str | bytes], stale: Iterable[Path] =
         path: well_formed(content).encode() if isinstance(content, str) else content
         for path, content in contents.items()
     }
-    unwritten = {path.name: content for path, content in data.items()}
+    # Files in different folders may share a name, so each is named from the folder that holds them all.
+    top = Path(os.path.commonpath([path.absolute().parent for path in data] or [Path.cwd()]))
+    unwritten = {str(path.absolute().relative_to(top)): content for path, content in data.items()}
     drafts: dict[Path, Path | None] = dict.fromkeys(stale)
     with ExitStack() as cleanup:
         for path, content in data.items():

@@ -163,9 +163,8 @@ class Chapter:
         ]
         assert not notes, notes
         return Shown(
-            "Under each printed row stand its values at the printed estimates, our refit, and R's. R's "
-            "statistics are at the printed estimates; its estimates and errors are from its own "
-            f"optimiser. {Source.find().origin}",
+            "Under each printed row stand our values and R's: first at the printed estimates, and then "
+            f"after each of us has refitted the model. {Source.find().origin}",
             folded("The verdicts, and how many cells have each", html.legend(), html.frame(counts)),
             *tables,
             folded("The list of faults", html.faults(result), *remarks),

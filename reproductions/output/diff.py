@@ -17,9 +17,9 @@ LISTED = 8
 _ORDER = ("erratum", "unexplained", "superseded", "illegible")
 
 
-def diff(results: Sequence[Audit], everything: bool) -> str:
-    parts = ["\n".join(_summary(result, everything)) for result in results]
-    if everything:
+def diff(results: Sequence[Audit], every_fault: bool, every_cell: bool = False) -> str:
+    parts = ["\n".join(_summary(result, every_fault)) for result in results]
+    if every_cell:
         parts += [part for result in results for part in _differences(result)]
     return "\n\n".join(parts)
 

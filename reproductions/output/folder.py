@@ -1,7 +1,8 @@
 """The folder of an audit's results, whose files are replaced together or not at all."""
 
+import csv
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from pylife.files.atomic import check_writable, write_together
 from pylife.files.text import decode
 from pylife.reports.tables import as_csv
 from reproductions.engine.audit import Audit
-from reproductions.output import frames, html
+from reproductions.output import frames, html, table_files
 
 TABLES = {
     "cells.csv": frames.cells_csv,
@@ -23,39 +24,104 @@ REPORT = "report.html"
 _REPORT_MARKS = (b"<h1>Audit: ", b".audit table")
 
 
-def prepare(folder: Path, description: Path | None) -> None:
+def prepare(folder: Path, description: Path | None, tables: Collection[tuple[str, str]]) -> None:
     """Make the folder, and raise an error unless it can take the results without harm.
 
-    `description` is the file that describes the paper, or None for the built-in papers.
+    `description` is the file that describes the paper, or None for the built-in papers. `tables` are
+    those to be written, each with its paper's name.
     """
+    _make(folder)
+    paths = [folder / name for name in (*TABLES, REPORT)]
+    check_writable(*paths)
+    paths += (own := _table_paths(folder, tables))
+    try:
+        for path in own:
+            _make(path.parent)
+        check_writable(*own)
+    finally:
+        _remove_empty_folders(own)
+    for path in paths:
+        if any(_is_same_file(path, each) for each in _inputs(description)):
+            raise ValueError(
+                f"The results would overwrite {path}, which {description} names as an input. "
+                "Choose another folder with --out."
+            )
+
+
+def write(results: list[Audit], folder: Path, r_status: str, description: Path | None) -> str:
+    """Write every file, and delete the tables of an earlier audit. Returns what to tell the user.
+
+    `r_status` says where R's values come from, and `description` is as for `prepare`.
+    """
+    contents = {folder / name: table(results) for name, table in TABLES.items()}
+    report = folder / REPORT
+    # A run of the built-in papers never used to write a report, so a user may keep their own there.
+    is_users = not description and report.exists() and not _is_ours(report)
+    if not is_users:
+        contents[report] = html.report(results, r_status)
+    printed, refit, r = (folder / each for each in table_files.FOLDERS)
+    told = (
+        f"Wrote {', '.join(map(str, contents))}, and each table under {printed}, {refit} and {r}."
+    )
+    told += f" {report} is not ours, so it was left alone, and no report was written." * is_users
+    tables = {folder / path: text for each in results for path, text in table_files.contents(each)}
+    inputs = _inputs(description)
+    stale = [
+        path
+        for path in _table_paths(folder, _earlier_tables(folder))
+        if path not in tables
+        and path.is_file()
+        and not any(_is_same_file(path, each) for each in inputs)
+    ]
+    try:
+        for path in tables:
+            # If that fails, so does the writing, which then saves the results elsewhere.
+            with suppress(OSError):
+                _make(path.parent)
+        write_together(contents | tables, stale)
+    finally:
+        _remove_empty_folders([*tables, *stale])
+    return told
+
+
+def _make(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OSError(f"Cannot make the folder {folder}: {error.strerror}.") from None
-    paths = [folder / name for name in (*TABLES, *[REPORT] * bool(description))]
-    check_writable(*paths)
-    if description and description.is_file():
-        named = _texts(tomllib.loads(decode(description.read_bytes())))
-        read = [description.parent / name for name in named]
-        for path in paths:
-            if any(_is_same_file(path, each) for each in read):
-                raise ValueError(
-                    f"The results would overwrite {path}, which {description} names as an input. "
-                    "Choose another folder with --out."
-                )
 
 
-def write(results: list[Audit], folder: Path, r_status: str | None) -> list[Path]:
-    """Write the tables, and a report if `r_status` says where its R values come from.
+def _table_paths(folder: Path, tables: Iterable[tuple[str, str]]) -> list[Path]:
+    return [folder / path for table in tables for path in table_files.paths(*table)]
 
-    An earlier audit's report is deleted if there is no new one. Returns the files written.
-    """
-    contents = {folder / name: table(results) for name, table in TABLES.items()}
-    report = folder / REPORT
-    if r_status is not None:
-        contents[report] = html.report(results[0], r_status)
-    write_together(contents, stale=[report] if r_status is None and _is_ours(report) else [])
-    return list(contents)
+
+def _remove_empty_folders(paths: Iterable[Path]) -> None:
+    """Those of tables' files: a paper's folder, and the one above it."""
+    for path in paths:
+        with suppress(OSError):
+            path.parent.rmdir()
+            path.parent.parent.rmdir()
+
+
+def _earlier_tables(folder: Path) -> set[tuple[str, str]]:
+    """The tables that the folder's cells.csv lists, which are the only ones known to be ours."""
+    path = folder / "cells.csv"
+    with suppress(OSError, ValueError, KeyError, csv.Error):
+        lines = path.read_text(encoding="utf-8").splitlines() if path.is_file() else []
+        names = {(row["paper"] or "", row["table"] or "") for row in csv.DictReader(lines)}
+        # A name that a spreadsheet would run was written with an apostrophe before it.
+        return names | {
+            (paper.removeprefix("'"), table.removeprefix("'")) for paper, table in names
+        }
+    return set()
+
+
+def _inputs(description: Path | None) -> list[Path]:
+    """The files that a description may name."""
+    if not (description and description.is_file()):
+        return []
+    named = _texts(tomllib.loads(decode(description.read_bytes())))
+    return [description.parent / name for name in named]
 
 
 def _is_ours(report: Path) -> bool:

@@ -24,13 +24,25 @@ CELL_COLUMNS = [
     "verdict",
     "finding",
     "severity",
+    "refit_at_edge",
+    "caveat",
+    "r_note",
+    "r_at_printed",
+    "r_refit",
 ]
 
 
 def cells_csv(results: Iterable[Audit], table: str | None = None) -> str:
     """In the order of the page, and to eight digits, so that two runs differ only where they should."""
     rows = [
-        vars(cell) | {"paper": result.paper.name}
+        vars(cell)
+        | {
+            "paper": result.paper.name,
+            "refit_at_edge": "yes" * cell.at_edge,
+            "r_note": cell.in_r.note,
+            "r_at_printed": cell.in_r.at_printed,
+            "r_refit": cell.in_r.refit,
+        }
         for result in results
         for cell in result.cells
         if table in (None, cell.table)
@@ -76,20 +88,23 @@ def yardstick(results: Iterable[Audit]) -> pd.DataFrame:
 
 
 def differences(cells: Iterable[Cell]) -> pd.DataFrame:
+    """Cells beside our two values and R's two. Columns with nothing in them are left out."""
     rows = [
         (
             cell.table,
             cell.row,
             cell.column,
             cell.printed,
-            *(beside(v, cell.printed) for v in (cell.at_printed, cell.refit, cell.r)),
-            cell.note,
+            beside(cell.at_printed, cell.printed),
+            beside(cell.in_r.at_printed, cell.printed),
+            (refit := beside(cell.refit, cell.printed)) + " (edge)" * bool(refit and cell.at_edge),
+            beside(cell.in_r.refit, cell.printed),
+            "; ".join(filter(None, (cell.note, cell.caveat))),
         )
         for cell in cells
     ]
-    table = pd.DataFrame(
-        rows, columns=["table", "row", "column", "printed", "at printed", "refit", "R", "note"]
-    )
+    values = ["printed", "ours at printed", "R at printed", "our refit", "R's refit"]
+    table = pd.DataFrame(rows, columns=["table", "row", "column", *values, "note"])
     return table.loc[:, (table != "").any()]
 
 

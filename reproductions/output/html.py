@@ -1,21 +1,22 @@
 """An audit as HTML: fragments for the book, and a one-file report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
+from markupsafe import Markup
 
 from pylife.reports.report import Picture, template
 from pylife.reports.tables import grid, shown
 from reproductions.engine.audit import Audit
-from reproductions.engine.claims.faults import beside
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.verdicts import AGREEING, VERDICTS, Cell, Claim
+from reproductions.engine.paper.verdicts import AGREEING, VERDICTS, Claim
 from reproductions.output import frames
 from reproductions.output.figures import fitted_figure, refits
+from reproductions.output.sheet import UNCHECKED, Sheet
 
 # Each verdict has a sign as well as a colour.
 SIGNS = {
@@ -26,6 +27,7 @@ SIGNS = {
     "illegible": "…",
     "unexplained": "?",
 }
+_OTHER_SIGNS = {UNCHECKED: "–", "R": "R"}
 # Cells shown under a finding before the rest are folded away.
 UNFOLDED = 6
 # With more columns than this, the statistics go below the estimates.
@@ -71,46 +73,10 @@ def yardstick(measured: Yardstick) -> str:
 
 
 def printed_table(result: Audit, name: str) -> str:
-    """A table as printed, with our values and R's beneath each row."""
-    cells = [cell for cell in result.cells if cell.table == name]
-    headers = {header for each in result.paper.applications for header in each.headers}
-    if len({cell.column for cell in cells}) <= WIDEST:
-        return _block(cells)
-    halves = (
-        [cell for cell in cells if (cell.column in headers) == side] for side in (False, True)
-    )
-    return part("joined", [_block(half) for half in halves if half])
-
-
-def _block(cells: list[Cell]) -> str:
-    rows: dict[str, dict[str, Cell]] = {}
-    for cell in cells:
-        rows.setdefault(cell.row, {})[cell.column] = cell
-    columns = max((list(row) for row in rows.values()), key=len)
-    columns += [
-        column for column in dict.fromkeys(cell.column for cell in cells) if column not in columns
-    ]
-    sources = {"at printed": "at_printed", "ours": "refit", "R": "r"}
-    lines = {
-        label: {
-            source: values
-            for source, field in sources.items()
-            if any(values := [_beneath(row.get(column), field) for column in columns])
-        }
-        for label, row in rows.items()
-    }
-    return part("printed_table", columns, rows, lines, SIGNS)
-
-
-def _beneath(cell: Cell | None, field: str) -> str:
-    # An estimate at the printed estimates is itself.
-    if cell is None or (
-        field == "at_printed"
-        and cell.printed[0] not in "?<>"
-        and cell.at_printed == float(cell.printed)
-    ):
-        return ""
-    return beside(getattr(cell, field), cell.printed)
+    """A table as printed, with our values and R's beneath each row, and the reasons below it."""
+    sheet = Sheet(result, name)
+    blocks = [sheet.columns] if len(sheet.columns) <= WIDEST else sheet.halves
+    return part("printed_table", sheet, blocks, SIGNS | _OTHER_SIGNS)
 
 
 def finding(result: Audit, found: Finding, keyed: bool) -> str:
@@ -145,7 +111,13 @@ def findings(result: Audit, keyed: bool = True) -> str:
     open_cells = [
         cell for cell in result.cells if cell.verdict == "unexplained" and not cell.finding
     ]
-    parts = [finding(result, each, keyed) for each in result.findings]
+    # An audit of some tables leaves out the paper's findings on the others.
+    is_whole, arisen = result.tables == result.paper.tables, {cell.finding for cell in result.cells}
+    arisen |= {fault.finding for fault in result.faults}
+    wanted = [
+        f for f in result.findings if is_whole or f.key in arisen or f not in result.paper.findings
+    ]
+    parts = [finding(result, each, keyed) for each in wanted]
     if open_cells:
         parts.append(
             part(
@@ -160,25 +132,43 @@ def findings(result: Audit, keyed: bool = True) -> str:
     return part("joined", parts)
 
 
-def report(result: Audit, r_status: str) -> str:
-    applications = [each for each in result.paper.applications if each.name in result.tables]
+def report(results: Sequence[Audit], r_status: str) -> str:
+    """One page, with a section for each paper. `r_status` says where R's values come from."""
+    return template("audit.html", "reproductions.output").render(
+        title=results[0].paper.title if len(results) == 1 else f"{len(results)} papers",
+        r_status=r_status,
+        legend=legend(),
+        results=results,
+        sections=[Markup(section(each, len(results) == 1)) for each in results],
+    )
+
+
+def section(result: Audit, is_alone: bool) -> str:
+    """One paper's part of the report. Its headings are a level higher if it `is_alone` there."""
+    applications = [
+        each
+        for each in result.paper.applications
+        if any(table.name in result.tables for table in each.tables)
+    ]
     pictures = [
-        Picture(f"The refits of Table {each.name}.", partial(fitted_figure, result, each))
+        Picture(
+            f"The refits of Table {each.name}. {each.caveat}".strip(),
+            partial(fitted_figure, result, each),
+        )
         for each in applications
         if refits(result, each)
     ]
-    return template("audit.html", "reproductions.output").render(
-        title=result.paper.title,
-        credit=result.paper.credit,
+    judged = [*result.conclusions.values(), *result.claims]
+    return template("paper.html", "reproductions.output").render(
+        level=2 if is_alone else 3,
+        paper=result.paper,
         counts=f"{len(result.cells)} cells: {frames.listed(result.counts())}.",
-        r_status=r_status,
         r_problems=result.r_problems,
-        legend=legend(),
-        claims=claims(result.conclusions.values()),
+        claims=claims(judged) if judged else "",
         faults=faults(result),
         remarks=result.remarks,
         yardsticks=[(each, yardstick(each)) for each in result.yardsticks],
-        rankings=frame(frames.rankings(result)) if result.conclusions else "",
+        rankings=frame(ranked) if len(ranked := frames.rankings(result)) else "",
         tables={name: printed_table(result, name) for name in result.tables},
         findings=findings(result),
         pictures=pictures,

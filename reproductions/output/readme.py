@@ -19,7 +19,7 @@ SAMPLED, LINES = "extended_ghn", 6
 
 def parts(results: Sequence[Audit]) -> dict[str, str]:
     sampled = next(each for each in results if each.paper.name == SAMPLED)
-    lines = [*diff([sampled], everything=False).splitlines()[:LINES], "  ..."]
+    lines = [*diff([sampled], every_fault=False).splitlines()[:LINES], "  ..."]
     return {
         "diff": "\n".join(["```text", *lines, "```"]),
         "findings": overview.table(

@@ -30,7 +30,8 @@ def test_two_runs_write_the_same_cells(run):
     assert Path("results/cells.csv").read_bytes() == Path("again/cells.csv").read_bytes()
     assert (
         ",".join(cells())
-        == "paper,table,row,column,printed,at_printed,refit,r,verdict,finding,severity"
+        == "paper,table,row,column,printed,at_printed,refit,r,verdict,finding,severity,"
+        "refit_at_edge,caveat,r_note,r_at_printed,r_refit"
     )
     assert cells().query("verdict == 'erratum'")[
         ["row", "column", "printed"]

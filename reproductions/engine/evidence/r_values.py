@@ -4,7 +4,7 @@ R evaluates the statistics at the printed estimates. It also refits the model wi
 optimisers, which start from those estimates.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import isnan, nan
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from reference.adequacy import OPTIMISERS, STATISTICS, Answers, Question
-from reference.parity import SE_TOLERANCE, Comparison, exact_loglik
+from reference.parity import SE_TOLERANCE, TOLERANCE, Comparison, exact_loglik
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.printed import Printed
 from reproductions.engine.paper.verdicts import AGREEING, AT_OPTIMUM, Cell, InR
@@ -71,17 +71,18 @@ class RowInR:
     def added_to(self, cell: Cell, check: RowCheck) -> Cell:
         """The cell with R's values. `check` is the row with its headers as they were finally read."""
         statistic = check.statistic_columns.get(cell.column)
-        if statistic in check.application.conventions:
+        is_computed = statistic is None or statistic in (*STATISTICS, *_FROM_AIC)
+        if statistic in check.application.conventions or not is_computed:
             return cell
         name = statistic or cell.column
         at_printed, refit = self.at_printed.get(name, nan), self.refit.get(name, nan)
-        is_computed = statistic is None or statistic in (*STATISTICS, *_FROM_AIC)
         found = InR(
             at_printed,
             refit,
             self._gives_printed(cell, refit),
-            self._on_evaluation("printed", statistic) if statistic and is_computed else "",
-            " ".join(self._on_refit(cell, statistic, refit)) if is_computed else "",
+            self._on_evaluation("printed", statistic) if statistic else "",
+            *self._on_refit(cell, statistic, refit),
+            self._on_evaluation("refit", statistic) if statistic else "",
         )
         released = at_printed if statistic and "printed" in self.answers else refit
         return replace(cell, r=released, in_r=found)
@@ -109,52 +110,58 @@ class RowInR:
         outcome = next((each.outcome for each in self.comparisons if each[:2] == wanted), "")
         return f"{_PLACES[place]}, {_CAUSES[outcome]}." if outcome in _CAUSES else ""
 
-    def _on_refit(self, cell: Cell, statistic: str | None, refit: float) -> Iterator[str]:
+    def _on_refit(self, cell: Cell, statistic: str | None, refit: float) -> tuple[str, str]:
+        """Why R's refit does not give our value, and the figures behind that. Both are empty if it does."""
         if not self.refit:
-            errors = [self.answers[name].get("error") for name in OPTIMISERS]
-            reason = next(filter(None, errors), "they left the range of the parameters")
-            yield f"Neither of R's optimisers could refit the row: {reason}."
-        elif self._gap > AT_OPTIMUM:
-            start = "the printed estimates" if "printed" in self.answers else "our estimates"
-            yield (
-                f"R's optimiser ({self.optimiser}) started from {start}, and stopped "
-                f"{self._gap:.3g} below our refit in log-likelihood."
+            errors = (self.answers[name].get("error") for name in OPTIMISERS)
+            error = next(filter(None, errors), "")
+            figures = f'it reported "{error}"' if error else "it left the range of the parameters"
+            return "Neither of R's optimisers could refit the row.", figures
+        if abs(self._gap) > AT_OPTIMUM:
+            side = "below" if self._gap > 0 else "above"
+            figures = f"{self.optimiser} ended {abs(self._gap):.3g} {side} ours in log-likelihood"
+            if self._gap > 0:
+                return "R's optimiser stopped before it reached our refit.", figures
+            if self._disagrees("loglik"):
+                return f"{_CAUSES['DISAGREES']}.", figures
+            return (
+                "R's optimiser went on towards an edge, where there is no best estimate.",
+                figures,
             )
-        elif self._gap < -AT_OPTIMUM:
-            yield (
-                f"R's optimiser ({self.optimiser}) went on to a point that is {-self._gap:.3g} "
-                "above our refit in log-likelihood."
-                + " R disagrees with us, and we know no cause."
-                * self._disagrees("loglik")
+        if statistic is None and cell.column.startswith("se("):
+            return self._on_error(cell, refit), ""
+        if _is_same(refit, cell.refit):
+            return "", ""
+        if cell.column in self.check.unidentified:
+            return (
+                "The likelihood cannot separate these parameters, so R's values are arbitrary.",
+                "",
             )
-        elif statistic is None and cell.column.startswith("se("):
-            yield from self._on_error(cell, refit)
-        elif not abs(refit - cell.refit) < _last_place(cell):
-            yield (
-                "The likelihood cannot separate these parameters, so R's values are arbitrary."
-                if cell.column in self.check.unidentified
-                else "R's optimiser stopped a little away from our estimates, at a log-likelihood "
-                f"within {AT_OPTIMUM} of ours."
+        if statistic and self._on_evaluation("refit", statistic):
+            return (
+                "R reached our log-likelihood, but its arithmetic is inexact for this statistic.",
+                "",
             )
-        if statistic and (note := self._on_evaluation("refit", statistic)):
-            yield note
+        close = f"at a log-likelihood within {AT_OPTIMUM} of ours"
+        return f"R's optimiser stopped a little away from our estimates, {close}.", ""
 
     def _disagrees(self, quantity: str) -> bool:
         return any(each[1:3] == (quantity, "DISAGREES") for each in self.comparisons)
 
-    def _on_error(self, cell: Cell, refit: float) -> Iterator[str]:
+    def _on_error(self, cell: Cell, refit: float) -> str:
         if self._disagrees(f"se({self.check.notation.base(cell.column[3:-1])})"):
-            yield f"On this standard error {_CAUSES['DISAGREES']}."
-        elif cell.column not in self.refit:
-            yield "R gives no standard error for a symbol that combines two of our parameters."
-        elif not abs(refit - cell.refit) < _last_place(cell):
-            yield (
-                "R finds standard errors from second differences with a fixed step of 0.001, at the "
-                "point where it stopped. Ours come from exact derivatives."
-            )
+            return f"{_CAUSES['DISAGREES']}."
+        if cell.column not in self.refit:
+            return "R gives no standard error for a symbol that combines two of our parameters."
+        if isnan(cell.refit) and not isnan(refit):
+            return "No standard error exists here, but R's second differences give a number anyway."
+        return (
+            "R finds standard errors from second differences with a fixed step of 0.001, at the "
+            "point where it stopped. Ours come from exact derivatives."
+        ) * (not _is_same(refit, cell.refit))
 
 
-def _last_place(cell: Cell) -> float:
-    """Half a unit in the last printed place; values closer than that need no explanation."""
-    printed = Printed(cell.printed)
-    return printed.unit / 2 if printed.legible else 5e-4 * abs(cell.refit)
+def _is_same(first: float, second: float) -> bool:
+    if isnan(first) and isnan(second):
+        return True
+    return abs(first - second) <= TOLERANCE * max(1.0, abs(first))

@@ -49,6 +49,8 @@ class InR(NamedTuple):
         at_printed: The statistic at the printed estimates.
         refit: The value from R's own fit.
         gives_printed: Whether that fit agrees with the printed number.
+        refit_figures: The figures behind `refit_note`, as part of a sentence.
+        at_our_refit_note: R is also given our estimates, as a check on our statistics.
     """
 
     at_printed: float = nan
@@ -56,6 +58,14 @@ class InR(NamedTuple):
     gives_printed: bool = False
     at_printed_note: str = ""
     refit_note: str = ""
+    refit_figures: str = ""
+    at_our_refit_note: str = ""
+
+    @property
+    def note(self) -> str:
+        """Every way in which R differs from us on the cell."""
+        refit = self.refit_note + f" Here {self.refit_figures}." * bool(self.refit_figures)
+        return " ".join(filter(None, (self.at_printed_note, refit, self.at_our_refit_note)))
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,12 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def held():
-    return {path.name: path.read_bytes() for path in Path("results").iterdir()}
+    return files_in(Path("results"))
+
+
+def files_in(folder):
+    found = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
 
 
 def fill_the_disk(*_):
@@ -73,18 +78,31 @@ def test_a_failed_audit_leaves_the_old_files_and_saves_the_new(run, monkeypatch)
     assert (status, held()) == (2, before)
     (saved,) = Path("scratch").glob("pylife-*")
     assert saved.name in err and "BIC" in out
-    assert {path.name for path in saved.iterdir()} == {*before, "report.html"} - {"notes.csv"}
+    assert run("--paper my.toml --out again")[0] == 0
+    assert files_in(saved) == files_in(Path("again"))
 
 
-def test_only_an_earlier_audits_report_is_removed(run):
+def test_only_an_earlier_audits_files_are_removed_or_replaced(run):
     run("--paper my.toml")
-    Path("results/kept.html").write_bytes(held()["report.html"])
-    before = set(held())
+    assert "refit/my/table_1.csv" in held()
+    Path("results/printed/my/table_2.csv").write_text("mine")
     run(BUILT_IN)
-    assert set(held()) == before - {"report.html"}
+    assert {name for name in held() if "/my/" in name} == {"printed/my/table_2.csv"}
+    assert not Path("results/refit/my").exists()
+    assert b"bladder_cancer" in held()["report.html"]
     Path("results/report.html").write_text("<h1>Audit: my own notes</h1>")
-    run(BUILT_IN)
-    assert set(held()) == before
+    assert "left alone" in " ".join(run(BUILT_IN)[1].split())
+    assert held()["report.html"] == b"<h1>Audit: my own notes</h1>"
+
+
+def test_a_printed_table_in_the_place_of_our_copy_is_not_overwritten(run):
+    Path("printed/my").mkdir(parents=True)
+    table = Path("my_table.csv").rename("printed/my/table_1.csv")
+    description, before = Path("my.toml"), table.read_bytes()
+    description.write_bytes(description.read_bytes().replace(b"my_table.csv", bytes(table)))
+    status, _, err = run("--paper my.toml --out .")
+    assert (status, table.read_bytes()) == (2, before)
+    assert "would overwrite printed/my/table_1.csv" in err
 
 
 def test_the_reports_legend_names_every_row(run, monkeypatch):
