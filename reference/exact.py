@@ -8,8 +8,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import mpmath as mp
+import numpy as np
 
 import pylife
+from pylife.families.checking import check_of
 from pylife.families.formula import Formula
 from pylife.formulas.algebra import Term
 
@@ -37,6 +39,23 @@ def point(model: str | pylife.Model, params: Mapping[str, Number], x: Number) ->
     if not low < x < high:
         return Point(mp.mpf(x >= high), mp.mpf(x < high), mp.mpf(0))
     return Point(*_values(formula, formula.quantities.tails, params, x))
+
+
+def points_from_balls(
+    model: str | pylife.Model, params: Mapping[str, float], times: Sequence[float]
+) -> list[Point]:
+    """As `point` at each time, but with each log right only to a double's last digit.
+
+    Ball arithmetic proves those digits some twenty times sooner than mpmath finds them. Wherever it
+    cannot, mpmath is asked.
+    """
+    formula, x = formula_of(model), np.array(times)
+    with np.errstate(all="ignore"):
+        found = [check_of(formula, name).precisely(x, params).value for name in Point._fields]
+    return [
+        Point(*map(mp.exp, row)) if np.isfinite(row).all() else point(model, params, time)
+        for time, row in zip(times, np.transpose(found).tolist(), strict=True)
+    ]
 
 
 def density(model: pylife.Model, params: Mapping[str, Number], x: Number) -> Number:

@@ -6,37 +6,54 @@ from itertools import product
 
 import mpmath as mp
 import numpy as np
+from scipy.special import ndtri_exp
 from scipy.stats import kstwo
 
 import pylife
 from reference import exact
 from reference.exact import Number
 
+# Enough for sums of values that are themselves right to a double's last digit.
+ARBITER_DIGITS = 20
+
 
 @mp.workdps(exact.DIGITS)
 def statistics(
     model: str | pylife.Model, params: Mapping[str, float], data: Collection[float], k: int
 ) -> dict[str, float]:
-    """Every statistic at these parameters, counting `k` of them."""
+    """Every statistic at these parameters, counting `k` of them, in mpmath throughout."""
+    points = {x: exact.point(model, params, x) for x in set(map(float, data))}
+    return _statistics(points, data, k, with_scores=True)
+
+
+@mp.workdps(ARBITER_DIGITS)
+def arbitrated(
+    model: str | pylife.Model,
+    params: Mapping[str, float],
+    data: Collection[float],
+    k: int,
+    names: Collection[str],
+) -> dict[str, float]:
+    """The named `statistics`, far sooner, with the model's own functions in ball arithmetic."""
+    times = sorted(set(map(float, data)))
+    points = dict(zip(times, exact.points_from_balls(model, params, times), strict=True))
+    found = _statistics(points, data, k, with_scores="w_star" in names or "a_star" in names)
+    return {name: found[name] for name in names}
+
+
+def _statistics(
+    at: Mapping[float, exact.Point], data: Collection[float], k: int, with_scores: bool
+) -> dict[str, float]:
+    """From F, S and f `at` each distinct value. W* and A* are left out unless `with_scores`."""
     x, n = sorted(map(float, data)), len(data)
-    points = [exact.point(model, params, value) for value in x]
+    points = [at[value] for value in x]
     nll = -mp.fsum(mp.log(each.pdf) for each in points)
-    scores = [
-        _normal_score(each.cdf) if each.cdf < 0.5 else -_normal_score(each.sf) for each in points
-    ]
-    mean = mp.fsum(scores) / n
-    spread = mp.sqrt(mp.fsum((y - mean) ** 2 for y in scores) / (n - 1))
-    w, a = _distances(
-        [(mp.ncdf((y - mean) / spread), mp.ncdf((mean - y) / spread)) for y in scores]
-    )
     w2, a2 = _distances([each[:2] for each in points])
     ks = max(
         max(mp.mpf(i + 1) / n - each.cdf, each.cdf - mp.mpf(i) / n) for i, each in enumerate(points)
     )
     found = {
         "nll": nll,
-        "w_star": w * (1 + mp.mpf(0.5) / n),
-        "a_star": a * (1 + mp.mpf(0.75) / n + mp.mpf(2.25) / n**2),
         "w2": w2,
         "a2": a2,
         "ks": ks,
@@ -48,7 +65,26 @@ def statistics(
         "bic": 2 * nll + k * mp.log(n),
         "hqic": 2 * nll + 2 * k * mp.log(mp.log(n)),
     }
+    if with_scores:
+        w, a = _distances(_standardised(points))
+        found["w_star"] = w * (1 + mp.mpf(0.5) / n)
+        found["a_star"] = a * (1 + mp.mpf(0.75) / n + mp.mpf(2.25) / n**2)
     return {name: float(value) for name, value in found.items()}
+
+
+def _standardised(points: list[exact.Point]) -> list[tuple[Number, ...]]:
+    """Both tails of the normal law at each point's standardised normal score."""
+    score = cache(_normal_score)
+    scores = [score(each.cdf) if each.cdf < 0.5 else -score(each.sf) for each in points]
+    mean = mp.fsum(scores) / len(scores)
+    spread = mp.sqrt(mp.fsum((y - mean) ** 2 for y in scores) / (len(scores) - 1))
+
+    @cache
+    def tails(y: Number) -> tuple[Number, Number]:
+        smaller = mp.ncdf(-abs(y - mean) / spread)
+        return (smaller, 1 - smaller) if y < mean else (1 - smaller, smaller)
+
+    return [tails(y) for y in scores]
 
 
 @mp.workdps(30)
@@ -84,12 +120,20 @@ def is_exact_test(data: Collection[float]) -> bool:
 
 
 def _normal_score(tail: Number) -> Number:
-    if tail > 1e-20 or not tail:
-        return mp.sqrt(2) * mp.erfinv(2 * tail - 1)
-    y = -mp.sqrt(-2 * mp.log(tail))
-    # Newton's method on the log of the cdf. Far enough out, the start is right to every digit.
-    for _ in range(8 if y > -1e20 else 0):
-        y -= mp.log(mp.ncdf(y) / tail) * mp.ncdf(y) / mp.npdf(y)
+    """The normal quantile of a probability of at most ½, by Newton's method on the log of the cdf."""
+    log_tail = mp.log(tail)
+    if not log_tail > -1e40:
+        # This far out the first term of the asymptotic series is right to every digit.
+        return -mp.sqrt(-2 * log_tail)
+    y = mp.mpf(ndtri_exp(float(log_tail)))
+    for _ in range(8):
+        # The cdf and the density are each as large as y² in the log, and their ratio is not.
+        with mp.extraprec(2 * max(mp.mag(y), 0)):
+            cdf = mp.ncdf(y)
+            step = (mp.log(cdf) - log_tail) * cdf / mp.npdf(y)
+        y -= step
+        if step**2 < mp.eps * (1 + y**2):
+            break
     return y
 
 

@@ -8,6 +8,7 @@ from scipy import special
 import pylife
 from pylife.arrays import Array, Real
 from pylife.formulas.plain import in_doubles
+from pylife.formulas.tree import Node, fold
 from reference.exact import formula_of
 
 
@@ -34,7 +35,6 @@ _ON_ANY_PROCESSOR: dict[str, Callable[..., Real]] = {
 }
 
 
-@np.errstate(all="ignore")
 def cdf_and_logpdf(
     model: str | pylife.Model, params: Mapping[str, Real], x: Array, nudge: int = 0
 ) -> tuple[Array, Array]:
@@ -42,14 +42,47 @@ def cdf_and_logpdf(
 
     Libraries differ in the last bit of the normal cdf, so `nudge` moves it by that many.
     """
+    formula = formula_of(model)
+    assert formula.cdf
+    cdf, pdf = _evaluated((formula.cdf, formula.density), params, x, nudge)
+    return cdf, _log(pdf)
+
+
+def logpdf(model: str | pylife.Model, params: Mapping[str, Real], x: Array) -> Array:
+    """The second of `cdf_and_logpdf` alone, which is often far the quicker."""
+    return _log(*_evaluated((formula_of(model).density,), params, x, 0))
+
+
+def feels_nudge(model: str | pylife.Model) -> bool:
+    """Whether the model's formula has the normal cdf in it."""
+    formula = formula_of(model)
+    whole = Node("together", (formula.cdf or formula.density, formula.density))
+    return fold(whole, lambda node, *inner: any(inner) or node.op == "pnorm")
+
+
+@np.errstate(all="ignore")
+def _log(pdf: Array) -> Array:
+    return np.log(pdf)
+
+
+@np.errstate(all="ignore")
+def _evaluated(
+    trees: tuple[Node, ...], params: Mapping[str, Real], x: Array, nudge: int
+) -> list[Array]:
+    """Each tree's values. A part that they share is computed once, and so is a repeated `x`."""
 
     def pnorm(z: Array) -> Array:
         p = special.ndtr(z)
-        return np.minimum(p + nudge * np.spacing(p), 1.0)
+        return np.minimum(p + nudge * np.spacing(p), 1.0) if nudge else p
 
-    formula, values = formula_of(model), {**params, "x": x}
-    cdf, pdf = (
-        in_doubles(tree, values, pnorm=pnorm, **_ON_ANY_PROCESSOR) + 0 * x
-        for tree in (formula.cdf or formula.density, formula.density)
+    is_shared = np.ndim(x) == 1 and all(np.shape(v)[-1:] in ((), (1,)) for v in params.values())
+    distinct, places = np.unique(x, return_inverse=True) if is_shared else (x, None)
+    found = in_doubles(
+        Node("together", trees),
+        {**params, "x": distinct},
+        together=lambda *values: values,
+        pnorm=pnorm,
+        **_ON_ANY_PROCESSOR,
     )
-    return cdf, np.log(pdf)
+    whole = (each + 0 * distinct for each in found)
+    return [each if places is None else each.take(places, axis=-1) for each in whole]

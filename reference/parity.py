@@ -1,4 +1,4 @@
-"""Setting the library beside R's answers, with mpmath to say who is right where they differ."""
+"""Setting the library beside R's answers, with high precision to say who is right where they differ."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -22,8 +22,8 @@ OUTCOMES = {
         f"within {TOLERANCE:g} (relative above 1), or {SE_TOLERANCE:.0%} for a standard error; "
         "for an optimum, R's is no better"
     ),
-    "r-rounding": "mpmath sides with us; R's plain doubles lose that many digits here",
-    "r-series": "mpmath sides with us; R cuts the series for the asymptotic KS p-value short",
+    "r-rounding": "high precision confirms our value; R's plain doubles lose that many digits here",
+    "r-series": "high precision confirms our value; R cuts the series for the KS p-value short",
     "r-stops": "goodness.fit raised an error",
     "irregular": (
         "standard errors not compared: R ended away from a regular optimum, or its step of 0.001 "
@@ -78,25 +78,27 @@ def _same_point(question: Question, place: str, answer: dict[str, Any]) -> Itera
         len(question.free),
     )
     dist = pylife.model(question.model)(**arguments[1])
-    ours, truth = pylife.goodness(question.data, dist, len(question.free)).to_dict(), None
+    ours = pylife.goodness(question.data, dist, len(question.free)).to_dict()
+    disputed = [name for name in STATISTICS if not _close(ours[name], answer[name])]
+    truth = exact_statistics.arbitrated(*arguments, disputed) if disputed else {}
+    may_round = cache(lambda: _may_round(question, arguments[1]))
     for name in STATISTICS:
-        if _close(ours[name], answer[name]):
+        if name not in disputed:
             yield Comparison(place, name, "agrees", ours[name], answer[name])
             continue
-        truth = truth or exact_statistics.statistics(*arguments)
         gap, outcome = abs(answer[name] - truth[name]), "DISAGREES"
         nearer = _close(ours[name], truth[name], 1e-3) and 100 * abs(ours[name] - truth[name]) < gap
         if nearer or not np.isfinite(answer[name]):
             asymptotic = name == "ks_pvalue" and not exact_statistics.is_exact_test(question.data)
             if asymptotic and gap < SERIES_ERROR:
                 outcome = "r-series"
-            elif _may_round(question, arguments[1]):
+            elif may_round():
                 outcome = "r-rounding"
         yield Comparison(place, name, outcome, ours[name], answer[name], truth[name])
 
 
 def _may_round(question: Question, params: dict[str, float]) -> bool:
-    """Generated R code is the formula that mpmath has. The witness is not, so it must have an excuse."""
+    """Generated R code is the formula that the arbiter has. The witness is not, so it must have an excuse."""
     if not question.witness:
         return True
     runs = [

@@ -1,6 +1,6 @@
 """Every statistic for a batch of parameter vectors: the library's, and those of plain doubles."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from reference import naive
 
 # Plain doubles are at fault where they move the log-likelihood by more than this.
 NOISE = 1e-9
+# Values computed at once in plain doubles. More would fall out of the cache.
+BLOCK = 16_000
 _NEED_COMPLETE_DATA = (*DISTANCES, "ks_pvalue", "ks_at_steps", "ks_one_sided", "ks_at_mean_ranks")
 
 
@@ -58,7 +60,8 @@ def accurate(
         found = from_loglik(_loglik(law, sample), k, sample.n)
         if not sample.complete:
             return found | dict.fromkeys(_NEED_COMPLETE_DATA, np.nan * found["nll"])
-        return found | _distances(Odds(np.atleast_2d(law.odds(sample.values()).z)), sample.values())
+        x = sample.values()
+        return found | _with_pvalue(_distances(Odds(np.atleast_2d(law.odds(x).z))), x)
 
     return _where_possible(model, params, statistics)
 
@@ -82,17 +85,34 @@ def _where_possible(
 def in_plain_doubles(
     model: str | pylife.Model, params: Mapping[str, Real], data: Array, k: int, nudge: int = 0
 ) -> dict[str, Array]:
-    x = np.sort(data)
-    cdf, logpdf = np.atleast_2d(*naive.cdf_and_logpdf(model, columns(params), x, nudge))
-    odds = with_certainty_capped(Odds(np.log(cdf) - np.log1p(-cdf)))
-    return from_loglik(logpdf.sum(axis=1), k, len(x)) | _distances(odds, x)
+    """Every statistic as the printed formula gives it, one for each element of the parameters."""
+    x, parts = np.sort(data), []
+    for block in _blocks(params, len(x)):
+        cdf, logpdf = naive.cdf_and_logpdf(model, block, x, nudge)
+        odds = with_certainty_capped(Odds(np.log(cdf) - np.log1p(-cdf)))
+        parts.append({"loglik": logpdf.sum(axis=1)} | _distances(odds))
+    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return from_loglik(found["loglik"], k, len(x)) | _with_pvalue(found, x)
+
+
+def plain_loglik(model: str | pylife.Model, params: Mapping[str, Real], data: Array) -> Array:
+    """The log-likelihood as the printed density gives it, one for each element of the parameters."""
+    blocks = _blocks(params, len(data))
+    return np.concatenate([naive.logpdf(model, block, data).sum(axis=1) for block in blocks])
+
+
+def _blocks(params: Mapping[str, Real], n: int) -> Iterator[dict[str, Array]]:
+    """The parameters as columns, a few rows at a time, so that the work stays in the cache."""
+    whole, step = np.broadcast_arrays(*columns(params).values()), max(1, BLOCK // n)
+    for first in range(0, len(whole[0]), step):
+        yield {name: each[first : first + step] for name, each in zip(params, whole, strict=True)}
 
 
 @np.errstate(all="ignore")
 def rounding_noise(model: str | pylife.Model, params: Mapping[str, Real], data: Array) -> float:
     """The typical error of the log-likelihood in plain doubles, over these parameters."""
     exact = _where_possible(model, params, lambda law: {"": law.logpdf(data).T})[""].T
-    lost = np.abs(naive.cdf_and_logpdf(model, columns(params), data)[1] - exact).sum(axis=-1)
+    lost = np.abs(naive.logpdf(model, columns(params), data) - exact).sum(axis=-1)
     return float(np.median(np.where(np.isnan(lost), np.inf, lost)))
 
 
@@ -110,16 +130,20 @@ def from_loglik(loglik: Array, k: int, n: int) -> dict[str, Array]:
     } | criteria
 
 
-def _distances(odds: Odds, x: Array) -> dict[str, Array]:
-    distances = distance_statistics(odds)
-    # The exact p-value is slow and monotone, so it is computed at the first point and the extremes.
-    ks = distances["ks"]
-    nodes = np.unique([ks[0], np.fmin.reduce(ks), np.fmax.reduce(ks)])
-    n, rank = len(x), np.arange(1.0, len(x) + 1)
+def _distances(odds: Odds) -> dict[str, Array]:
+    distances, n = distance_statistics(odds), odds.z.shape[-1]
+    rank = np.arange(1.0, n + 1)
+    below_steps = rank / n - odds.cdf
+    # Some papers print one of these as the Kolmogorov–Smirnov distance.
     return distances | {
-        "ks_pvalue": np.interp(ks, nodes, ks_pvalue(nodes, x)),
-        # Some papers print one of these as the Kolmogorov–Smirnov distance.
-        "ks_at_steps": np.abs(rank / n - odds.cdf).max(axis=-1),
-        "ks_one_sided": (rank / n - odds.cdf).max(axis=-1),
+        "ks_at_steps": np.abs(below_steps).max(axis=-1),
+        "ks_one_sided": below_steps.max(axis=-1),
         "ks_at_mean_ranks": np.abs(rank / (n + 1) - odds.cdf).max(axis=-1),
     }
+
+
+def _with_pvalue(found: dict[str, Array], x: Array) -> dict[str, Array]:
+    # The exact p-value is slow and monotone, so it is computed at the first point and the extremes.
+    ks = found["ks"]
+    nodes = np.unique([ks[0], np.fmin.reduce(ks), np.fmax.reduce(ks)])
+    return found | {"ks_pvalue": np.interp(ks, nodes, ks_pvalue(nodes, x))}
