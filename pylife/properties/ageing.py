@@ -14,6 +14,10 @@ from pylife.properties.expectation import (
 )
 from pylife.properties.moments import condition, mean
 
+# The quantiles at which a hazard is read, and at which many hazards are first sorted into kinds.
+HAZARD_POINTS, COARSE_POINTS = 4001, 401
+# So many members on the coarse grid stay in the cache.
+SCREENED_AT_ONCE = 32
 _SHAPES = {
     "": "constant",
     "decreasing-increasing": "bathtub",
@@ -46,18 +50,52 @@ def mean_deviation(law: Law, about: str) -> Real:
 
 @elementwise
 def hazard_shape(law: Law) -> Real:
-    low, high = np.arcsinh(np.clip(trusted_range(law), -1e3, 1e3))
-    at = quantiles_at(law, np.sinh(np.linspace(low, high, 4001)))
-    levels = at.odds.log_cdf + at.log_slope
+    return _shapes(law, trusted_range(law), HAZARD_POINTS)[0]
+
+
+@np.errstate(all="ignore")
+def distinct_hazard_shapes(law: Law) -> set[str]:
+    """The shapes among many members of a model, whose parameters are one-dimensional arrays.
+
+    The members are first sorted into kinds on a coarse grid. Only a few of each kind then go to
+    `hazard_shape`, so every shape that is returned is one that it gives.
+    """
+    if not law.structure.has_declared_tails:
+        return set(map(str, hazard_shape(law)))
+
+    def members(index: Array | np.integer) -> Law:
+        whole = {name: np.broadcast_to(each, law.shape) for name, each in law.params.items()}
+        return Law(law.structure, {name: each[index] for name, each in whole.items()})
+
+    blocks = np.array_split(np.arange(law.shape[0]), 1 + law.shape[0] // SCREENED_AT_ONCE)
+    screened = (
+        _shapes(members(rows[:, None]), (-np.inf, np.inf), COARSE_POINTS) for rows in blocks
+    )
+    kinds, found = np.concatenate(list(screened)), set[str]()
+    for kind in dict.fromkeys(kinds):
+        for member in np.flatnonzero(kinds == kind):
+            found.add(hazard_shape(members(member)))
+            if kind in found:
+                break
+    return found
+
+
+def _shapes(law: Law, log_odds: tuple[float, float], points: int) -> list[str]:
+    """The shape of each member of a law whose parameters are numbers or columns."""
+    low, high = np.arcsinh(np.clip(log_odds, -1e3, 1e3))
+    z = np.sinh(np.linspace(low, high, points))
+    at = quantiles_at(law, np.broadcast_to(z, np.broadcast_shapes(z.shape, law.shape)).copy())
+    levels = np.atleast_2d(at.odds.log_cdf + at.log_slope)
     known = law.structure.has_declared_tails
     noise = (1e-12 if known else 1e-10 if law.structure.formula else 1e-6) * (
-        1e3 + np.abs(at.log_x)
+        1e3 + np.abs(np.atleast_2d(at.log_x))
     )
     if known:
-        start, end = law.log_hazard([law.lower, np.inf])
-        levels, noise = np.r_[start, levels, end], np.r_[noise[0], noise, noise[-1]]
-    runs = "-".join(_runs(levels, noise))
-    return _SHAPES.get(runs, runs)
+        ends = np.atleast_2d(law.log_hazard(np.where([True, False], law.lower, np.inf)))
+        levels = np.hstack([ends[:, :1], levels, ends[:, 1:]])
+        noise = np.hstack([noise[:, :1], noise, noise[:, -1:]])
+    runs = ("-".join(each) for each in map(_runs, levels.tolist(), noise.tolist()))
+    return [_SHAPES.get(each, each) for each in runs]
 
 
 def _mean_gap(law: Law, x: float, given: str) -> float:
@@ -75,7 +113,7 @@ def _mean_gap(law: Law, x: float, given: str) -> float:
     return expect(law, reciprocal_rate if in_tail else distance, **{given: z})
 
 
-def _runs(levels: Array, noise: Array) -> list[str]:
+def _runs(levels: list[float], noise: list[float]) -> list[str]:
     """The directions in which a sequence moves in turn, ignoring moves within its noise."""
     runs: list[str] = []
     extreme = levels[0]
