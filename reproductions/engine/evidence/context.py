@@ -11,7 +11,7 @@ from reproductions.engine.evidence import implied
 from reproductions.engine.evidence.information import Information, information_of
 from reproductions.engine.evidence.mending import mended, other_notation
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.evidence.support import Support
+from reproductions.engine.evidence.support import Support, support_of
 from reproductions.engine.paper.declaration import Finding
 
 OTHER_DATA = Finding(
@@ -114,7 +114,7 @@ class RowContext:
 
     @cached_property
     def other_notation(self) -> dict[str, str] | None:
-        support = Support(self.as_printed)
+        support = support_of(self.as_printed)
         return (
             None
             if support.likelihood_follows or support.is_optimum
@@ -132,7 +132,7 @@ class RowContext:
 
     @cached_property
     def support(self) -> Support:
-        return Support(self.check)
+        return support_of(self.check)
 
     @cached_property
     def doubt(self) -> Doubt | None:

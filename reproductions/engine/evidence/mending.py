@@ -8,7 +8,7 @@ import numpy as np
 from pylife.assessment.notation import Notation
 from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.evidence.support import Support
+from reproductions.engine.evidence.support import support_of
 from reproductions.engine.paper.printed import Printed, span_of
 from reproductions.engine.paper.verdicts import negligible
 
@@ -61,16 +61,14 @@ def mended(check: RowCheck) -> RowCheck | None:
         # Optimisers differ by this much, and among so many digits some edit always comes nearer.
         return None
     other = check.variant({check.notation.symbols[j]: edit})
+    if not (other.at_optimum and _agreeing(other, True) > _agreeing(check, True)):
+        return None
     # Some edit will often come near the optimum, so it must give the optimum's own digits.
     near = (
         abs(other.refit_values[j] - edit.value) < max(3 * edit.unit, 1e-3 * abs(edit.value))
-        or len(Support(other).following) > 1
+        or len(support_of(other).following) > 1
     )
-    return (
-        other
-        if near and other.at_optimum and _agreeing(other, True) > _agreeing(check, True)
-        else None
-    )
+    return other if near else None
 
 
 def _agreeing(check: RowCheck, with_errors: bool) -> int:
@@ -98,12 +96,12 @@ def other_notation(check: RowCheck) -> dict[str, str] | None:
         notation = Notation(check.model, {**check.notation.forms, **change}, check.notation.fixed)
         nll = RowCheck(check.application, check.label, notation=notation).nll(values)[0]
         scored.append((np.abs(nll - goals).min(), change, notation))
-    before = len(Support(check).following)
+    before = len(support_of(check).following)
     for gap, change, notation in sorted(scored, key=lambda each: each[0])[:3]:
         other = check.variant(notation=notation)
         if gap < 1 and other.values is not None:
             # Among so many forms one may give the likelihood by chance, but not most of the row.
-            support = Support(other)
+            support = support_of(other)
             most = len(support.following) > max(before, len(support.cells) / 2)
             if most or (other.at_optimum and support.is_optimum and not support.cells):
                 return change

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from copy import copy
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -61,6 +62,8 @@ class RowCheck:
         }
         cells = [self.printed[symbol] for symbol in self.notation.symbols if symbol in self.printed]
         self.values: Array | None = None
+        # Where `support_of` keeps what it has found of this reading.
+        self.support: Any = None
         self.estimates = "absent" if all(cell.legible for cell in cells) else "illegible"
         if len(cells) == self.k and self.estimates == "absent":
             self._set_box(cells)
@@ -83,7 +86,7 @@ class RowCheck:
         """The row as the work of this estimator."""
         if estimator.method == self.estimator.method == "mle":
             other = copy(self)
-            other.estimator = estimator
+            other.estimator, other.support = estimator, None
             return other
         other = RowCheck(self.application, self.label, estimator=estimator)
         other.likelihood_fit = self.likelihood_fit

@@ -99,3 +99,10 @@ class Support:
             return check.is_refit and bool(self.refitted)
         peaks = [each.loglik for each in check.fit.estimate.optima if each.where == "interior"]
         return check.at_optimum or any(0 <= peak + span[0] + 1e-6 < 1e-3 for peak in peaks)
+
+
+def support_of(check: RowCheck) -> Support:
+    """The row's one `Support`, so that its costly runs in plain doubles are made only once."""
+    if check.support is None:
+        check.support = Support(check)
+    return check.support
