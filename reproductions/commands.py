@@ -15,11 +15,11 @@ from reference import record
 from reference.bridge import RUnavailable
 from reference.source import Source
 from reproductions.engine import expectations
-from reproductions.engine.audit import audit, record_key
+from reproductions.engine.audit import Audit, audit, record_key
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.description import read_description
-from reproductions.output import folder, terminal
+from reproductions.output import folder, terminal, why
 from reproductions.output.diff import diff
 from reproductions.output.starter import write_starter
 
@@ -37,6 +37,12 @@ def run(options: Namespace) -> int:
         options.printed = Path(options.table)
     if options.table and (options.accept or options.record_r or options.remake_studies):
         raise ValueError("--table only narrows a run; what is committed is remade whole.")
+    if options.why and (
+        options.starter or options.accept or options.record_r or options.remake_studies
+    ):
+        raise ValueError(
+            "--why explains one cell, so it goes only with --table, --paper and --live."
+        )
     if options.starter:
         table = options.printed or next(map(Path, options.papers), None)
         try:
@@ -65,7 +71,20 @@ def run(options: Namespace) -> int:
             source = Source.find(options.live or options.record_r)
     except RUnavailable as error:
         raise ValueError(str(error)) from None
+    if options.why:
+        return _explain(options, papers, source)
     return _record_r(papers) if options.record_r else _reproduce(options, papers, source)
+
+
+def _explain(options: Namespace, papers: list[Paper], source: Source) -> int:
+    def judged(chosen: why.Chosen) -> list[Audit]:
+        return [audit(paper, source, tables) for paper, tables in chosen]
+
+    row, column = options.why
+    result, place = why.find(_chosen_tables(papers, options.table), row, column, judged)
+    status = source.describe(recorded=not options.paper)
+    show(f"{wrapped(status)}\n\n{why.why(result, place, options.out)}")
+    return 0
 
 
 def _record_r(papers: list[Paper]) -> int:

@@ -1,14 +1,28 @@
 """The arguments of `pylife-reproduce`. Nothing here imports the numerical stack."""
 
 import argparse
+import sys
 from pathlib import Path
+from typing import Any
 
 from pylife.version import VERSION
 from reproductions import PAPERS
 
 
+class _Parser(argparse.ArgumentParser):
+    """Lets the words after ``--why`` begin with a minus sign, as the header ``-logL`` does."""
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        words = list(sys.argv[1:] if args is None else args)
+        for place, word in enumerate(words):
+            # argparse never takes a word for an option if it begins with a space.
+            if "--why" in words[max(place - 2, 0) : place] and not word.startswith("--"):
+                words[place] = f" {word}"
+        return super().parse_known_args(words, namespace)
+
+
 def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser(
+    top = _Parser(
         prog="pylife-reproduce",
         description="Judge every printed cell of the built-in papers, or of one that you describe.",
         epilog=(
@@ -22,14 +36,23 @@ def parser() -> argparse.ArgumentParser:
         "papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)"
     )
     top.add_argument(
-        "--table", metavar="N", help="only this table, with its parts such as 13-floods"
+        "--table",
+        metavar="N",
+        help="show this table beside our values and R's, with its parts such as 13-floods",
+    )
+    top.add_argument(
+        "--why",
+        nargs=2,
+        type=str.strip,
+        metavar=("ROW", "COLUMN"),
+        help="explain one cell, and give the lines of Python and R that recompute it",
     )
     top.add_argument(
         "--out",
         type=Path,
         default=Path("results"),
         metavar="DIR",
-        help="where to write the CSV files (default: results)",
+        help="where to write the CSV files and report.html (default: results)",
     )
     top.add_argument(
         "--all", action="store_true", help="list every fault, and every cell that differs"
@@ -40,7 +63,7 @@ def parser() -> argparse.ArgumentParser:
         "--paper",
         type=Path,
         metavar="TOML",
-        help="audit the paper that this file describes, and write report.html too",
+        help="audit the paper that this file describes",
     )
     task.add_argument(
         "--starter",

@@ -119,4 +119,5 @@ def _judged(label: str, rows: Rows) -> Iterator[Cell]:
             note=note,
             severity="numeric" * (verdict == "superseded"),
             right=ours.bias if has_mean else np.nan,
+            margin=ERRORS * ours.bias_se,
         )

@@ -6,6 +6,7 @@ from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.verdicts import Claim, overall
 from reproductions.extended_ghn import bootstrap, corrected, restarts
 from reproductions.extended_ghn.formulas import FORMULAS
+from reproductions.extended_ghn.recipes import RECIPES
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES
 
 
@@ -46,4 +47,5 @@ PAPER = Paper(
     records=[bootstrap.RECORD, restarts.RECORD],
     cited_as="Duarte Sanchez et al. (2016)",
     acronym="EGHN",
+    recipes=RECIPES,
 )

@@ -5,7 +5,6 @@ The terminal, the HTML pages and the CSV files all show this one arrangement.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from math import isnan
 from typing import NamedTuple
 
 from reproductions.engine.audit import Audit, applications_of
@@ -21,9 +20,13 @@ EDGE = (
     "has no best estimate: it keeps improving towards an edge of the parameter space. "
     "The values shown are those at which our search stopped."
 )
-_UNCHECKED = (
-    "The description gives the row no model, or the cell is of a kind that we do not judge."
-)
+_UNJUDGED = {
+    CONSTANT: "The row holds this parameter fixed, so there is nothing to check.",
+    UNCHECKED: (
+        "Not checked. The description gives the row no model, or the cell is of a kind that we "
+        "do not judge."
+    ),
+}
 
 
 class Mark(NamedTuple):
@@ -155,9 +158,7 @@ class Sheet:
         entries = {}
         for column, cell in row.items():
             mark = None
-            if cell.verdict == UNCHECKED:
-                mark = self._mark(UNCHECKED, f"Not checked. {_UNCHECKED}")
-            elif cell.verdict not in ("reproduced", CONSTANT):
+            if cell.verdict not in ("reproduced", CONSTANT):
                 mark = self._mark(cell.verdict, self.reason_for(cell), cell, cell.note)
             entries[column] = Entry(cell.printed, mark)
         return Line("printed", entries)
@@ -165,11 +166,13 @@ class Sheet:
     def reason_for(self, cell: Cell) -> str:
         """The verdict and its cause, in sentences."""
         verdict = cell.verdict.capitalize()
+        if cell.verdict in _UNJUDGED:
+            return _UNJUDGED[cell.verdict]
         if finding := self._findings.get(cell.finding):
             return f"{verdict}. {finding.title}. {finding.text}"
         if cell.verdict == "unexplained":
             return f"{verdict}. We cannot reproduce the number, and we know no cause."
-        if cell.verdict == "consistent" and cell.span is None and isnan(cell.at_printed):
+        if cell.verdict == "consistent" and cell.margin:
             return f"{verdict}. The number is random, and is within its Monte Carlo error of ours."
         if cell.verdict == "consistent":
             return (

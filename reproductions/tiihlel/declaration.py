@@ -9,6 +9,7 @@ from reproductions.engine.paper.verdicts import Claim, overall
 from reproductions.tiihlel import matrices, sampling
 from reproductions.tiihlel.findings import CAPTION, FINDINGS
 from reproductions.tiihlel.formulas import FORMULAS
+from reproductions.tiihlel.recipes import RECIPES
 from reproductions.tiihlel.tables import APPLICATIONS, SUMMARIES, table
 
 # The paper prints its statistics to four decimals, and values that print alike are a tie.
@@ -122,4 +123,5 @@ PAPER = Paper(
     other_faults=[("13-floods", "conclusion", CAPTION)],
     cited_as="the TIIHLEL paper (2021)",
     acronym="TIIHLEL",
+    recipes=RECIPES,
 )

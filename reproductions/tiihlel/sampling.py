@@ -90,7 +90,7 @@ def source_of(name: str, label: str, beta: float, block: list[Printed]) -> Sourc
 
 
 @cache
-def _sources(name: str) -> dict[tuple[str, float], Source | None]:
+def sources(name: str) -> dict[tuple[str, float], Source | None]:
     return {
         key: source_of(name, *key, list(block.values())) for key, block in _blocks(name).items()
     }
@@ -120,7 +120,7 @@ def regenerated_cells() -> pd.DataFrame:
             "right": _right_summary(source)[column.split()[0]],
         }
         for name in SAMPLES
-        for (label, beta), source in _sources(name).items()
+        for (label, beta), source in sources(name).items()
         for column, printed in _blocks(name)[label, beta].items()
         if source and printed.legible
     )
@@ -130,7 +130,7 @@ def tally() -> dict[str, Any]:
     cells = [
         (source, setting_of(*key))
         for name in SAMPLES
-        for key, source in _sources(name).items()
+        for key, source in sources(name).items()
         for printed in _blocks(name)[key].values()
         if source and source.gives(printed)
     ]
@@ -192,7 +192,7 @@ def _judged(name: str) -> Iterator[Cell]:
     for (label, beta), block in _blocks(name).items():
         for column, printed in block.items():
             statistic, right = column.split()[0], corrected(name).loc[label, column]
-            verdict, finding, note = outcome(printed, statistic, _sources(name)[label, beta])
+            verdict, finding, note = outcome(printed, statistic, sources(name)[label, beta])
             # The paper concludes from these that β changes the shape.
             severity = "conclusion" if statistic in ("skewness", "kurtosis") else "numeric"
             yield Cell(

@@ -5,13 +5,17 @@ of Volinsky and Raftery (2000).
 """
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import kolmogorov
 from scipy.stats import kstwo
 
-from pylife.arrays import Array, Real
+from pylife.arrays import Array
+from pylife.formulas.parsing import Parser
+from pylife.formulas.plain import in_doubles
+from pylife.formulas.tree import Node, symbols
 
 Statistics = Mapping[str, Array]
 
@@ -25,79 +29,81 @@ class Counts(NamedTuple):
 
 
 class Convention(NamedTuple):
-    """A statistic as a function of the usual ones. `sign` is −1 if it reverses which end is better."""
+    """A statistic as a formula in the usual ones and the `Counts`.
+
+    `sign` is −1 if it reverses which end is better.
+    """
 
     title: str
-    value: Callable[[Statistics, Counts], Array]
+    formula: str
     sign: int = 1
 
+    def value(self, found: Statistics, counts: Counts) -> Array:
+        tree, names = _parsed(self.formula)
+        pvalues = {
+            name: _PVALUES[name](found["ks"], counts.n) for name in names if name in _PVALUES
+        }
+        return np.asarray(in_doubles(tree, {**found, **counts._asdict(), **pvalues}))
 
-def _scaled(name: str, title: str, factor: Callable[[int], Real]) -> Convention:
-    return Convention(title, lambda found, counts: found[name] * factor(counts.n))
+
+@cache
+def _parsed(formula: str) -> tuple[Node, tuple[str, ...]]:
+    tree = Parser().parse(formula)
+    return tree, symbols(tree)
 
 
-def _stephens(name: str, formula: str, factor: Callable[[int], Real]) -> Convention:
-    return _scaled(name, f"Stephens's modified statistic, {formula}", factor)
+def _exact_pvalue(ks: Array, n: int) -> Array:
+    # It is slow and monotone, so it is computed at the first point and the extremes.
+    nodes = np.unique([ks[0], np.fmin.reduce(ks), np.fmax.reduce(ks)])
+    return np.interp(ks, nodes, kstwo.sf(nodes, n))
+
+
+_PVALUES: dict[str, Callable[[Array, int], Array]] = {
+    "asymptotic_pvalue": lambda ks, n: kolmogorov(n**0.5 * ks),
+    "exact_pvalue": _exact_pvalue,
+    "stephens_pvalue": lambda ks, n: kolmogorov((n**0.5 + 0.12 + 0.11 / n**0.5) * ks),
+}
+
+
+def _stephens(shown: str, formula: str) -> Convention:
+    return Convention(f"Stephens's modified statistic, {shown}", formula)
 
 
 def _per_unit(name: str) -> Convention:
-    return _scaled(name, f"the {name.upper()} divided by n", lambda n: 1 / n)
+    return Convention(f"the {name.upper()} divided by n", f"{name}/n")
 
 
-def _exact_pvalue(found: Statistics, counts: Counts) -> Array:
-    # It is slow and monotone, so it is computed at the first point and the extremes.
-    ks = found["ks"]
-    nodes = np.unique([ks[0], np.fmin.reduce(ks), np.fmax.reduce(ks)])
-    return np.interp(ks, nodes, kstwo.sf(nodes, counts.n))
-
-
-def _root(n: int) -> float:
-    return n**0.5 + 0.12 + 0.11 / n**0.5
+def _below_ks(shown: str, name: str) -> Convention:
+    return Convention(f"{shown}, which can be less than the Kolmogorov–Smirnov distance", name)
 
 
 _CRAMER_VON_MISES = (
-    _stephens("w2", "W²(1 + 0.5/n)", lambda n: 1 + 0.5 / n),
-    _stephens("w2", "W²(1 + 0.16/n)", lambda n: 1 + 0.16 / n),
-    _stephens("w2", "W²(1 + 0.2/√n)", lambda n: 1 + 0.2 / n**0.5),
-    Convention(
-        "Stephens's modified statistic, (W² − 0.4/n + 0.6/n²)(1 + 1/n)",
-        lambda found, c: (found["w2"] - 0.4 / c.n + 0.6 / c.n**2) * (1 + 1 / c.n),
-    ),
-    _scaled(
-        "w_star",
-        "Chen and Balakrishnan's W* before its correction for n",
-        lambda n: 1 / (1 + 0.5 / n),
-    ),
+    _stephens("W²(1 + 0.5/n)", "w2*(1 + 0.5/n)"),
+    _stephens("W²(1 + 0.16/n)", "w2*(1 + 0.16/n)"),
+    _stephens("W²(1 + 0.2/√n)", "w2*(1 + 0.2/sqrt(n))"),
+    _stephens("(W² − 0.4/n + 0.6/n²)(1 + 1/n)", "(w2 - 0.4/n + 0.6/n^2)*(1 + 1/n)"),
+    Convention("Chen and Balakrishnan's W* before its correction for n", "w_star/(1 + 0.5/n)"),
 )
 _ANDERSON_DARLING = (
-    _stephens("a2", "A²(1 + 0.75/n + 2.25/n²)", lambda n: 1 + 0.75 / n + 2.25 / n**2),
-    _stephens("a2", "A²(1 + 0.6/n)", lambda n: 1 + 0.6 / n),
-    _stephens("a2", "A²(1 + 0.2/√n)", lambda n: 1 + 0.2 / n**0.5),
-    _stephens("a2", "A²(1 + 4/n − 25/n²)", lambda n: 1 + 4 / n - 25 / n**2),
-    _scaled(
-        "a_star",
-        "Chen and Balakrishnan's A* before its correction for n",
-        lambda n: 1 / (1 + 0.75 / n + 2.25 / n**2),
+    _stephens("A²(1 + 0.75/n + 2.25/n²)", "a2*(1 + 0.75/n + 2.25/n^2)"),
+    _stephens("A²(1 + 0.6/n)", "a2*(1 + 0.6/n)"),
+    _stephens("A²(1 + 0.2/√n)", "a2*(1 + 0.2/sqrt(n))"),
+    _stephens("A²(1 + 4/n − 25/n²)", "a2*(1 + 4/n - 25/n^2)"),
+    Convention(
+        "Chen and Balakrishnan's A* before its correction for n", "a_star/(1 + 0.75/n + 2.25/n^2)"
     ),
 )
 # For each statistic: the names of others that share its header, and then its further definitions.
 RIVALS: dict[str, tuple[str | Convention, ...]] = {
     "loglik": ("nll", "deviance"),
     "nll": ("loglik", "deviance"),
-    "deviance": (
-        "nll",
-        "loglik",
-        Convention("twice the log-likelihood", lambda found, _: -found["deviance"], -1),
-    ),
+    "deviance": ("nll", "loglik", Convention("twice the log-likelihood", "-deviance", -1)),
     "aic": ("aicc", _per_unit("aic")),
     "aicc": ("caic",),
     "caic": ("aicc",),
     "bic": (
-        Convention(
-            "the BIC that counts the failures in place of n",
-            lambda found, c: found["deviance"] + c.k * np.log(c.failures),
-        ),
-        Convention("Schwarz's own form, −BIC/2", lambda found, _: -found["bic"] / 2, -1),
+        Convention("the BIC that counts the failures in place of n", "deviance + k*log(failures)"),
+        Convention("Schwarz's own form, −BIC/2", "-bic/2", -1),
         _per_unit("bic"),
     ),
     "hqic": (_per_unit("hqic"),),
@@ -106,31 +112,17 @@ RIVALS: dict[str, tuple[str | Convention, ...]] = {
     "a_star": ("a2", *_ANDERSON_DARLING),
     "a2": ("a_star", *_ANDERSON_DARLING),
     "ks": (
-        _scaled("ks", "the Kolmogorov–Smirnov distance times √n", np.sqrt),
-        _stephens("ks", "D(√n + 0.12 + 0.11/√n)", _root),
-        _stephens("ks", "D(√n − 0.01 + 0.85/√n)", lambda n: n**0.5 - 0.01 + 0.85 / n**0.5),
-        Convention(
-            "Stephens's modified statistic, (D − 0.2/n)(√n + 0.26 + 0.5/√n)",
-            lambda found, c: (found["ks"] - 0.2 / c.n) * (c.n**0.5 + 0.26 + 0.5 / c.n**0.5),
-        ),
-        *(
-            Convention(
-                f"{formula}, which can be less than the Kolmogorov–Smirnov distance",
-                lambda found, _, name=name: found[name],  # type: ignore[misc]
-            )
-            for name, formula in (
-                ("ks_at_steps", "the largest |i/n − F|"),
-                ("ks_one_sided", "the largest i/n − F"),
-                ("ks_at_mean_ranks", "the largest |i/(n + 1) − F|"),
-            )
-        ),
+        Convention("the Kolmogorov–Smirnov distance times √n", "ks*sqrt(n)"),
+        _stephens("D(√n + 0.12 + 0.11/√n)", "ks*(sqrt(n) + 0.12 + 0.11/sqrt(n))"),
+        _stephens("D(√n − 0.01 + 0.85/√n)", "ks*(sqrt(n) - 0.01 + 0.85/sqrt(n))"),
+        _stephens("(D − 0.2/n)(√n + 0.26 + 0.5/√n)", "(ks - 0.2/n)*(sqrt(n) + 0.26 + 0.5/sqrt(n))"),
+        _below_ks("the largest |i/n − F|", "ks_at_steps"),
+        _below_ks("the largest i/n − F", "ks_one_sided"),
+        _below_ks("the largest |i/(n + 1) − F|", "ks_at_mean_ranks"),
     ),
     "ks_pvalue": (
-        Convention("the asymptotic p-value", lambda found, c: kolmogorov(c.n**0.5 * found["ks"])),
-        Convention("the exact p-value", _exact_pvalue),
-        Convention(
-            "Stephens's approximation to the p-value",
-            lambda found, c: kolmogorov(_root(c.n) * found["ks"]),
-        ),
+        Convention("the asymptotic p-value", "asymptotic_pvalue"),
+        Convention("the exact p-value", "exact_pvalue"),
+        Convention("Stephens's approximation to the p-value", "stephens_pvalue"),
     ),
 }

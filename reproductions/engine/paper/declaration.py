@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from reproductions.engine.paper.application import Application, caveat_of
 from reproductions.engine.paper.printed import PrintedTable
@@ -51,6 +51,13 @@ class Finding:
     summary: Callable[[], str] | None = None
 
 
+class Recipe(NamedTuple):
+    """A few lines in each language that recompute one cell."""
+
+    python: str
+    r: str
+
+
 @dataclass(frozen=True)
 class Paper:
     """A paper: its tables, and whatever else it has that can be judged.
@@ -64,6 +71,7 @@ class Paper:
         other_faults: Faults that lie in no cell, each with its table and its severity.
         recorded: Whether R's record has its rows.
         cited_as: The paper, and `acronym` its model, as the literature names them.
+        recipes: For each table in `cells`, the function that writes the recipe for one of its cells.
     """
 
     name: str
@@ -80,6 +88,7 @@ class Paper:
     other_faults: Sequence[tuple[str, str, Finding]] = ()
     cited_as: str = ""
     acronym: str = ""
+    recipes: Mapping[str, Callable[..., Recipe]] = field(default_factory=dict)
 
     @property
     def tables(self) -> list[str]:

@@ -62,10 +62,14 @@ class InR(NamedTuple):
     at_our_refit_note: str = ""
 
     @property
+    def refit_note_in_full(self) -> str:
+        return self.refit_note + f" Here {self.refit_figures}." * bool(self.refit_figures)
+
+    @property
     def note(self) -> str:
         """Every way in which R differs from us on the cell."""
-        refit = self.refit_note + f" Here {self.refit_figures}." * bool(self.refit_figures)
-        return " ".join(filter(None, (self.at_printed_note, refit, self.at_our_refit_note)))
+        notes = (self.at_printed_note, self.refit_note_in_full, self.at_our_refit_note)
+        return " ".join(filter(None, notes))
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,7 @@ class Cell:
         span: The values that it can take as the printed estimates range over their last digit.
         at_edge: Whether the refit has no best estimate, and stopped on the way to a limit.
         caveat: What a reader must know about the data on which the verdict rests.
+        margin: For a random number, how far Monte Carlo error may put it from ours.
     """
 
     table: str
@@ -97,6 +102,7 @@ class Cell:
     at_edge: bool = False
     caveat: str = ""
     in_r: InR = field(default_factory=InR)
+    margin: float = 0.0
 
 
 class Claim(NamedTuple):

@@ -1,0 +1,47 @@
+"""The lines of Python and R that recompute a bootstrap bias, or a statistic that the text quotes."""
+
+from reproductions.engine.evidence.context import Rows
+from reproductions.engine.paper.declaration import Recipe
+from reproductions.engine.paper.records import SEED
+from reproductions.engine.paper.verdicts import Cell
+from reproductions.extended_ghn import corrected
+from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES
+from reproductions.output.recipes import in_python, in_r
+from reproductions.output.recipes.cells import RowRecipes
+
+
+def _of_text(rows: Rows, cell: Cell) -> Recipe:
+    return RowRecipes(rows[APPLICATION.name, cell.row]).statistic(cell.column[0])
+
+
+def _of_bias(rows: Rows, cell: Cell) -> Recipe:
+    row = RowRecipes(rows[APPLICATION.name, cell.row])
+    if name := APPLICATION.headers.get(cell.column):
+        own, value = f"fit.goodness.{name}", row.r.function("cell", name, "p, x")
+    else:
+        name = row.check.notation.base(cell.column)
+        own, value = f"fit.params[{name!r}]", [f'cell <- function(p, x) p[["{name}"]]']
+    assert row.check.optimum
+    return Recipe(
+        in_python.script(
+            *row.python.setup(),
+            f"runs = fit.bootstrap({RESAMPLES}, 'nonparametric', {SEED}).replicates",
+            f"print('refit:', runs[runs.outcome != 'failed'][{name!r}].mean() - {own})",
+        ),
+        in_r.script(
+            *row.r.law(),
+            *value,
+            f"refit <- {row.r.vector(row.check.optimum)}",
+            "# R draws other resamples than ours, and its optimiser stops elsewhere if one has no optimum.",
+            f"set.seed({SEED})",
+            f"runs <- replicate({RESAMPLES}, {{",
+            "  y <- sort(sample(x, replace = TRUE))",
+            "  found <- suppressWarnings(optim(log(refit), function(q) -sum(log(pdf(y, exp(q))))))",
+            "  cell(exp(found$par), y)",
+            "})",
+            in_r.shown("refit:", "mean(runs[is.finite(runs)]) - cell(refit, x)"),
+        ),
+    )
+
+
+RECIPES = {BIASES.name: _of_bias, corrected.PRINTED.name: _of_text}

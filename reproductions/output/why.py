@@ -1,0 +1,161 @@
+"""Everything that is known of one cell, and the lines of code that recompute it."""
+
+import textwrap
+from collections.abc import Callable, Collection, Iterator, Sequence
+from math import isnan
+from pathlib import Path
+
+from pylife.errors import unknown_name
+from pylife.reports.escaping import plain
+from pylife.reports.report import WIDTH
+from reproductions.engine.audit import Audit
+from reproductions.engine.evidence.context import Rows
+from reproductions.engine.paper.declaration import Paper
+from reproductions.engine.paper.headers import meanings
+from reproductions.engine.paper.labels import matching
+from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.row_description import spelling
+from reproductions.engine.paper.verdicts import AT_OPTIMUM, SEVERITIES, Cell
+from reproductions.output.recipes.cells import recipe
+from reproductions.output.sheet import CONSTANT, EDGE, UNCHECKED, Sheet, at_printed, pages
+
+# A cell's paper, table, row and column.
+Place = tuple[str, str, str, str]
+# Papers, each with the tables that are asked for, or None for all.
+Chosen = Sequence[tuple[Paper, list[str] | None]]
+_MARGIN = 34
+
+
+def find(
+    chosen: Chosen, row: str, column: str, judged: Callable[[Chosen], list[Audit]]
+) -> tuple[Audit, Place]:
+    """The one cell that a row's label and a column's header name, with the audit of its table.
+
+    The tables of fits and of summaries are searched first, because their cells can be named without
+    judging anything.
+    """
+    wanted = [(paper, list(tables or paper.tables)) for paper, tables in chosen]
+    places = [
+        (paper.name, name, label, header)
+        for paper, tables in wanted
+        for name, table in pages(paper).items()
+        if name in tables
+        for label, cells in table.page.items()
+        for header in cells
+    ]
+    others = [(paper, [name for name in tables if name in paper.cells]) for paper, tables in wanted]
+    others, results = [each for each in others if each[1]], []
+    try:
+        found = _named(places, row, column)
+    except ValueError:
+        if not others:
+            raise
+        results = judged(others)
+        places += [
+            (each.paper.name, c.table, c.row, c.column) for each in results for c in each.cells
+        ]
+        found = _named(places, row, column)
+    if len(found) > 1:
+        choices = ", ".join(f"{paper} --table {table}" for paper, table, *_ in found)
+        raise ValueError(f"Several tables have that cell. Choose one of: {choices}.")
+    name, table, *_ = place = found[0]
+    results = results or judged([(paper, [table]) for paper, _ in wanted if paper.name == name])
+    return next(each for each in results if each.paper.name == name), place
+
+
+def _named(places: Collection[Place], row: str, column: str) -> list[Place]:
+    """The cells with this label and this header, however they are spelt."""
+    labels = dict.fromkeys(place[2] for place in places)
+    if not (label := matching(row, labels)):
+        raise unknown_name("row", row, labels)
+    own = [place for place in places if place[2] == label]
+    headers = dict.fromkeys(place[3] for place in own)
+    if not (header := _header(column, headers)):
+        raise unknown_name(f"column in row {label}", column, headers)
+    return [place for place in own if place[3] == header]
+
+
+def _header(column: str, headers: Collection[str]) -> str | None:
+    """A header as printed, or by another name for its symbol or its statistic."""
+    if column in headers:
+        return column
+    same = [each for each in headers if spelling(each) == spelling(column)]
+    same = same or [
+        each for each in headers if meanings(each)[:1] == (meanings(column)[:1] or None)
+    ]
+    return same[0] if len(same) == 1 else matching(column, headers)
+
+
+def why(result: Audit, place: Place, folder: Path) -> str:
+    """The account of one cell. `folder` takes the data if they are too many to type into the code."""
+    sheet = Sheet(result, place[1])
+    cell = sheet.cells[place[2]][place[3]]
+    lines = [plain("{}, Table {}, row {}, column {}".format(*place)), ""]
+    lines += [
+        textwrap.fill(
+            plain(text),
+            WIDTH,
+            initial_indent=f"  {name}".ljust(_MARGIN),
+            subsequent_indent=" " * _MARGIN,
+            break_on_hyphens=False,
+        )
+        for name, text in _facts(result, sheet, cell)
+    ]
+    if cell.verdict not in (CONSTANT, UNCHECKED):
+        python, r = recipe(result, cell, folder)
+        lines += ["", "To recompute it in Python:", "", "```python", python, "```"]
+        lines += ["", "And in R, with no package:", "", "```r", r, "```"]
+    return "\n".join(lines) + "\n"
+
+
+def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]:
+    yield "printed", cell.printed
+    if cell.verdict in (CONSTANT, UNCHECKED):
+        yield "verdict", sheet.reason_for(cell)
+        return
+    in_r, edge = cell.in_r, f"It {EDGE}" * cell.at_edge
+    is_estimate = not isnan(cell.at_printed) and not at_printed(cell)
+    yield (
+        "ours at the printed estimates",
+        _value(cell.at_printed, "It is one of them." * is_estimate),
+    )
+    yield "our refit" + " (edge)" * cell.at_edge, _value(cell.refit, edge)
+    yield "R at the printed estimates", _value(in_r.at_printed, in_r.at_printed_note)
+    yield "R's refit", _value(in_r.refit, in_r.refit_note_in_full)
+    yield "tolerance", " ".join(_tolerance(result.rows, sheet, cell))
+    yield "verdict", sheet.reason_for(cell)
+    if cell.note:
+        yield "for this cell", f"{cell.note}."
+    if cell.severity:
+        yield (
+            "severity",
+            f"{cell.severity}: putting it right would change {SEVERITIES[cell.severity]}.",
+        )
+    if cell.severity and not isnan(cell.right):
+        yield "it should be", _value(cell.right)
+    if cell.caveat:
+        yield "caveat", cell.caveat
+
+
+def _value(value: float, note: str = "") -> str:
+    return f"{'none' if isnan(value) else f'{value:.8g}'}  {note}".strip()
+
+
+def _tolerance(rows: Rows, sheet: Sheet, cell: Cell) -> Iterator[str]:
+    printed = Printed(cell.printed)
+    if not printed.legible:
+        yield "None, because the cell cannot be read."
+        return
+    low, high = printed.span
+    # The ends are shown without the margin that they have for binary rounding.
+    low, high = (round(end / printed.unit, 1) * printed.unit for end in (low, high))
+    yield f"Any value from {low:.12g} to {high:.12g} prints like this, rounded or truncated."
+    if cell.span and cell.span[0] < cell.span[1]:
+        row = rows.get((sheet.application.name, cell.row)) if sheet.application else None
+        is_mended = row and row.check.printed != row.as_printed.printed
+        whose = "the row's, once its slip is mended," if is_mended else "the row's"
+        yield f"Estimates that print like {whose} give {cell.span[0]:.8g} to {cell.span[1]:.8g}."
+    if cell.margin:
+        yield f"The number is random, so it may also be up to {cell.margin:.3g} from ours."
+    elif sheet.application:
+        yield f"The row is at the optimum if its log-likelihood is within {AT_OPTIMUM} of the refit's."

@@ -1,0 +1,61 @@
+"""The lines of Python and R that recompute a cell of the sample summaries or of the matrices."""
+
+from reproductions.engine.evidence.context import Rows
+from reproductions.engine.paper.declaration import Recipe
+from reproductions.engine.paper.verdicts import Cell
+from reproductions.output.recipes import in_python, in_r
+from reproductions.output.recipes.cells import RowRecipes, summary_in_r
+from reproductions.tiihlel import matrices, sampling
+from reproductions.tiihlel.regeneration import DRAWS, SEED, Setting
+
+_QUANTILES = {
+    "ours:": "((1 - (u/(2 - u))^(1/(alpha*lam)))^(-1/theta) - 1)/beta",
+    "misbracketed:": "(u/(2 - u))^(1/lam)*((1 - u^(1/alpha))^(-1/theta)/beta - 1)",
+}
+
+
+def _of_sample(_: Rows, cell: Cell) -> Recipe:
+    """Our value at the cell's own label, and the misbracketed one at the setting that gives it."""
+    statistic, beta = cell.column.split()[0], float(cell.column.split("=")[1])
+    own = sampling.Source(sampling.SAMPLES[cell.table][0], sampling.setting_of(cell.row, beta))
+    sources = (own, sampling.sources(cell.table)[cell.row, beta] or own)
+    python, r = ["from reference.r_random import runif  # R's random numbers"], []
+    for (label, quantile), source in zip(_QUANTILES.items(), sources, strict=True):
+        start, stop = DRAWS[source.draws].start or 0, DRAWS[source.draws].stop
+        values = [f"{value:g}" for value in source.setting]
+        python += [
+            f"{', '.join(Setting._fields)} = {', '.join(values)}",
+            f"u = runif({SEED}, {stop})[{start}:]",
+            f"x = {quantile.replace('^', '**')}",
+            f"print({label!r}, pylife.describe(pylife.Sample(x, signed=True))[{statistic!r}])",
+        ]
+        r += [
+            "; ".join(
+                f"{name} <- {value}" for name, value in zip(Setting._fields, values, strict=True)
+            ),
+            f"set.seed({SEED}); u <- runif({stop})[{start + 1}:{stop}]",
+            f"x <- {quantile}",
+            *summary_in_r(statistic),
+            in_r.shown(label, "cell"),
+        ]
+    return Recipe(in_python.script(*python), in_r.script(*r))
+
+
+def _of_matrix(rows: Rows, cell: Cell) -> Recipe:
+    number, kind = cell.table.split("-")
+    row, first, second = (
+        RowRecipes(rows[{"8": "9"}.get(number, number), "TIIHLEL"]),
+        cell.row,
+        cell.column,
+    )
+    if kind == "intervals":
+        end = f"{'-' if second == 'lower' else '+'} {matrices.Z}*sqrt(variance)"
+        return row.covariance({"variance": (first, first)}, end, centre=first)
+    pairs = {"covariance": (first, second)}
+    if kind == "covariance":
+        return row.covariance(pairs, "covariance")
+    pairs |= {"first": (first, first), "second": (second, second)}
+    return row.covariance(pairs, "covariance/sqrt(first*second)")
+
+
+RECIPES = dict.fromkeys(sampling.CELLS, _of_sample) | dict.fromkeys(matrices.CELLS, _of_matrix)
