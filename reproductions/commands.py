@@ -5,17 +5,18 @@ from contextlib import suppress
 from pathlib import Path
 
 import reproductions
+from pylife.cli.stages import shown_stages
 from pylife.cli.streams import show, tell
 from pylife.errors import unknown_name
 from pylife.files.atomic import WriteError, check_writable, uninterrupted
-from pylife.progress import progress_bar
 from pylife.reports.escaping import plain
 from pylife.reports.report import wrapped
+from pylife.simulation.pool import Pool
 from reference import record
 from reference.bridge import RUnavailable
 from reference.source import Source
 from reproductions.engine import expectations
-from reproductions.engine.audit import Audit, audit, record_key
+from reproductions.engine.audit import Audit, audit_in, record_key
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.description import read_description
@@ -78,7 +79,8 @@ def run(options: Namespace) -> int:
 
 def _explain(options: Namespace, papers: list[Paper], source: Source) -> int:
     def judged(chosen: why.Chosen) -> list[Audit]:
-        return [audit(paper, source, tables) for paper, tables in chosen]
+        with Pool(options.jobs) as pool:
+            return audit_in(pool, chosen, source)
 
     row, column = options.why
     result, place = why.find(_chosen_tables(papers, options.table), row, column, judged)
@@ -122,11 +124,8 @@ def _reproduce(options: Namespace, papers: list[Paper], source: Source) -> int:
     folder.prepare(options.out, options.paper, places)
     if options.accept:
         check_writable(*(expectations.path_of(paper.name) for paper in papers))
-    results = []
-    for number, (paper, tables) in enumerate(chosen, 1):
-        tell(plain(f"[{number}/{len(chosen)}] {paper.name}"))
-        with progress_bar(sum(len(each.rows) for each in paper.applications), "Rows", None) as bar:
-            results.append(audit(paper, source, tables, bar.update))
+    with Pool(options.jobs) as pool, shown_stages() as on_step:
+        results = audit_in(pool, chosen, source, on_step)
     status = source.describe(recorded=not options.paper)
     shown = terminal.tables(results) if options.table else ""
     listed = diff(results, every_fault=options.all or bool(options.table), every_cell=options.all)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -77,6 +78,10 @@ class Notation:
         if not self.space.free:
             raise ValueError(f"{self.family.name} has no parameter to estimate.")
         _ = self._bases
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # What is cached holds the model's functions, which may not pickle.
+        return Notation, (self.model, self.forms, self.fixed)
 
     @cached_property
     def family(self) -> Model:

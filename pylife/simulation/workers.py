@@ -18,6 +18,7 @@ from pylife.files.atomic import STOP_SIGNALS, uninterrupted
 CALLS_PER_WORKER = 4
 # How often a worker looks whether the process that started it is still there.
 WATCH_SECONDS = 0.2
+KILLED = "A worker process was killed, perhaps because memory ran out. Try fewer jobs."
 
 
 def completed(
@@ -35,8 +36,7 @@ def completed(
             yield from _on_joblib(function, calls, jobs)
         except TerminatedWorkerError as error:
             raise ChildProcessError(
-                "A worker process was killed, perhaps because memory ran out. Try fewer jobs. "
-                "If the study has a checkpoint, its finished batches are there."
+                f"{KILLED} If the study has a checkpoint, its finished batches are there."
             ) from error
 
 
@@ -65,7 +65,7 @@ def _on_joblib(
         jobs, _tied(backend) if is_local else backend, "generator_unordered", batch_size=1
     )
     with ExitStack() as stack:
-        with _starting_workers() if is_local else nullcontext():
+        with starting_workers() if is_local else nullcontext():
             results = parallel(tasks)
             stack.callback(_close_quietly, results)
         # `yield from` would close the results itself, with a warning.
@@ -96,6 +96,15 @@ def _prepare_worker(
     parent: int, initializer: Callable[..., Any] | None, arguments: tuple[Any, ...]
 ) -> None:
     """Start to watch the `parent` process, and then run the user's own `initializer`, if any."""
+    watch_parent(parent)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+    if initializer:
+        initializer(*arguments)
+
+
+def watch_parent(parent: int) -> None:
+    """End this worker as soon as the process that started it has gone."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -103,14 +112,10 @@ def _prepare_worker(
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
-    if initializer:
-        initializer(*arguments)
 
 
 @contextmanager
-def _starting_workers() -> Iterator[None]:
+def starting_workers() -> Iterator[None]:
     """Processes started in this block begin with the signals that stop a program blocked.
 
     Ctrl-C reaches every process of a terminal. Only this one should answer it, by stopping the rest;

@@ -1,13 +1,14 @@
 """Running a paper through the engine."""
 
+import pickle
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, count
 from typing import NamedTuple
 
 import pylife
-from reference import parity
+from pylife.simulation.pool import Pool, Task, dumps
 from reference.parity import Comparison
 from reference.source import Source
 from reproductions.engine.claims import formulas, remarks
@@ -15,7 +16,7 @@ from reproductions.engine.claims.faults import Fault, faults, gravity, with_rank
 from reproductions.engine.claims.formulas import Checked
 from reproductions.engine.claims.ranking import CHANGED_RANKING, Ranking, ranking_claim, rankings
 from reproductions.engine.claims.yardstick import Yardstick, yardstick
-from reproductions.engine.evidence.attribution import attributed
+from reproductions.engine.evidence.attribution import Candidate, attributed
 from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.evidence.context import (
     NOT_REFITTED,
@@ -26,7 +27,7 @@ from reproductions.engine.evidence.context import (
     TableContext,
 )
 from reproductions.engine.evidence.conventions import chosen_meanings
-from reproductions.engine.evidence.r_values import RowInR
+from reproductions.engine.evidence.examination import Examined, Examiner
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.explanations.columns import OTHER_STATISTIC, with_columns_doubted
 from reproductions.engine.explanations.judging import (
@@ -82,6 +83,13 @@ class Audit:
     remarks: list[Remark] = field(default_factory=list)
     r_problems: list[str] = field(default_factory=list)
 
+    def __getstate__(self) -> bytes:
+        # A paper's declaration holds lambdas, which plain pickling refuses.
+        return dumps(vars(self))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
+
     @property
     def tables(self) -> list[str]:
         return list(dict.fromkeys(cell.table for cell in self.cells))
@@ -95,7 +103,7 @@ class Audit:
         """The faults by severity. Finding none says little if cells are unexplained."""
         severities = Counter(fault.severity for fault in self.faults)
         if total := severities.total():
-            counted = ", ".join(f"{count} {name}" for name, count in severities.items())
+            counted = ", ".join(f"{many} {name}" for name, many in severities.items())
             return f"{total} fault{'s' * (total > 1)}: {counted}"
         open_cells = self.counts()["unexplained"]
         doubt = f" is established, but {open_cells} of {len(self.cells)} cells are unexplained"
@@ -189,26 +197,136 @@ def audit(
     on_row: Callable[[], object] = lambda: None,
 ) -> Audit:
     """Judge a paper, or only some of its `tables`. With no `source`, R is left out."""
-    result = Audit(paper, rows=fitted_rows(paper))
-    wanted = paper.tables if tables is None else _with_related(paper, tables)
-    for application in paper.applications:
-        if any(table.name in wanted for table in application.tables):
-            _judge_application(result, _as_its_authors_meant(result, application), source, on_row)
-    result.cells += [cell for summary in paper.summaries for cell in _judge_summary(summary)]
-    result.cells += [
-        cell
-        for name, judged in paper.cells.items()
-        if name in wanted
-        for cell in judged(result.rows)
-    ]
-    by_table = [[cell for cell in result.cells if cell.table == name] for name in wanted]
-    judged_cells = _with_caveats(paper, chain(*map(with_truncation_marked, by_table)))
-    result.cells = [cell for cell in judged_cells if tables is None or cell.table in tables]
-    result.other_cells = [cell for cell in judged_cells if tables and cell.table not in tables]
-    if tables is None:
-        result.claims = paper.claims(result.rows) if paper.claims else []
-        result.formulas = [formulas.check(formula) for formula in paper.formulas]
-    return result
+    with Pool(1) as pool:
+        return audit_in(pool, [(paper, tables)], source, on_row=on_row)[0]
+
+
+def audit_papers(
+    papers: Sequence[Paper], source: Source | None, jobs: int | None = None
+) -> list[Audit]:
+    """As `audit` for each paper, in `jobs` processes, or by default on all the cores.
+
+    The results are the same for any number of processes.
+    """
+    with Pool(jobs) as pool:
+        return audit_in(pool, [(paper, None) for paper in papers], source)
+
+
+def audit_in(
+    pool: Pool,
+    chosen: Sequence[tuple[Paper, Collection[str] | None]],
+    source: Source | None,
+    on_step: Callable[[float, str], object] = lambda *_: None,
+    on_row: Callable[[], object] = lambda: None,
+) -> list[Audit]:
+    """Judge each paper, or only the tables that go with it, with the costly steps done in `pool`.
+
+    Each stage is submitted for every paper before the next is awaited, so that no process is idle.
+    `on_step` is told the share of the work that is done, and what is being done now.
+    """
+    examiner = Examiner(pool, source)
+    runs = [_Run(paper, tables, examiner) for paper, tables in chosen]
+    rows = sum(len(each.rows) for run in runs for each in run.applications)
+    steps, total = count(1), 2 * rows + len(runs)
+
+    def step(doing: str) -> None:
+        on_step(next(steps) / total, doing)
+
+    for run in runs:
+        for _ in run.searched_rows():
+            step("Refitting the rows")
+    for run in runs:
+        run.examine()
+    for run in runs:
+        run.check_formulas(pool)
+    for number, run in enumerate(runs, 1):
+        doing = f"[{number}/{len(runs)}] {run.result.paper.name}"
+        for _ in run.judged_rows(pool):
+            on_row()
+            step(doing)
+        run.judge_the_rest()
+        step(doing)
+    return [run.finished() for run in runs]
+
+
+class _Run:
+    """One paper on its way through the stages, which are the methods here, in order."""
+
+    def __init__(self, paper: Paper, tables: Collection[str] | None, examiner: Examiner) -> None:
+        self.result = Audit(paper, rows=fitted_rows(paper))
+        self._paper, self._tables, self._examiner = paper, tables, examiner
+        self._wanted = paper.tables if tables is None else _with_related(paper, tables)
+        self.applications = [
+            each
+            for each in paper.applications
+            if any(table.name in self._wanted for table in each.tables)
+        ]
+        self._checks = [
+            [self.result.rows[each.name, label].as_printed for label in each.rows]
+            for each in self.applications
+        ]
+        for check in chain(*self._checks):
+            examiner.search(check)
+        self._candidates: list[list[Task[Candidate]]] = []
+        self._examined: list[tuple[Application, dict[str, Task[Examined]]]] = []
+        self._formulas: list[Task[Checked]] = []
+        self._yardsticks: list[Task[Yardstick | None]] = []
+
+    def searched_rows(self) -> Iterator[None]:
+        for checks in self._checks:
+            self._candidates.append([])
+            for check in checks:
+                self._candidates[-1].append(self._examiner.attribute(check))
+                yield
+
+    def examine(self) -> None:
+        for declared, candidates in zip(self.applications, self._candidates, strict=True):
+            checks = attributed([each.result() for each in candidates])
+            application, checks = _with_headers_read(self.result, declared, checks)
+            tasks = {
+                label: self._examiner.examine(
+                    check, record_key(self._paper, check), self._paper.recorded
+                )
+                for label, check in checks.items()
+            }
+            self._examined.append((application, tasks))
+
+    def check_formulas(self, pool: Pool) -> None:
+        if self._tables is None:
+            self._formulas = [pool.submit(formulas.check, each) for each in self._paper.formulas]
+
+    def judged_rows(self, pool: Pool) -> Iterator[None]:
+        result = self.result
+        for application, tasks in self._examined:
+            examined = {}
+            for label, task in tasks.items():
+                examined[label] = task.result()
+                yield
+            _judge_application(result, application, examined)
+            if proposed := _proposed_row(result, application):
+                self._yardsticks.append(pool.submit(yardstick, proposed))
+
+    def judge_the_rest(self) -> None:
+        result, paper = self.result, self._paper
+        result.cells += [cell for summary in paper.summaries for cell in _judge_summary(summary)]
+        result.cells += [
+            cell
+            for name, judged in paper.cells.items()
+            if name in self._wanted
+            for cell in judged(result.rows)
+        ]
+        if self._tables is None and paper.claims:
+            result.claims = paper.claims(result.rows)
+
+    def finished(self) -> Audit:
+        result, tables = self.result, self._tables
+        by_table = [[cell for cell in result.cells if cell.table == name] for name in self._wanted]
+        cells = _with_caveats(self._paper, chain(*map(with_truncation_marked, by_table)))
+        result.cells = [cell for cell in cells if tables is None or cell.table in tables]
+        result.other_cells = [cell for cell in cells if tables and cell.table not in tables]
+        result.formulas = [each.result() for each in self._formulas]
+        result.yardsticks = [found for each in self._yardsticks if (found := each.result())]
+        return result
 
 
 def _with_caveats(paper: Paper, cells: Iterable[Cell]) -> list[Cell]:
@@ -228,10 +346,11 @@ def _judge_summary(summary: Summary) -> Iterator[Cell]:
             yield judge(case, summary.table.name, label, column, summary.explanations)
 
 
-def _as_its_authors_meant(result: Audit, application: Application) -> Application:
-    """Settle each row's estimator and each header's meaning, and put the rows so read in `result`."""
+def _with_headers_read(
+    result: Audit, application: Application, checks: dict[str, RowCheck]
+) -> tuple[Application, dict[str, RowCheck]]:
+    """The table and its rows, once each header's meaning is settled. `result` gets the remarks."""
     name = application.name
-    checks = attributed({label: result.rows[name, label].as_printed for label in application.rows})
     chosen = chosen_meanings(application, checks)
     result.remarks += [Remark(name, text) for text in remarks.on_headers(application, chosen)]
     changed = {
@@ -248,18 +367,19 @@ def _as_its_authors_meant(result: Audit, application: Application) -> Applicatio
             application, columns={**application.columns, **names}, conventions=conventions
         )
         checks = {label: each.variant(application=application) for label, each in checks.items()}
-    result.rows |= {(name, label): row for label, row in TableContext(checks).rows.items()}
-    return application
+    return application, checks
 
 
 def _judge_application(
-    result: Audit, application: Application, source: Source | None, on_row: Callable[[], object]
+    result: Audit, application: Application, examined: Mapping[str, Examined]
 ) -> None:
-    name, in_r = application.name, {}
-    rows = {label: result.rows[name, label] for label in application.rows}
-    for label, row in rows.items():
-        in_r[label] = _ask_r(result, row.as_printed, source)
-        on_row()
+    name = application.name
+    rows = TableContext.joining({label: each.row for label, each in examined.items()}).rows
+    for label, each in examined.items():
+        result.rows[name, label] = each.row
+        result.r_problems += each.r_problems
+        if each.comparisons is not None:
+            result.parity[name, label] = each.comparisons
     cells = [
         judge(case_of(rows[label], column), table.name, label, column, application.explanations)
         for table in application.tables
@@ -269,7 +389,7 @@ def _judge_application(
     ]
     cells = with_columns_doubted(cells, application.headers)
     cells = [
-        found.added_to(cell, rows[cell.row].check) if (found := in_r[cell.row]) else cell
+        found.added_to(cell, rows[cell.row].check) if (found := examined[cell.row].in_r) else cell
         for cell in cells
     ]
     misread = {cell.column for cell in cells if cell.finding == OTHER_STATISTIC.key}
@@ -280,32 +400,14 @@ def _judge_application(
         result.conclusions[name] = claim
     texts = remarks.on_rows(application, rows, cells, bool(ranked and not claim))
     result.remarks += [Remark(name, text) for text in texts]
-    fitted = [row for row in rows.values() if row.check.likelihood_fit.status != "failed"]
-    proposed = rows.get(application.proposed or "") or min(
-        fitted, key=lambda row: row.check.likelihood_fit.goodness.aic, default=None
-    )
-    is_checked = application.proposed not in application.unchecked
-    if proposed and is_checked and (measured := yardstick(proposed.check)):
-        result.yardsticks.append(measured)
 
 
-def _ask_r(result: Audit, check: RowCheck, source: Source | None) -> RowInR | None:
-    # AdequacyModel fits by maximum likelihood only.
-    is_comparable = check.estimator.method == "mle" and check.optimum
-    if source is None or not is_comparable or (question := check.question) is None:
+def _proposed_row(result: Audit, application: Application) -> RowCheck | None:
+    """The row that the paper declares best, or else the one with the lowest AIC."""
+    if application.proposed in application.unchecked:
         return None
-    key, question = (
-        record_key(result.paper, check),
-        replace(question, witness=result.paper.recorded),
+    checks = {label: result.rows[application.name, label].check for label in application.rows}
+    fitted = [each for each in checks.values() if each.likelihood_fit.status != "failed"]
+    return checks.get(application.proposed or "") or min(
+        fitted, key=lambda each: each.likelihood_fit.goodness.aic, default=None
     )
-    answers = source.answers(key if result.paper.recorded else None, question, check.fit.params)
-    comparisons = parity.compare(question, answers, check.fit)
-    result.parity[check.application.name, check.label] = comparisons
-    result.r_problems += [
-        f"{key}: {each.quantity} ({each.place}) is {each.ours:.10g} here and {each.r:.10g} in R"
-        for each in comparisons
-        if each.outcome == "DISAGREES"
-    ]
-    if source.live and result.paper.recorded:
-        result.r_problems += source.departures(key, question, answers, comparisons)
-    return RowInR(check, question, answers, comparisons) if answers else None

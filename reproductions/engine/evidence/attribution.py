@@ -4,7 +4,7 @@ A row is by maximum likelihood unless its description, label, caption or numbers
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 from reproductions.engine.evidence.recognition import Match, matches
@@ -12,7 +12,7 @@ from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.estimators import Estimator, estimator
 
 
-class _Row:
+class Candidate:
     """A row read as maximum likelihood, and the estimators that the words around it name."""
 
     def __init__(self, check: RowCheck) -> None:
@@ -26,10 +26,21 @@ class _Row:
     def is_maximum(self) -> bool:
         return self.check.shortfall < float("inf") and self.check.at_optimum
 
+    @cached_property
+    def readings(self) -> list[RowCheck]:
+        return _readings(self.check, self.named)
 
-def attributed(checks: Mapping[str, RowCheck]) -> dict[str, RowCheck]:
+    def prepared(self) -> "Candidate":
+        """The row itself, once it has worked out whatever `attributed` will ask of it alone."""
+        # Every row is asked this, on behalf of its neighbours.
+        _ = self.is_maximum
+        if not _at_optimum(self.readings):
+            _ = self.matches
+        return self
+
+
+def attributed(rows: Sequence[Candidate]) -> dict[str, RowCheck]:
     """One table's rows, given as maximum-likelihood fits, each under its own estimator."""
-    rows = [_Row(check) for check in checks.values()]
     common = _common([row for row in rows if not row.named])
     found = {}
     for row in rows:
@@ -41,7 +52,7 @@ def attributed(checks: Mapping[str, RowCheck]) -> dict[str, RowCheck]:
     return found
 
 
-def _common(rows: list[_Row]) -> list[Estimator]:
+def _common(rows: list[Candidate]) -> list[Estimator]:
     """The estimator that gives the estimates of most of these rows, if it is not maximum likelihood."""
     short = [row for row in rows if not row.is_maximum]
     if len(short) < max(2, len(rows) / 2):
@@ -55,15 +66,15 @@ def _common(rows: list[_Row]) -> list[Estimator]:
     return [estimator(name, "numbers") for name, count in best if count >= max(2, len(rows) / 2)]
 
 
-def _read(row: _Row, named: Sequence[Estimator], is_alone: bool) -> RowCheck:
+def _read(row: Candidate, named: Sequence[Estimator], is_alone: bool) -> RowCheck:
     check = row.check
-    readings = [check.by(_available(each, check)) for each in named] or [check]
+    readings = row.readings if row.named else _readings(check, named)
     refitted = [each for each in readings if each.estimator.method]
     lacking = [each for each in readings if not each.estimator.method]
     if check.values is None:
         # With no estimates, only the statistics can choose among the estimators that are named.
         return max(lacking + refitted, key=_statistics_refitted)
-    if best := [each for each in refitted if each.optimum and each.at_optimum]:
+    if best := _at_optimum(readings):
         return max(best, key=_estimates_refitted)
     for match in row.matches:
         for each in named:
@@ -75,6 +86,14 @@ def _read(row: _Row, named: Sequence[Estimator], is_alone: bool) -> RowCheck:
         if match.is_sharp or is_likely:
             return check.by(match.estimator)
     return lacking[0] if lacking else min(refitted, key=lambda each: each.shortfall)
+
+
+def _readings(check: RowCheck, named: Sequence[Estimator]) -> list[RowCheck]:
+    return [check.by(_available(each, check)) for each in named] or [check]
+
+
+def _at_optimum(readings: Sequence[RowCheck]) -> list[RowCheck]:
+    return [each for each in readings if each.estimator.method and each.optimum and each.at_optimum]
 
 
 def _available(named: Estimator, check: RowCheck) -> Estimator:

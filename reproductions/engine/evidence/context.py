@@ -50,6 +50,15 @@ class TableContext:
         self.rows = {label: RowContext(check, self) for label, check in checks.items()}
         self._checks = list(checks.values())
 
+    @classmethod
+    def joining(cls, rows: Mapping[str, "RowContext"]) -> "TableContext":
+        """The table of rows that were examined apart, each of which keeps what was found."""
+        table = cls({label: row.as_printed for label, row in rows.items()})
+        table.rows = dict(rows)
+        for row in rows.values():
+            row.table = table
+        return table
+
     @cached_property
     def size(self) -> int | None:
         """The n that the table implies, if that is not the data's."""

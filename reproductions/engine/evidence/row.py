@@ -14,6 +14,7 @@ import pylife
 from pylife.arrays import Array, Real
 from pylife.assessment.notation import Notation
 from pylife.estimation.distances import gradient_covariance
+from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
 from pylife.estimation.methods import METHODS
 from pylife.estimation.objective import Objective
@@ -68,6 +69,10 @@ class RowCheck:
         if len(cells) == self.k and self.estimates == "absent":
             self._set_box(cells)
             self.estimates = "impossible" if self.values is None else "legible"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The objective holds the model's functions, and is quick to make again.
+        return {name: each for name, each in vars(self).items() if name != "_objective"}
 
     def variant(
         self,
@@ -138,19 +143,26 @@ class RowCheck:
         return Question(self.model, self.times, dict(self.notation.fixed), self.params)
 
     @cached_property
+    def searched(self) -> Estimate:
+        """What the search for the maximum likelihood finds, knowing nothing of the printed row."""
+        return solve(self.sample, self.model, "mle", fixed=self.notation.fixed)
+
+    @cached_property
     def likelihood_fit(self) -> pylife.Fit:
         """The maximum-likelihood fit, whatever the row's estimator. It may have failed."""
-        return self._solved("mle")
+        return self._or_better(self.searched)
 
     @cached_property
     def fit(self) -> pylife.Fit:
         """The fit by the row's estimator, or by maximum likelihood if the library lacks that."""
         method = self.estimator.method or "mle"
-        return self.likelihood_fit if method == "mle" else self._solved(method)
+        if method == "mle":
+            return self.likelihood_fit
+        return self._or_better(solve(self.sample, self.model, method, fixed=self.notation.fixed))
 
-    def _solved(self, method: str) -> pylife.Fit:
+    def _or_better(self, found: Estimate) -> pylife.Fit:
         """The search's fit, unless the paper's own estimates lead to a better one."""
-        found = solve(self.sample, self.model, method, fixed=self.notation.fixed)
+        method = found.method
         is_lost = found.status == "failed"
         if self.values is not None and (
             is_lost

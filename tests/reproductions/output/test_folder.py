@@ -41,7 +41,7 @@ def fill_the_disk(*_):
 @pytest.mark.parametrize("place", ["/proc", "my.toml", "my.toml/results", "results"])
 def test_a_bad_folder_is_refused_before_the_audit(run, monkeypatch, place):
     Path("results/report.html").mkdir()
-    monkeypatch.setattr(commands, "audit", None)
+    monkeypatch.setattr(commands, "audit_in", None)
     status, out, err = run(f"--paper my.toml --out {place}")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert place in err
