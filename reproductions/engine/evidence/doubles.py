@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from pylife.arrays import Array
-from reference import scoring
+from reference import naive, scoring
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.headers import LIKELIHOODS
 from reproductions.engine.paper.printed import Printed, Span, span_of
@@ -40,17 +40,21 @@ class Doubles:
         params = check.notation.to_params(check.spread(min(4096, max(64, VALUES // check.n))))
         runs = [
             scoring.in_plain_doubles(check.model, params, check.question.data, check.k, nudge)
-            for nudge in (-1, 0, 1)
+            for nudge in ((-1, 0, 1) if naive.feels_nudge(check.model) else (0,))
         ]
         return check.restated(
             {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
         )
 
+    def runs(self, statistic: str) -> Array:
+        """Its values at estimates that print like the row's. There are none if rounding does no harm."""
+        return self._runs.get(statistic, np.empty(0))
+
     def span(self, statistic: str) -> Span | None:
-        return span_of(self._runs.get(statistic, np.empty(0)))
+        return span_of(self.runs(statistic))
 
     def gives(self, cell: Printed, statistic: str) -> bool:
-        runs = self._runs.get(statistic, np.empty(0))
+        runs = self.runs(statistic)
         return is_among(cell, runs) and bool(
             (np.abs(runs - cell.value) < NEAR * abs(cell.value)).any()
         )

@@ -8,7 +8,7 @@ from pylife.arrays import Array
 from pylife.estimation.likelihood import likelihood
 from pylife.families.law import Law
 from pylife.optimisation.problem import only_row
-from reference import naive, scoring
+from reference import scoring
 from reference.parity import R_STEP
 from reproductions.engine.evidence.doubles import VALUES, Doubles
 from reproductions.engine.evidence.row import RowCheck
@@ -81,20 +81,20 @@ class Information:
             if noisy
             else check.allowed
         )
-        points = allowed[:, None, None, None] + offsets
-        nll = np.concatenate([self._plain_nll(each.reshape(-1, check.k)) for each in points])
-        hessians = (
-            np.einsum("s,bsij->bij", signs.prod(axis=1), nll.reshape(points.shape[:-1]))
-            / (2 * R_STEP) ** 2
-        )
+        # The Hessian is symmetric, so about half of the offsets are repeats.
+        moves, places = np.unique(offsets.reshape(-1, check.k) + 0.0, axis=0, return_inverse=True)
+        nll = self._plain_nll((allowed[:, None] + moves).reshape(-1, check.k))
+        corners = nll.reshape(len(allowed), -1).take(places.reshape(offsets.shape[:-1]), axis=1)
+        hessians = np.einsum("s,bsij->bij", signs.prod(axis=1), corners) / (2 * R_STEP) ** 2
         return self._inverted(hessians, definite=False)
 
     def _plain_nll(self, values: Array) -> Array:
         check = self.check
         if check.question is None:
-            return check.nll(values)
-        params = scoring.columns(check.notation.to_params(values))
-        return -naive.cdf_and_logpdf(check.model, params, check.question.data)[1].sum(axis=1)
+            parts = np.array_split(values, min(len(values), 1 + len(values) * check.n // VALUES))
+            return np.concatenate([check.nll(part) for part in parts])
+        params = check.notation.to_params(values)
+        return -scoring.plain_loglik(check.model, params, check.question.data)
 
     @np.errstate(all="ignore")
     def _exact(self, values: Array) -> Array:
@@ -155,16 +155,23 @@ class Information:
         return gradient.reshape(values.shape)
 
     def _inverted(self, hessians: Array, definite: bool) -> Array:
-        block = np.ix_(self._moved, self._moved)
+        blocks = hessians[:, self._moved][:, :, self._moved]
+        diagonals = np.einsum("bii->bi", blocks)
+        sizes = np.sqrt(np.abs(diagonals[:, :, None] * diagonals[:, None]))
+        sound = np.isfinite(scaled := blocks / sizes).all(axis=(1, 2))
+        values, vectors = np.linalg.eigh(scaled[sound])
+        inverses = vectors / values[:, None] @ vectors.mT / sizes[sound]
+        inverses[definite & ~(values[:, 0] > 0)] = np.nan
         result = np.full(hessians.shape, np.nan)
-        for index, hessian in enumerate(hessians):
-            size = np.sqrt(np.abs(np.outer(*[np.diag(hessian[block])] * 2)))
-            if np.isfinite(scaled := hessian[block] / size).all():
-                values, vectors = np.linalg.eigh(scaled)
-                if values[0] > 0 or not definite:
-                    result[index][block] = vectors / values @ vectors.T / size
+        result[np.ix_(sound, self._moved, self._moved)] = inverses
         result[:, self._lost] = result[:, :, self._lost] = np.nan
         return result
+
+
+def other_sources(check: RowCheck) -> list[str]:
+    """Those of `OTHER_SOURCES` that are tried for a row whose standard errors do not all follow."""
+    is_worthwhile = check.sample.complete and not check.shortfall > HOPELESS_SHORTFALL
+    return list(OTHER_SOURCES) if is_worthwhile else []
 
 
 def information_of(check: RowCheck) -> Information:
@@ -190,7 +197,7 @@ def information_of(check: RowCheck) -> Information:
         return count
 
     best, most = usual, following(usual, must_be_close=False)
-    others = [Information(check, source) for source in OTHER_SOURCES] * check.sample.complete
+    others = [Information(check, source) for source in other_sources(check)]
     for each in [observed] * (usual is not observed) + others:
         if most == len(cells) or check.shortfall > HOPELESS_SHORTFALL:
             break
