@@ -44,10 +44,11 @@ PAPER = Paper(
     findings=[
         Finding(
             "mcdonald-criteria",
-            "McHL's criteria in Table 1 are another model's",
+            "McHL's AIC and BIC in Table 1 do not belong to its row",
             "Once a slip in γ is mended, the row's estimates, errors, W* and A* are all those of "
-            "the optimum. Its AIC and BIC are not, and the gap between them counts four "
-            "parameters where McHL has three.",
+            "the optimum. Its AIC and BIC are not. The gap between them fits four parameters where "
+            "McHL has three, and fits equally well three parameters at n = 50, the size of the "
+            "other data set. We cannot tell which, if either, is the cause.",
             _mcdonald_count,
         )
     ],

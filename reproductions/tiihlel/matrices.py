@@ -49,14 +49,14 @@ def one_standard_error(case: Case) -> Outcome | None:
     if not estimate.legible:
         return None
     span = span_of(np.add.outer(estimate.span, _SIDES[case.column] * np.array(error.span)))
-    return erratum_if_within(case, span, "the estimate and one error give {}")
+    return erratum_if_within(case, span, "the estimate and one standard error give {}")
 
 
 def _lost_sign(case: Case) -> Outcome | None:
     span = span_of(case.differenced())
     if span is None or case.printed.meets(span) or not case.printed.meets((-span[1], -span[0])):
         return None
-    return Outcome("illegible", "right but for a minus sign, which our copy often loses")
+    return Outcome("illegible", "it is right but for a minus sign, which our copy often loses")
 
 
 ASYMMETRIC = Finding(
@@ -75,6 +75,9 @@ def _asymmetric(mirror: Printed, case: Case) -> Outcome | None:
 
 
 def _case(row: RowContext, kind: str, symbol: str, column: str, printed: Printed) -> Case:
+    if kind == "correlation" and symbol == column:
+        # This is 1 by definition, even for an estimate that has no variance.
+        return Case(printed, 1.0, (1.0, 1.0), 1.0)
     check, information = row.check, row.information
     symbols = check.notation.symbols
     i, j = symbols.index(symbol), _SIDES.get(column) or symbols.index(column)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from pylife.arrays import Array
 from reference import scoring
 from reference.parity import R_STEP
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.doubles import is_among
 from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
 from reproductions.engine.paper.headers import DISTANCES, LIKELIHOODS
-from reproductions.engine.paper.printed import span_of
+from reproductions.engine.paper.printed import Span, span_of
 from reproductions.engine.paper.verdicts import SLIGHT_ERROR, negligible
 
 
@@ -30,45 +31,66 @@ def from_rounded_likelihood(case: Case) -> Outcome | None:
 
 @explanation("rounding-error", "The number is rounding error")
 def rounding_error(case: Case) -> Outcome | None:
-    """The cdf is so near 0 or 1 at some observations that plain double arithmetic loses it. The printed
-    number is not the exact one, but a run in plain doubles, at estimates that print like the row's,
-    gives it."""
+    """At some observations the cdf is so near 0 or 1 that ordinary floating point loses it. The printed
+    number is not the exact one, but the model's formula gives it in ordinary floating point, at
+    estimates that print like the row's."""
     if case.row is None:
         return None
     doubles = case.row.support.doubles
     if case.kind == "statistic" and doubles.gives(case.printed, case.names[0]):
-        return erratum_if_within(case, doubles.span(case.names[0]), "plain doubles give {}")
+        note = "in ordinary floating point the formula gives anything from {}"
+        return erratum_if_within(case, doubles.span(case.names[0]), note)
     if case.kind == "error" and doubles.noise > scoring.NOISE and not is_closely_differenced(case):
-        return _from_differences(case, "second differences of plain doubles give {}")
+        return _from_differences(case, "finite differences of the rounded likelihood give {}")
     return None
+
+
+def _usual_range(runs: Array) -> Span:
+    """The range that holds nine in ten of the finite runs."""
+    low, high = np.quantile(runs[np.isfinite(runs)], [0.05, 0.95])
+    return float(low), float(high)
+
+
+def _mostly(runs: Array) -> str:
+    if not np.isfinite(runs).any():
+        return "no finite value"
+    ends = _usual_range(runs)
+    # A range that is narrow for its size needs more digits.
+    digits = 3 if ends[1] - ends[0] > 0.1 * abs(ends[1]) else 5
+    low, high = (f"{end:.{digits}g}" for end in ends)
+    return f"about {low}" if low == high else f"values mostly from {low} to {high}"
 
 
 def _from_differences(case: Case, note: str) -> Outcome | None:
     runs = case.differenced()
     if not is_among(case.printed, runs):
         return None
-    low, high = np.nanquantile(runs, [0.05, 0.95])
     # A number that only the odd run gives may well have another cause.
-    usual = case.printed.meets((low, high))
-    return Outcome("erratum", note.format(f"mostly {low:.3g} to {high:.3g}")) if usual else None
+    usual = case.printed.meets(_usual_range(runs))
+    return Outcome("erratum", note.format(_mostly(runs))) if usual else None
 
 
 @explanation("uncheckable", "The cell cannot be checked")
 def uncheckable(case: Case) -> Outcome | None:
-    """Either we have no value to set it against, or plain double arithmetic could give almost any: second
-    differences magnify its noise a millionfold. That says nothing for the number, and nothing against."""
+    """Either we have no value to compare it with, or rounding error in ordinary floating point is so
+    large here that another program could give almost any. That says nothing for the number, and
+    nothing against it."""
     if (row := case.row) is None:
         return None
     doubles = row.support.doubles
     if case.kind == "statistic" and case.names[0] in DISTANCES and not row.check.sample.complete:
         return Outcome("unexplained", "it has no agreed definition under censoring")
     if case.kind == "statistic":
-        wild = doubles.strays_near(case.printed, case.names[0])
-        return Outcome("unexplained", "plain doubles stray too widely here") if wild else None
+        if not doubles.strays_near(case.printed, case.names[0]):
+            return None
+        found = _mostly(doubles.runs(case.names[0]))
+        note = f"in ordinary floating point the formula gives {found}, but never this number"
+        return Outcome("unexplained", note)
     if case.kind == "error" and row.information.source == "estimator":
         return Outcome("unexplained", "this estimator has no one agreed standard error")
     if case.kind == "error" and _is_noisy(case):
-        return Outcome("unexplained", "second differences of plain doubles are noise here")
+        note = "rounding error swamps finite differences of the likelihood here, and ours give "
+        return Outcome("unexplained", note + _mostly(case.differenced()))
     return None
 
 
@@ -101,4 +123,4 @@ def differenced_hessian(case: Case) -> Outcome | None:
 def coarse_differences(case: Case) -> Outcome | None:
     """It follows from second differences with R's fixed step of 0.001, but that step is too large for
     these parameters, and the result is more than 5% from the exact value."""
-    return _from_differences(case, "differences give {}")
+    return _from_differences(case, "finite differences with that step give {}")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
+from math import isfinite, nan
 
 from reproductions.engine.explanations.copying import one_digit_slip, padded_zeros, rounded_twice
 from reproductions.engine.explanations.fitting import does_not_follow
@@ -43,12 +44,16 @@ def with_columns_doubted(cells: list[Cell], headers: Mapping[str, str]) -> list[
             cell.column in columns or (are_unknown and cell in errors and cell.finding in _SLIPS)
         )
 
-    return [
-        replace(cell, verdict="unexplained", finding=OTHER_STATISTIC.key, note="", severity="")
-        if is_doubted(cell)
-        else cell
-        for cell in cells
-    ]
+    def doubted(cell: Cell) -> Cell:
+        note = (
+            f"as we read the header, the number would be {cell.right:.7g}"
+            if isfinite(cell.right)
+            else "as we read the header, the number does not follow from its row"
+        )
+        key = OTHER_STATISTIC.key
+        return replace(cell, verdict="unexplained", finding=key, note=note, severity="", right=nan)
+
+    return [doubted(cell) if is_doubted(cell) else cell for cell in cells]
 
 
 def _count(cells: list[Cell], *verdicts: str) -> int:

@@ -1,7 +1,8 @@
 """Causes between the authors' output and our copy of their page."""
 
-from reproductions.engine.evidence.case import Case
-from reproductions.engine.explanations.unit import Outcome, explanation
+from reproductions.engine.evidence.case import Case, case_of
+from reproductions.engine.evidence.context import RowContext
+from reproductions.engine.explanations.unit import Outcome, explanation, listed
 from reproductions.engine.paper.printed import Span
 
 
@@ -18,12 +19,15 @@ def damaged_copy(case: Case) -> Outcome | None:
 
 @explanation("repeated-row", "A row repeats another model's")
 def repeated_row(case: Case) -> Outcome | None:
-    """The number is the same as in another model's row, and does not follow from this row's own
-    model."""
+    """The number is the same as in another model's row, whose likelihood is also this row's. That
+    likelihood follows from the other model, and not from this one as we read it."""
     original = case.row and case.row.original
     if not original or original.printed.get(case.column) != case.printed:
         return None
-    return Outcome("erratum", f"as in row {original.label}")
+    note = f"it is the same as in row {original.label}"
+    if case.row and case.row.doubt:
+        note += ", and we cannot say what it should be, as nothing confirms our reading of this row"
+    return Outcome("erratum", note)
 
 
 def _right_values(case: Case) -> list[Span]:
@@ -38,7 +42,7 @@ def padded_zeros(case: Case) -> Outcome | None:
     if (unpadded := case.printed.unpadded()) and any(
         map(unpadded.is_rounding_of, _right_values(case))
     ):
-        return Outcome("erratum", f"right as far as {unpadded.text}")
+        return Outcome("erratum", f"it is right as far as {unpadded.text}")
     return None
 
 
@@ -54,8 +58,19 @@ def one_digit_slip(case: Case) -> Outcome | None:
     """Changing one digit other than the last, or swapping two neighbours, gives the right number."""
     mended = case.row.check.printed.get(case.column) if case.row else None
     if case.row and mended and mended != case.row.as_printed.printed[case.column]:
-        return Outcome(
-            "erratum", f"should read {mended.text}, from which the row's other cells follow"
-        )
+        return Outcome("erratum", f"it should read {mended.text}, {_borne_out(case.row)}")
     intended = next(filter(None, map(case.printed.slip_of, _right_values(case))), None)
-    return Outcome("erratum", f"should read {intended}") if intended else None
+    return Outcome("erratum", f"it should read {intended}") if intended else None
+
+
+def _borne_out(row: RowContext) -> str:
+    """Which of the row's other cells follow once its estimate is mended, and which still do not."""
+    cases = [
+        case_of(row, column)
+        for column, printed in row.check.printed.items()
+        if printed.legible and column not in row.check.notation.symbols
+    ]
+    following = [each.column for each in cases if each.follows or each.printed.holds(each.refit)]
+    text = f"which puts the row at its optimum and gives its {listed(following)}"
+    others = [each.column for each in cases if each.column not in following]
+    return f"{text}, but not its {listed(others)}" if others else text

@@ -1,9 +1,14 @@
 """Causes in how a statistic was defined."""
 
+from math import ceil, exp, floor, log
+
 from reproductions.engine.evidence import implied
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
 from reproductions.engine.paper.headers import LIKELIHOODS, TWINS
+
+# A gap between two criteria that implies a larger sample than this is not put down to the sample.
+LARGEST_SIZE = 1e6
 
 
 def implied_count(case: Case) -> int | None:
@@ -29,8 +34,8 @@ def other_parameter_count(case: Case) -> Outcome | None:
     # Counting only what can be identified is right.
     if k == check.fit.n_params:
         verdict = "consistent" if check.at_optimum else "superseded"
-        return Outcome(verdict, f"counts the {k} parameters that can be identified")
-    return Outcome("erratum", f"implies {k} parameters, not {check.k}")
+        return Outcome(verdict, f"it counts only the {k} parameters that can be identified")
+    return Outcome("erratum", f"it implies {k} parameters, not {check.k}")
 
 
 @explanation("other-sample-size", "The criteria imply another sample size", "table")
@@ -42,6 +47,35 @@ def other_sample_size(case: Case) -> Outcome | None:
     check, name, nll = row.check, case.names[0], row.check.spans.get("nll")
     span = check.from_nll(name, nll, n=size) if nll and name in LIKELIHOODS else None
     return erratum_if_within(case, span, f"the table implies n = {size}, not {check.n}")
+
+
+def criteria_gap(case: Case) -> str:
+    """What BIC − AIC says of a row in which neither follows, or nothing if that gap is right.
+
+    The gap is k (log n − 2) whatever the likelihood. Some k or n fits almost any gap, so this is
+    only a note on the cell, and never its cause.
+    """
+    if case.row is None or case.names[0] not in ("aic", "bic"):
+        return ""
+    check, cells = case.row.check, case.row.check.likelihood_cells
+    pair = [cells[name] for name in ("aic", "bic") if name in cells and not cells[name].is_bound]
+    follows = any(cell.meets(check.spans.get(name)) for name, cell in cells.items())
+    if len(pair) < 2 or follows or check.application.conventions.keys() & {"aic", "bic"}:
+        return ""
+    aic, bic = pair
+    low, high = bic.span[0] - aic.span[1], bic.span[1] - aic.span[0]
+    per_parameter = log(check.n) - 2
+    if low <= check.k * per_parameter <= high:
+        return ""
+    counts = [k for k in range(1, check.k + 4) if low <= k * per_parameter <= high]
+    fitting = [f"k = {counts[0]} at n = {check.n}"] if len(counts) == 1 else []
+    if high / check.k + 2 < log(LARGEST_SIZE):
+        first, last = ceil(exp(low / check.k + 2)), floor(exp(high / check.k + 2))
+        fitting += [f"k = {check.k} at n = {first}"] * (first == last)
+    return (
+        f"BIC − AIC is {bic.value - aic.value:.4g}, where k = {check.k} parameters and "
+        f"n = {check.n} give {check.k * per_parameter:.3g}"
+    ) + f"; that gap would fit {', or '.join(fitting)}" * bool(fitting)
 
 
 @explanation(
@@ -61,4 +95,9 @@ def plain_against_corrected(case: Case) -> Outcome | None:
     kind = "plain" if name.endswith("star") else "corrected"
     span = case.row.check.spans.get(TWINS[name])
     outcome = erratum_if_within(case, span, f"the {kind} statistic is {{}}")
-    return outcome if is_mixed or not outcome else Outcome("unexplained", outcome.note)
+    unsettled = "and no other row shows which of the two the column holds"
+    return (
+        outcome
+        if is_mixed or not outcome
+        else Outcome("unexplained", f"{outcome.note}, {unsettled}")
+    )

@@ -5,6 +5,7 @@ from reproductions.engine.explanations.arithmetic import (
     follows_from_rounded_likelihood,
     is_closely_differenced,
 )
+from reproductions.engine.explanations.definitions import criteria_gap
 from reproductions.engine.explanations.unit import Outcome, explanation
 
 
@@ -26,7 +27,9 @@ def optimum_not_judged(case: Case) -> Outcome | None:
     statistics follow from its estimates, but not that the estimates are that estimator's."""
     if (row := case.row) is None or row.check.optimum or not case.follows:
         return None
-    return Outcome("consistent" if row.support.following and not row.doubt else "unexplained")
+    if row.support.following and not row.doubt:
+        return Outcome("consistent")
+    return Outcome("unexplained", "no statistic in the row is precise enough to test its estimates")
 
 
 @explanation("optimum-not-reached", "The optimum was not reached")
@@ -46,7 +49,10 @@ def optimum_not_reached(case: Case) -> Outcome | None:
             f"{check.least_criterion:.6g} to {check.fit.objective:.6g}"
         )
     elif check.is_edge_fit:
-        note = f"the log-likelihood has no finite maximum, and climbs by at least {check.shortfall:.3g}"
+        note = (
+            f"the log-likelihood rises by at least {check.shortfall:.3g} as the parameters "
+            "approach a limit, so the model has no best estimate"
+        )
     return Outcome("superseded", note)
 
 
@@ -56,4 +62,4 @@ def does_not_follow(case: Case) -> Outcome | None:
     this number."""
     if case.kind != "statistic" or case.span is None:
         return None
-    return Outcome("erratum")
+    return Outcome("erratum", criteria_gap(case))

@@ -6,8 +6,9 @@ from math import inf, isfinite, nan
 
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.context import Doubt
+from reproductions.engine.evidence.information import OTHER_SOURCES, other_sources
 from reproductions.engine.explanations import arithmetic, copying, definitions, fitting
-from reproductions.engine.explanations.unit import Explanation, Outcome
+from reproductions.engine.explanations.unit import Explanation, Outcome, listed
 from reproductions.engine.paper.declaration import Finding
 from reproductions.engine.paper.printed import Printed
 from reproductions.engine.paper.verdicts import FAULTY, SLIGHT_ERROR, Cell, negligible
@@ -48,7 +49,10 @@ def judge(case: Case, table: str, row: str, column: str, own: Sequence[Explanati
         exempt.append(fitting.optimum_not_judged.finding.key)
     if doubt and verdict in (*FAULTY, "unexplained") and key not in exempt:
         key, (verdict, note, _) = _withheld(case, doubt)
-    right = _right_value(case, verdict)
+    if verdict == "unexplained" and not note:
+        note = _what_we_know(case)
+    # Our values are a correction only if we know that we read the row as its authors did.
+    right = nan if doubt or verdict == "unexplained" else _right_value(case, verdict)
     severity = (severity or _severity(case, right)) if verdict in FAULTY else ""
     return Cell(
         table,
@@ -71,6 +75,27 @@ def _withheld(case: Case, doubt: Doubt) -> tuple[str, Outcome]:
     if damaged := copying.damaged_copy.test(case):
         return copying.damaged_copy.finding.key, damaged
     return doubt.finding.key, Outcome("unexplained")
+
+
+def _what_we_know(case: Case) -> str:
+    """For a cell with no known cause: our own values, and what else was tried."""
+    row, doubt = case.row, case.row and case.row.doubt
+    places = {"at the printed estimates": case.at_printed, "at our refit": case.refit}
+    if case.kind == "estimate":
+        del places["at the printed estimates"]
+    values = [
+        f"{value:.7g} {place if row else 'from the data'}"
+        for place, value in places.items()
+        if isfinite(value)
+    ]
+    note = f"we get {listed(values)}" if values else "we have no value to compare it with"
+    if doubt:
+        return f"as we read the row, {note}"
+    if row and case.kind == "error" and values:
+        others = [OTHER_SOURCES[each] for each in other_sources(row.check)]
+        tried = listed(["finite differences with R's step", *others])
+        return f"{note}; we also tried {tried}"
+    return note
 
 
 def _explained(case: Case, explanations: Sequence[Explanation]) -> tuple[str, Outcome]:

@@ -1,6 +1,6 @@
 """What an explanation is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from inspect import getdoc
 from typing import NamedTuple
@@ -11,7 +11,11 @@ from reproductions.engine.paper.printed import Span
 
 
 class Outcome(NamedTuple):
-    """`note` holds the figures behind the verdict."""
+    """A verdict on one cell.
+
+    `note` gives the figures behind it. It is a full clause about the cell, with no capital and no
+    full stop, so that it can follow a colon or a semicolon.
+    """
 
     verdict: str
     note: str = ""
@@ -35,6 +39,11 @@ def explanation(key: str, title: str, scope: str = "row") -> Callable[[Test], Ex
     return lambda test: Explanation(
         Finding(key, title, " ".join((getdoc(test) or "").split()), scope=scope), test
     )
+
+
+def listed(names: Sequence[str]) -> str:
+    """The names as a sentence has them: "W*, A* and AIC"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def erratum_if_within(case: Case, span: Span | None, note: str) -> Outcome | None:

@@ -1,5 +1,6 @@
 """Every explanation can fail: each has a number that it gives, and one that it rejects."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -11,6 +12,7 @@ from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.explanations.judging import EXPLANATIONS, judge
 from reproductions.engine.paper.estimators import estimator
 from reproductions.engine.paper.printed import Printed
+from reproductions.tiihlel import matrices
 from tests.support.audits import PAPERS
 from tests.support.tables import DATA, LAWS, audited, cell, row
 
@@ -126,6 +128,81 @@ def test_from_rounded_likelihood():
         ("consistent", "from-rounded-likelihood"),
         ("erratum", "does-not-follow"),
     ]
+
+
+def judged(paper, table, label, column):
+    return judge(case_of(rows_of(paper)[table, label], column), table, label, column)
+
+
+def test_a_mended_estimate_claims_only_the_cells_that_it_gives():
+    note = judged("noll_hl", "1", "McHL", "gamma").note
+    assert note.startswith("it should read 18.588,")
+    assert note.endswith("W* and A*, but not its AIC and BIC")
+    shape = row("gamma")["k"]
+    slipped = {"k": f"9{shape[1:]}"}
+    assert "but not" not in cell(audited({"gamma": slipped}), "gamma", "k").note
+    also_wrong = audited({"gamma": slipped | {"KS": "0.7777"}})
+    assert cell(also_wrong, "gamma", "k").note.endswith("but not its KS")
+
+
+def test_the_gap_between_two_wrong_criteria_is_read_both_ways():
+    """4 (log 31 − 2) and 3 (log 50 − 2) are both 5.736."""
+    found = judged("noll_hl", "1", "McHL", "AIC")
+    assert found.finding == "does-not-follow"
+    assert found.note.endswith("would fit k = 4 at n = 31, or k = 3 at n = 50")
+
+
+@pytest.mark.parametrize(
+    ("aic", "bic", "ending"),
+    [
+        ("250.0000", "253.4065", "would fit k = 3 at n = 23"),
+        ("250.0000", "253.8240", "would fit k = 2 at n = 50"),
+        ("250.0000", "253.8400", "n = 23 give 2.27"),
+        ("250.0000", "252.2710", ""),
+    ],
+)
+def test_the_gap_between_the_criteria_in_any_table(aic, bic, ending):
+    note = cell(audited({"gamma": {"-logL": "?", "AIC": aic, "BIC": bic}}), "gamma", "AIC").note
+    assert note.endswith(ending) and bool(note) == bool(ending)
+
+
+def test_a_repeated_row_has_a_right_value_only_if_its_reading_is_confirmed():
+    unconfirmed = judged("tiihlel", "9", "TIHLBX", "LL")
+    assert unconfirmed.finding == "repeated-row" and math.isnan(unconfirmed.right)
+    copied = {column: row("gamma")[column] for column in ("-logL", "AIC", "BIC")}
+    confirmed = cell(audited({"weibull": copied}), "weibull", "-logL")
+    assert confirmed.finding == "repeated-row"
+    assert confirmed.right == pytest.approx(float(row("weibull")["-logL"]), abs=1e-3)
+    (fault,) = audited({"weibull": row("gamma")}).faults
+    assert "cannot say what it should be" in fault.evidence
+    assert row("weibull")["-logL"][:5] not in fault.evidence
+
+
+def test_the_diagonal_of_a_correlation_matrix_must_be_one_and_need_be_no_more():
+    context = rows_of("tiihlel")["9", "TIIHLEL"]
+
+    def verdict(kind, text):
+        case = matrices._case(context, kind, "alpha", "alpha", Printed(text))
+        return judge(case, "", "", "").verdict
+
+    assert verdict("correlation", "1.0000000") == "reproduced"
+    assert verdict("correlation", "0.9123456") != "reproduced"
+    assert verdict("covariance", "1.0000000") == "erratum"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"changes": {"gamma": {"se(k)": "7.777"}}},
+        {"changes": {model: {"KS": "0.7777"} for model in LAWS}},
+        {"forms": {"weibull": {"s": "1/scale"}}},
+        {"data": DATA * 10},
+    ],
+)
+def test_an_unexplained_cell_says_what_we_know_and_has_no_right_value(options):
+    cells = [each for each in audited(**options).cells if each.verdict == "unexplained"]
+    assert cells
+    assert all(each.note and math.isnan(each.right) for each in cells)
 
 
 def test_no_explanation_goes_without():
