@@ -2,9 +2,10 @@
 
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
+from reproductions.engine.paper.application import with_caveat
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.verdicts import Claim, overall
-from reproductions.extended_ghn import bootstrap, corrected, restarts
+from reproductions.extended_ghn import bootstrap, corrected, restarts, shapes
 from reproductions.extended_ghn.formulas import FORMULAS
 from reproductions.extended_ghn.recipes import RECIPES
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES
@@ -23,7 +24,7 @@ def _against_bghn(rows: Rows) -> Claim:
 
 def _claims(rows: Rows) -> list[Claim]:
     runaways = bootstrap.runaways()
-    return [
+    on_the_scores = [
         _against_bghn(rows),
         Claim(
             "The estimates hardly vary from one resample to another",
@@ -31,7 +32,14 @@ def _claims(rows: Rows) -> list[Claim]:
             f"Of {RESAMPLES} refits, the number that run away is: "
             f"{', '.join(f'{label} {count}' for label, count in runaways.items())}.",
         ),
+    ]
+    return [
+        *(
+            each._replace(evidence=with_caveat(each.evidence, APPLICATION.caveat))
+            for each in on_the_scores
+        ),
         hazard_claim("eg-ghn", ["shape", "a", "b"], ["bathtub"], scale=1.0),
+        *shapes.claims(),
     ]
 
 

@@ -2,6 +2,7 @@
 
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
+from reproductions.engine.paper.application import caveat_of
 from reproductions.engine.paper.declaration import Finding, Paper
 from reproductions.engine.paper.verdicts import Claim
 from reproductions.noll_ghn import findings, simulation
@@ -26,9 +27,9 @@ PAPER = Paper(
         Finding(
             "log-logistic-limit",
             "OLLGHN has no interior optimum on two data sets",
-            "On the guinea pigs and the OTIS scores its likelihood rises all the way to the "
-            "edge, where the model becomes the log-logistic law. The printed rows are points on "
-            "the way there.",
+            "On the guinea pigs and the OTIS scores its likelihood is bounded, but has no peak. As α "
+            "and θ grow and λ falls, the model tends to the log-logistic law, and its likelihood rises "
+            f"towards that law's maximum. The printed rows are points on the way. {caveat_of('otis_iq')}",
             findings.log_logistic_limit,
         ),
         Finding(

@@ -6,14 +6,11 @@ from reproductions.engine.claims.hazards import hazard_claim, read_from_plots
 from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.verdicts import Claim, overall
-from reproductions.tiihlel import matrices, sampling
+from reproductions.tiihlel import matrices, sampling, shapes
 from reproductions.tiihlel.findings import CAPTION, FINDINGS
 from reproductions.tiihlel.formulas import FORMULAS
 from reproductions.tiihlel.recipes import RECIPES
 from reproductions.tiihlel.tables import APPLICATIONS, SUMMARIES, table
-
-# The paper prints its statistics to four decimals, and values that print alike are a tie.
-LAST_PLACE = 1e-4
 
 
 def _significance(rows: Rows) -> Claim:
@@ -60,41 +57,8 @@ def _shape_effect() -> Claim:
     )
 
 
-def _bearings(rows: Rows) -> Claim:
-    """The paper's ranking of them rests on Table 13, so we make the comparison afresh."""
-    checks = {label: rows["12", label].check for label in APPLICATIONS[1].rows}
-    own = checks.pop("TIIHLEL").refit
-    regular = {label: check.refit for label, check in checks.items() if not check.is_edge_fit}
-    criteria = {"LL": "nll", "AIC": "aic", "BIC": "bic", "A*": "a2", "W*": "w2", "K-S": "ks"}
-    winners = {
-        header: min(regular, key=lambda label: regular[label][name])
-        for header, name in criteria.items()
-        if any(each[name] < own[name] - LAST_PLACE for each in regular.values())
-    }
-    losses = "; ".join(
-        f"{label} on {', '.join(header for header in winners if winners[header] == label)}"
-        for label in dict.fromkeys(winners.values())
-    )
-    level = [
-        f" It is level with {label} on {', '.join(tied)}."
-        for label, found in regular.items()
-        if (
-            tied := [
-                header
-                for header, name in criteria.items()
-                if header not in winners and abs(found[name] - own[name]) < LAST_PLACE
-            ]
-        )
-    ]
-    return Claim(
-        "TIIHLEL fits the ball bearings best",
-        overall(header not in winners for header in criteria),
-        f"Fitted to the bearings, it is beaten by {losses or 'no rival'}.{''.join(level)}",
-    )
-
-
 def _claims(rows: Rows) -> list[Claim]:
-    shapes = hazard_claim(
+    hazards = hazard_claim(
         "tiihl-exp-lomax",
         ["shape", "alpha"],
         ["constant", "increasing", "decreasing"],
@@ -102,11 +66,11 @@ def _claims(rows: Rows) -> list[Claim]:
         lam=1.0,
     )
     return [
-        _bearings(rows),
         _significance(rows),
         _scale_effect(),
         _shape_effect(),
-        read_from_plots(shapes),
+        *shapes.claims(),
+        read_from_plots(hazards),
     ]
 
 

@@ -8,7 +8,7 @@ from pylife.plots.style import DATA_COLOUR
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
 from reproductions.output import evidence, figures
-from reproductions.tiihlel import sampling
+from reproductions.tiihlel import sampling, shapes
 
 
 def regenerated(right: bool) -> Figure:
@@ -66,6 +66,6 @@ def gallery() -> Figure:
     model = pylife.model("tiihl-exp-lomax")
     laws = {
         f"α = 3, β = 2, λ = {lam:g}, θ = {theta:g}": model(scale=0.5, shape=theta, alpha=3, lam=lam)
-        for lam, theta in ((6.5, 4.5), (4.5, 2.5), (3.5, 2), (5, 3.5), (4, 1.5), (3, 5))
+        for lam, theta in shapes.FIGURE_1
     }
     return figures.gallery(laws, 4, {"pdf": 3.3, "cdf": 1.02, "hazard": 6, "sf": 1.02})

@@ -1,5 +1,6 @@
 """Tables 7 to 9 and 11 to 13, in the paper's notation. The transcriptions are model-made."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from pylife import datasets
@@ -61,11 +62,16 @@ def _application(
     )
 
 
+# Table 13's caption names the bearings, but its numbers are the floods'. So the paper's claim on the
+# bearings is judged by refits alone, on that table's criteria and to its digits.
+_FLOODS = read_table(HERE / "table_13.csv", "13-floods")
 APPLICATIONS = [
     _application("bladder_cancer", [table("8"), table("9")], _EXPONENTIAL, stray_factor),
-    _application("ball_bearings", [table("12")], _PARETO),
-    # Table 13's caption names the bearings too, but its numbers are the floods'.
-    _application("north_saskatchewan", [read_table(HERE / "table_13.csv", "13-floods")], _PARETO),
+    replace(
+        _application("ball_bearings", [table("12")], _PARETO),
+        unprinted={header: cell.unit for header, cell in _FLOODS.rows["TIIHLEL"].items()},
+    ),
+    replace(_application("north_saskatchewan", [_FLOODS], _PARETO), is_acknowledged=False),
 ]
 SUMMARIES = [
     Summary(table(name), adjusted=False, explanations=[four_significant_digits])

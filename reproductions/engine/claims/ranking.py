@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reproductions.engine.evidence.context import RowContext
-from reproductions.engine.paper.application import Application
+from reproductions.engine.evidence.edges import course_to_edge
+from reproductions.engine.paper.application import Application, with_caveat
 from reproductions.engine.paper.declaration import Finding
 from reproductions.engine.paper.headers import DISTANCES
 from reproductions.engine.paper.printed import Printed
@@ -32,10 +33,11 @@ class Ranking(NamedTuple):
         verdict: ``holds`` or ``reversed``. It is empty if the paper claims nothing on this criterion,
             or if the answer hangs on a row that cannot be placed.
         passes: The pairs in which the first now beats the second, against the printed order.
-        edge_rivals: The rows with no finite optimum that climb above the proposed model. How far
+        edge_rivals: The rows with no best estimate that climb above the proposed model. How far
             such a row climbs depends on where the search stops, so it reverses nothing.
         unplaced: The rows that are not checked, not confirmed, or have no value to rank.
         ties: The rows that are level with the proposed model.
+        edges: For each row whose refit stopped at an edge of the search, the reason.
     """
 
     table: str
@@ -51,6 +53,17 @@ class Ranking(NamedTuple):
     edge_rivals: list[str]
     unplaced: list[str]
     ties: list[str]
+    edges: Mapping[str, str]
+
+    @property
+    def evidence(self) -> str:
+        """The best models, with any tie, and any refit among them that stopped at an edge."""
+        parts = [f"printed best: {self.printed_best}", f"refitted best: {self.refit_best}"]
+        if self.ties and self.refit_best == self.proposed:
+            parts.append(f"level with {', '.join(self.ties)}")
+        if self.proposed in self.edges:
+            parts.append(f"the refit of {self.proposed} stopped at an edge")
+        return "; ".join(parts)
 
     @property
     def overtaken(self) -> str:
@@ -105,28 +118,31 @@ def _standing(
 def rankings(
     application: Application, rows: Mapping[str, RowContext], cells: Sequence[Cell]
 ) -> Iterator[Ranking]:
-    """A ranking for each statistic that the table prints. `cells` are its judged cells."""
+    """A ranking for each statistic that the table prints or claims. `cells` are its judged cells."""
     columns = {}
-    for header, name in application.headers.items():
+    for header, name in application.compared.items():
         column = {cell.row: cell for cell in cells if cell.column == header}
-        legible = [each for cell in column.values() if (each := Printed(cell.printed)).legible]
-        if len(rows) > 1 and legible and (application.sample.complete or name not in DISTANCES):
-            sign, unit = _sign(application, name), min(each.unit for each in legible)
+        units = [each.unit for cell in column.values() if (each := Printed(cell.printed)).legible]
+        unit = min(units, default=application.unprinted.get(header))
+        if len(rows) > 1 and unit and (application.sample.complete or name not in DISTANCES):
+            sign = _sign(application, name)
             columns[header] = {
                 label: _standing(row, name, sign, column.get(label), unit)
                 for label, row in rows.items()
             }
 
     def beats(header: str, first: str, second: str) -> bool:
-        name = application.headers[header]
+        name = application.compared[header]
         # A p-value only restates its statistic, so it cannot break that statistic's tie.
-        sources = [each for each in columns if application.headers[each] == "ks"]
+        sources = [each for each in columns if application.compared[each] == "ks"]
         return all(
-            _beats(columns[each][first], columns[each][second], application.headers[each])
+            _beats(columns[each][first], columns[each][second], application.compared[each])
             for each in (header, *sources * (name == "ks_pvalue"))
         )
 
-    edges = [label for label, row in rows.items() if row.check.is_edge_fit]
+    edges = {
+        label: course_to_edge(row.check) for label, row in rows.items() if row.check.is_edge_fit
+    }
     for header, standings in columns.items():
         yield _ranking(application, header, standings, edges, partial(beats, header))
 
@@ -142,15 +158,19 @@ def _ranking(
     application: Application,
     header: str,
     standings: Mapping[str, _Standing],
-    edges: list[str],
+    edges: Mapping[str, str],
     beats: Callable[[str, str], bool],
 ) -> Ranking:
-    sign = _sign(application, application.headers[header])
+    sign = _sign(application, application.compared[header])
     printed = {
         label: each.printed for label, each in standings.items() if not np.isnan(each.printed)
     }
     # Of those that print alike, the proposed model comes first.
-    first = min(printed, key=lambda label: (printed[label], label != application.proposed))
+    first = min(
+        printed,
+        key=lambda label: (printed[label], label != application.proposed),
+        default=application.proposed or next(iter(standings)),
+    )
     proposed = next((label for label in standings if label == application.proposed), first)
     placed = [label for label, each in standings.items() if not np.isnan(each.value)]
     unplaced = [label for label in application.labels if label not in placed]
@@ -167,7 +187,7 @@ def _ranking(
         if printed[a] + 1.01 * standings[a].unit < printed[b] and beats(b, a)
     ]
     verdict = "reversed" if winners else "" if unplaced or edge_rivals else "holds"
-    is_claimed = header in (application.criteria or application.headers)
+    is_claimed = header in (application.criteria or application.compared)
     return Ranking(
         application.name,
         header,
@@ -186,13 +206,14 @@ def _ranking(
             for label in placed
             if label != proposed and not (beats(label, proposed) or beats(proposed, label))
         ],
+        edges,
     )
 
 
 def ranking_claim(application: Application, found: list[Ranking]) -> Claim | None:
     """The verdict on "our model fits best"; or None if the table leaves nothing to say of it."""
     claimed = [
-        each for each in found if each.criterion in (application.criteria or application.headers)
+        each for each in found if each.criterion in (application.criteria or application.compared)
     ]
     if application.unchecked or all(each.proposed in each.unplaced for each in claimed):
         return None
@@ -218,19 +239,31 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim | Non
         f"beaten by {label} on {where}"
         for label, where in by_row(lambda each: [each.refit_best] * (each in losses))
     ]
-    sentences = [f"Once every model is refitted, it is {'; '.join(parts)}."] * bool(parts)
+    sentences = ["The paper prints none of these criteria for these data."] * all(
+        each.criterion in application.unprinted for each in claimed
+    )
+    sentences += [f"Once every model is refitted, it is {'; '.join(parts)}."] * bool(parts)
     sentences += [f"No verdict is given on {criteria(open_)}."] * bool(open_)
+    edges = claimed[0].edges
     sentences += [
-        f"{label} has no best estimate, because its fit keeps improving towards a limit. Near that "
-        f"limit it is better on {where}."
+        f"{label} has no best estimate: {edges[label]}, and on the way it becomes better on {where}."
         for label, where in by_row(lambda each: each.edge_rivals)
+    ]
+    sentences += [
+        f"{label} itself has no best estimate, so its values are those where our search stopped: "
+        f"{edges[label]}."
+        for label in dict.fromkeys(each.proposed for each in claimed)
+        if label in edges
     ]
     if unplaced := [label for label, _ in by_row(lambda each: each.unplaced)]:
         sentences.append(f"{', '.join(unplaced)} could not be ranked.")
+    if losses and not outright:
+        # A tie does not refute the claim, but nor is it a win to set against a defeat.
+        wins = []
     verdict = overall(each in wins for each in wins + losses)
     if open_ and not (wins and losses):
         verdict = "fails in part" if losses else "withheld"
     has_several = len({each.proposed for each in claimed}) > 1
     winner = "On each criterion, the printed winner" if has_several else "The printed winner"
     text = f"{application.proposed or winner} fits {application.data_name} best (Table {application.name})"
-    return Claim(text, verdict, " ".join(sentences))
+    return Claim(text, verdict, with_caveat(" ".join(sentences), application.caveat))

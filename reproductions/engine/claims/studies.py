@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import pylife
 from reproductions.engine.paper.records import SEED, Record
@@ -17,6 +18,9 @@ SIX_METHODS = ("mle", "lse", "wlse", "cme", "ade", "rtade")
 DECISIVE = 4
 # An MSE whose Monte Carlo error is this share of it comes from about ten fits, or fewer.
 FEW_FITS = 0.3
+# Such a curve counts as rising or falling only if a rank test of its two ends has a p-value below this.
+CLEAR_CHANGE = 0.001
+_NAMES = {"bias": "bias", "mse": "MSE", "median_abs_error": "median absolute error"}
 
 
 @dataclass(frozen=True)
@@ -84,44 +88,70 @@ def least_claim(
             else "it leads"
         )
         remarks.append(f"at {design} {outcome}")
-    name = {"bias": "bias", "mse": "MSE"}[measure]
     beside = f" {', '.join(sorted(also)).upper()}, which does not count here, can do better."
     return Claim(
-        f"{method.upper()} has the least {name} for {parameter}",
+        f"{method.upper()} has the least {_NAMES[measure]} for {parameter}",
         overall(outcomes),
         f"Over the sample sizes, {'; '.join(remarks)}.{beside * bool(also)}",
     )
 
 
-def shrinking_claim(table: pd.DataFrame, text: str, measures: Sequence[str]) -> Claim:
-    """Whether each curve is lower over the largest third of the sizes than over the smallest.
+def _falls(rows: pd.DataFrame, measure: str) -> bool | None:
+    """Whether one curve is lower over the largest third of the sizes than over the smallest third.
 
-    Where a few enormous estimates rule the means, a rise or fall is chance, so the median stands in.
+    It is None if a few enormous estimates rule the means and the change could be chance.
     """
-    falls, by_median = [], 0
-    for _, rows in table.sort_values("n").groupby(["design", "method", "parameter"]):
-        if (rows.mse_se / rows.mse).median() > FEW_FITS:
-            rows = rows.assign(**dict.fromkeys(measures, rows.median_abs_error), bias_se=0.0)
-            by_median += len(measures)
-        early, _, late = np.array_split(rows[list(measures)].abs().to_numpy(), 3)
-        # A bias that is within its Monte Carlo error of zero has nowhere left to fall.
-        noise = [
-            2 * rows[f"{name}_se"].tail(len(late)).median() * (name == "bias") for name in measures
+    early, _, late = np.array_split(rows[measure].abs().to_numpy(), 3)
+    if (rows.mse_se / rows.mse).median() > FEW_FITS:
+        # Such means have no usable standard error, but the sizes are independent replicates.
+        is_clear = stats.mannwhitneyu(early, late).pvalue < CLEAR_CHANGE
+        return bool(np.median(late) < np.median(early)) if is_clear else None
+    # A bias that is within its Monte Carlo error of zero has nowhere left to fall.
+    noise = 2 * rows.bias_se.tail(len(late)).median() if measure == "bias" else 0.0
+    return bool(np.median(late) < max(np.median(early), noise))
+
+
+def _change(rows: pd.DataFrame, measure: str) -> str:
+    early, _, late = np.array_split(rows[measure].abs().to_numpy(), 3)
+    return f"the {_NAMES[measure]} goes from {np.median(early):.3g} to {np.median(late):.3g}"
+
+
+def shrinking_claim(table: pd.DataFrame, text: str, measures: Sequence[str]) -> Claim:
+    """Whether each of the `measures` falls as n grows, for every design, method and parameter.
+
+    Only those measures decide. If none fails but some cannot be judged, the verdict is withheld.
+    """
+    outcomes, unclear = [], []
+    for (design, method, parameter), rows in table.sort_values("n").groupby(
+        ["design", "method", "parameter"]
+    ):
+        found = {measure: _falls(rows, measure) for measure in measures}
+        outcomes += found.values()
+        if open_ := [measure for measure, falls in found.items() if falls is None]:
+            where = f" by {str(method).upper()}" * (table.method.nunique() > 1)
+            where += f" at {design}" * (table.design.nunique() > 1)
+            changes = " and ".join(_change(rows, measure) for measure in open_)
+            unclear.append(
+                f"For {parameter}{where}, {changes}, while {_change(rows, 'median_abs_error')}."
+            )
+    at_zero = ", or are biases within Monte Carlo error of zero" * ("bias" in measures)
+    sentences = [
+        f"From the smallest third of the sizes to the largest, {outcomes.count(True)} of "
+        f"{len(outcomes)} curves fall{at_zero}."
+    ]
+    if unclear:
+        sentences += [
+            f"On {outcomes.count(None)} we give no verdict: a few enormous estimates rule the means, "
+            "which then depend on chance and on where the optimiser stops.",
+            *unclear,
         ]
-        falls += list(np.median(late, axis=0) < np.maximum(np.median(early, axis=0), noise))
     fits = table.drop_duplicates(["design", "method", "n"])
-    largest = fits[fits.n == fits.n.max()]
-    evidence = (
-        f"{sum(falls)} of {len(falls)} curves fall. Of {fits.replications.sum():,} fits, "
-        f"{fits.runaway.sum():,} "
-        f"ran away and {fits.failed.sum():,} failed."
+    sentences.append(
+        f"Of {fits.replications.sum():,} fits, {fits.runaway.sum():,} ran away and "
+        f"{fits.failed.sum():,} failed."
     )
-    if largest.runaway.any():
+    if (largest := fits[fits.n == fits.n.max()]).runaway.any():
         share = largest.runaway.sum() / largest.replications.sum()
-        evidence += f" At n = {fits.n.max()}, {100 * share:.2g}% still run away."
-    if by_median:
-        evidence += (
-            f" In {by_median} curves a few enormous estimates rule the means, so we judge the median "
-            "absolute error."
-        )
-    return Claim(text, overall(falls), evidence)
+        sentences.append(f"At n = {fits.n.max()}, {100 * share:.2g}% still run away.")
+    verdict = "withheld" if unclear and False not in outcomes else overall(outcomes)
+    return Claim(text, verdict, " ".join(sentences))

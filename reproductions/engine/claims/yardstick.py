@@ -10,6 +10,7 @@ from pylife.data.sample import Sample
 from pylife.data.sketch import rescaled
 from pylife.estimation.fitting import solve
 from pylife.estimation.symmetry import symmetry_of
+from reproductions.engine.evidence.edges import course_to_edge
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.estimators import MAXIMUM_LIKELIHOOD
 
@@ -73,10 +74,13 @@ def yardstick(check: RowCheck) -> Yardstick | None:
     if not (check.optimum and (scores := _textbook(check.sample))):
         return None
     found, remark = check.fit.goodness, _unit_remark(check, scores[0])
-    remark += (
-        " Its likelihood has no finite maximum, so those are where our search stopped."
-        * check.is_edge_fit
-    )
+    if check.is_edge_fit:
+        remark += (
+            f" {check.label} has no best estimate, so its values are those where our search stopped: "
+            f"{course_to_edge(check)}."
+        )
+    if caveat := check.application.caveat:
+        remark += f" {caveat}"
     return Yardstick(
         check.application.name,
         Score(check.label, found.aic, found.bic),

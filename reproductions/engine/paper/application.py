@@ -27,6 +27,11 @@ def caveat_of(data_name: str) -> str:
     return datasets.info(data_name).unverified if data_name in datasets.names() else ""
 
 
+def with_caveat(text: str, caveat: str) -> str:
+    """The text followed by the caveat, if there is one."""
+    return f"{text} {caveat}".strip()
+
+
 @dataclass(frozen=True)
 class Application:
     """Models fitted to one data set, and the tables that print the results.
@@ -41,6 +46,9 @@ class Application:
         estimators: For a row, those that its description, label or caption names.
         conventions: For a statistic, the definition that this table uses, if it is an unusual one.
         passed_over: The headers of statistics whose p-values or ranks are printed but not checked.
+        unprinted: The criteria on which the paper claims a win on these data without printing their
+            values, each with the last decimal place that the paper gives it elsewhere.
+        is_acknowledged: False for data that the paper used without saying so, and claims nothing of.
     """
 
     data_name: str
@@ -55,6 +63,8 @@ class Application:
     estimators: Mapping[str, Sequence[Estimator]] = field(default_factory=dict)
     conventions: Mapping[str, Convention] = field(default_factory=dict)
     passed_over: Sequence[str] = ()
+    unprinted: Mapping[str, float] = field(default_factory=dict)
+    is_acknowledged: bool = True
 
     def __post_init__(self) -> None:
         for label in (*self.rows, *filter(None, [self.proposed])):
@@ -104,6 +114,12 @@ class Application:
             for column in self.printed(label)
         ]
         return {column: name for column, name in found if name}
+
+    @cached_property
+    def compared(self) -> dict[str, str]:
+        """The statistic under each header on which the models are ranked, printed or not."""
+        unprinted = {each: self.columns.get(each) or meanings(each)[0] for each in self.unprinted}
+        return unprinted | self.headers
 
     def printed(self, label: str) -> dict[str, Printed]:
         return {

@@ -1,0 +1,37 @@
+"""Checking what a paper says of the way in which a quantity rises and falls."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from pylife.arrays import Array
+from reproductions.engine.paper.verdicts import Claim, overall
+
+# A step smaller than this share of the value may be rounding error, so it has no direction.
+NOISE = 1e-9
+
+
+def trends(curves: Array) -> list[str]:
+    """For each curve along the last axis, its directions in turn, as in ``fall and then rise``."""
+    curves = curves.reshape(-1, curves.shape[-1])
+    if not np.isfinite(curves).all():
+        raise ValueError("A curve has a value that is not finite, so its trend is unknown.")
+    steps = np.diff(curves)
+    signs = np.sign(steps) * (np.abs(steps) > NOISE * np.abs(curves[:, 1:]))
+    return [
+        " and then ".join("rise" if sign > 0 else "fall" for sign, _ in groupby(row[row != 0]))
+        or "stay level"
+        for row in signs
+    ]
+
+
+def trend_claim(subject: str, claimed: Sequence[str], curves: Array, examined: str) -> Claim:
+    """Whether each of the `claimed` trends is that of some curve. `examined` says which were drawn."""
+    found = trends(curves)
+    counts = "; ".join(f"{found.count(trend)} {trend}" for trend in claimed)
+    return Claim(
+        f"{subject} can {', or '.join(claimed)}",
+        overall(trend in found for trend in claimed),
+        f"Of {len(found)} curves {examined}: {counts}.",
+    )
