@@ -52,8 +52,8 @@ class Task(Generic[Result]):
         if self.reply is not None:
             value, warned = _Reader(self.reply, self.shared).load()
             self.outcome, self.reply = (value, None), None
-            for arguments in warned:
-                warnings.warn_explicit(*arguments, registry=self.pool.warned)
+            for message, category, file, line in warned:
+                warnings.warn_explicit(message, category, file, line, registry=self.pool.warned)
         assert self.outcome
         value, error = self.outcome
         if error:

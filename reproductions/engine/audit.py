@@ -128,7 +128,7 @@ class Audit:
             {name: each.name for name, each in applications_of(self.paper).items()},
         )
         found += [
-            Fault(each.name, label, WRONG_DENSITY.key, "numeric", 0, text)
+            Fault(each.name, label, WRONG_DENSITY.key, "numeric", 0, text, each.caveat)
             for each in applications
             for label, text in each.misprints.items()
         ]
@@ -330,12 +330,7 @@ class _Run:
 
 
 def _with_caveats(paper: Paper, cells: Iterable[Cell]) -> list[Cell]:
-    """Each cell with the caveat on its data. A row of a summary table is labelled by its data."""
-    by_table = {name: each.caveat for name, each in applications_of(paper).items()}
-    by_data = {each.data_name: each.caveat for each in paper.applications}
-    return [
-        replace(cell, caveat=by_table.get(cell.table, by_data.get(cell.row, ""))) for cell in cells
-    ]
+    return [replace(cell, caveat=paper.caveat(cell.table, cell.row)) for cell in cells]
 
 
 def _judge_summary(summary: Summary) -> Iterator[Cell]:

@@ -50,11 +50,12 @@ def runaways() -> dict[str, Any]:
 
 STALLED = Finding(
     "stalled-bootstrap",
-    "The bootstrap's refits stalled",
+    "The bootstrap's refits seem to have stalled",
     "Every resample was refitted from the same values, by an optimiser that had already stalled on "
     "the data themselves. R's optim, restarted from the printed estimates, gives most of the row's "
-    "biases within their Monte Carlo error. They measure the optimiser, not the estimator. Our "
-    "run has one seed and wide margins, so another could account for other cells of these rows.",
+    "biases within their Monte Carlo error, though not all. If that is their cause, they measure the "
+    "optimiser and not the estimator. Our evidence is limited: the run has one seed and wide margins, "
+    "and leaves out the resamples on which R stopped with an error.",
     scope="table",
 )
 RUNAWAY = Finding(
@@ -88,6 +89,13 @@ def stalled(label: str, printed: dict[str, Printed]) -> dict[str, Any]:
     return given if len(given.keys() & telling) > len(telling) / 2 else {}
 
 
+def _restarted(run: Any) -> str:
+    return (
+        f"from the printed estimates, R's {run.optimiser} completed {run.ran} of {RESAMPLES} refits, "
+        f"which give {run.bias:.3g} ± {ERRORS * run.bias_se:.2g}"
+    )
+
+
 def cells(rows: Rows) -> list[Cell]:
     return [cell for label in BIASES.rows for cell in _judged(label, rows)]
 
@@ -105,9 +113,12 @@ def _judged(label: str, rows: Rows) -> Iterator[Cell]:
             )
         elif run := in_r.get(ours.column):
             verdict, finding = "superseded", STALLED.key
-            note = f"R's {run.optimiser} gives {run.bias:.3g} ± {ERRORS * run.bias_se:.2g}"
-        elif not has_mean:
-            finding, note = RUNAWAY.key, f"{ours.runaway} of {RESAMPLES} refits run away"
+            note = _restarted(run)
+        else:
+            if not has_mean:
+                finding, note = RUNAWAY.key, f"{ours.runaway} of our {RESAMPLES} refits run away"
+            runs = restarts.RECORD.table().query("row == @label and column == @ours.column")
+            note += f"; {_restarted(next(runs.itertuples()))}"
         yield Cell(
             BIASES.name,
             label,
@@ -120,4 +131,5 @@ def _judged(label: str, rows: Rows) -> Iterator[Cell]:
             severity="numeric" * (verdict == "superseded"),
             right=ours.bias if has_mean else np.nan,
             margin=ERRORS * ours.bias_se,
+            quantity=f"the bootstrap bias of {label}'s {ours.column}",
         )

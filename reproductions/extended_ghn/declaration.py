@@ -2,7 +2,6 @@
 
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.application import with_caveat
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.verdicts import Claim, overall
 from reproductions.extended_ghn import bootstrap, corrected, restarts, shapes
@@ -34,10 +33,7 @@ def _claims(rows: Rows) -> list[Claim]:
         ),
     ]
     return [
-        *(
-            each._replace(evidence=with_caveat(each.evidence, APPLICATION.caveat))
-            for each in on_the_scores
-        ),
+        *(each._replace(caveat=APPLICATION.caveat) for each in on_the_scores),
         hazard_claim("eg-ghn", ["shape", "a", "b"], ["bathtub"], scale=1.0),
         *shapes.claims(),
     ]

@@ -113,6 +113,7 @@ def _by_beta(dist: pylife.Distribution, fix: bool) -> float:
 
 
 _INDICES = "As in (20), k − 1 and k + 1 are printed for k and k + 2."
+_INDEX_SLIP, _LOST_TERM = "one slip in an index", "one term lost from the log-likelihood"
 FORMULAS = [
     Formula("(8) cdf", lambda: DIST.cdf(X), lambda _: TOP / TOTAL),
     Formula(
@@ -162,6 +163,7 @@ FORMULAS = [
         lambda term, fix: 2 * _term(term, fix, 2),
         "E(Xⁿ) = 2 Σ (k + 1) cₖ₊₁ A(n, 1, k, k + 2). The last two arguments are printed as k − 1 "
         "and k + 1, here and in the formulas that follow; Section 2.11 has them right.",
+        _INDEX_SLIP,
     ),
     Formula("(22) skewness", DIST.skewness, lambda _: series.skewness_formula(DIST)),
     over(
@@ -178,6 +180,7 @@ FORMULAS = [
         lambda term: term.mgf(0.3),
         lambda term, fix: 2 * _term(term, fix, 0, 0.7),
         f"It is 2 Σ (k + 1) cₖ₊₁ A(0, 1 − t, k, k + 2). {_INDICES} That makes the first term infinite.",
+        _INDEX_SLIP,
     ),
     over(
         TERMS,
@@ -185,6 +188,7 @@ FORMULAS = [
         lambda term: term.conditional_moment(1, 1.5),
         lambda term, fix: 2 * (_term(term, fix) - _term(term, fix, upper=1.5)) / term.sf(1.5),
         f"It is 2 Σ (k + 1) cₖ₊₁ [A(n, 1, k, k + 2) − B(n, 1, k, k + 2; x)]/[1 − F(x)]. {_INDICES}",
+        _INDEX_SLIP,
     ),
     over(
         TERMS,
@@ -192,6 +196,7 @@ FORMULAS = [
         lambda term: term.conditional_moment(1, 1.5, "below"),
         lambda term, fix: 2 * _term(term, fix, upper=1.5) / term.cdf(1.5),
         f"It is 2 Σ (k + 1) cₖ₊₁ B(n, 1, k, k + 2; x)/F(x). {_INDICES}",
+        _INDEX_SLIP,
     ),
     over(
         TERMS,
@@ -207,6 +212,7 @@ FORMULAS = [
         lambda term: term.mean_past_lifetime(1.5),
         lambda term, fix: 1.5 - 2 * _term(term, fix, upper=1.5) / term.cdf(1.5),
         f"It is x − 2 Σ (k + 1) cₖ₊₁ B(1, 1, k, k + 2; x)/F(x). {_INDICES}",
+        _INDEX_SLIP,
     ),
     over(
         TERMS,
@@ -215,6 +221,7 @@ FORMULAS = [
         _deviations,
         "δ₁ = 2μF(μ) − 4S(μ) and δ₂ = μ − 4S(m), with S(x) = Σ (k + 1) cₖ₊₁ B(1, 1, k, k + 2; x). "
         f"{_INDICES}",
+        _INDEX_SLIP,
     ),
     over(
         TERMS,
@@ -268,6 +275,7 @@ FORMULAS = [
         lambda dist: dist.logpdf(X).sum(),
         _loglik,
         "Add (β − 1) Σ log(1 − qᵢ). The score for β lacks its derivative too.",
+        _LOST_TERM,
     ),
     Formula(
         "Score for α",
@@ -280,6 +288,7 @@ FORMULAS = [
         lambda dist: series.score(dist, X, "beta"),
         _by_beta,
         "Add Σ log(1 − qᵢ), the derivative of the term that (33) lacks.",
+        _LOST_TERM,
     ),
     Formula(
         "Appendix A, second derivatives",

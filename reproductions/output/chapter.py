@@ -11,6 +11,7 @@ import pylife
 from pylife.api.journal import journal_table
 from pylife.plots.panels import simulation_figure
 from reference.source import Source
+from reproductions.engine.claims.formulas import shared_slips
 from reproductions.engine.claims.studies import Study, label
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
@@ -19,6 +20,7 @@ from reproductions.output import frames, html
 from reproductions.output.figures import fitted_figure
 from reproductions.output.overview import fault_counts
 from reproductions.output.pages import Shown, audited, folded, picture, provenance
+from reproductions.output.sheet import EDGE
 from reproductions.output.wording import DATA_NAMES, listing, readable, to
 
 _DOWNLOAD = Markup('<a download="{}" href="data:text/{};charset=utf-8,{}">{}</a>')
@@ -67,7 +69,8 @@ class Chapter:
         parts = [
             f"{found[key]} {words[found[key] > 1]}" for key, words in kinds.items() if found[key]
         ]
-        return f"Of the {found.total()} formulas that we took up, {listing(parts)}"
+        slips = shared_slips(self.result.formulas)
+        return f"Of the {found.total()} formulas that we took up, {listing(parts)}. {slips}".strip()
 
     def yardsticks(self) -> Shown:
         """The proposed model beside the best textbook law, on each criterion."""
@@ -76,12 +79,20 @@ class Chapter:
             row = {"data": DATA_NAMES[data[each.table]]}
             for name in ("aic", "bic"):
                 best = each.best(name)
-                row[f"{self.paper.acronym}'s {name.upper()}"] = to(getattr(each.proposed, name), 2)
+                row[f"{self.paper.acronym}'s {name.upper()}"] = (
+                    to(getattr(each.proposed, name), 2) + " (edge)" * each.at_edge
+                )
                 row[f"least textbook {name.upper()}"] = (
                     f"{to(getattr(best, name), 2)} ({title(best.model)})"
                 )
             rows.append(row)
-        return Shown(html.frame(pd.DataFrame(rows)))
+        notes = [f"A refit marked (edge) {EDGE}" for each in self.result.yardsticks if each.at_edge]
+        notes += [
+            f"The row of the {DATA_NAMES[each.data_name]}: {each.caveat}"
+            for each in self.paper.applications
+            if each.caveat
+        ]
+        return Shown(html.frame(pd.DataFrame(rows)), *dict.fromkeys(notes))
 
     def corrected(self, table: str, printed_as: str = "", fold: bool = False) -> Shown:
         """A table of the paper with every model refitted, in the paper's symbols and statistics."""
@@ -89,15 +100,21 @@ class Chapter:
             row: each.check for (name, row), each in self.result.rows.items() if name == table
         }
         application = next(iter(checks.values())).application
-        columns = application.headers or self.paper.applications[0].headers
+        columns = application.compared
         heading = f"{printed_as or f'Table {table}'} of {self.paper.cited_as}, corrected"
         data = f"the {DATA_NAMES[application.data_name]}"
+        notes = [
+            f"{row} has no best estimate, so its values are those at which our search stopped."
+            for row, check in checks.items()
+            if check.is_edge_fit
+        ]
         corrected = journal_table(
             {row: check.fit for row, check in checks.items()},
             statistics=list(columns.values()),
             symbols={row: check.notation.forms for row, check in checks.items()},
             caption=f"{heading}: maximum-likelihood estimates (standard errors) and statistics for "
-            f"{data}, n\xa0=\xa0{application.sample.n}. Refitted with pylife {pylife.__version__}.",
+            f"{data}, n\xa0=\xa0{application.sample.n}. Refitted with pylife {pylife.__version__}. "
+            f"{' '.join([*notes, application.caveat])}".strip(),
         )
         links = [
             _DOWNLOAD.format(
@@ -118,7 +135,8 @@ class Chapter:
         return Shown(claims, literary=True)
 
     def formulas(self) -> Shown:
-        found = pd.DataFrame(self.result.formulas).rename(columns={"as_printed": "as printed"})
+        found = pd.DataFrame(self.result.formulas).drop(columns="slip")
+        found = found.rename(columns={"as_printed": "as printed"})
         return folded(
             "Each formula, with its correction",
             "Each is evaluated as printed, at parameter values of our choosing, beside the library's value.",
@@ -154,7 +172,10 @@ class Chapter:
         counts = pd.DataFrame([{"table": name, **result.counts(name)} for name in result.tables])
         remarks = [f"Table {each.table}. {each.text}" for each in result.remarks]
         fits = [
-            picture(fitted_figure(result, each), readable(f"The refits of Table {each.name}."))
+            picture(
+                fitted_figure(result, each),
+                readable(f"The refits of Table {each.name}. {each.caveat}"),
+            )
             for each in self.paper.applications
         ]
         tables = [
@@ -169,7 +190,9 @@ class Chapter:
             *tables,
             folded("The list of faults", html.faults(result), *remarks),
             folded("The evidence for each finding", html.findings(result, keyed=False)),
-            folded("The ranking, criterion by criterion", html.frame(frames.rankings(result))),
+            folded(
+                "The ranking, criterion by criterion", html.frame(frames.rankings(result), ["note"])
+            ),
             folded("The refitted densities and cdfs", *fits),
             literary=True,
         )

@@ -9,8 +9,9 @@ from pylife.reports.report import WIDTH, wrapped
 from pylife.reports.tables import as_text
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault
+from reproductions.engine.claims.formulas import shared_slips
 from reproductions.engine.paper.verdicts import AGREEING, Cell
-from reproductions.output import frames
+from reproductions.output import frames, parity
 
 # Faults listed for a paper, unless all are asked for.
 LISTED = 8
@@ -33,9 +34,8 @@ def _item(tag: str, text: str) -> str:
 
 def _fault(fault: Fault) -> str:
     cells = f", {fault.cells} cell{'s' * (fault.cells > 1)}" * bool(fault.cells)
-    return _item(
-        fault.severity, f"Table{'s' * (',' in fault.table)} {fault.table}{cells}. {fault.evidence}"
-    )
+    where = f"Table{'s' * (',' in fault.table)} {fault.table}{cells}"
+    return _item(fault.severity, f"{where}. {fault.evidence} {fault.caveat}")
 
 
 def _summary(result: Audit, everything: bool) -> Iterator[str]:
@@ -49,20 +49,24 @@ def _summary(result: Audit, everything: bool) -> Iterator[str]:
     yield from (_item("note", f"Table {each.table}. {each.text}") for each in result.remarks)
     for claim in (*result.conclusions.values(), *result.claims):
         plain_enough = claim.verdict == "holds" and "level with" not in claim.evidence
-        detailed = everything or (claim not in result.claims and not plain_enough)
+        # A verdict that is withheld says nothing without its reason.
+        is_main = claim not in result.claims or claim.verdict == "withheld"
+        detailed = everything or (is_main and not plain_enough)
         verdict = "undecided" if claim.verdict.startswith("within") else claim.verdict
         margin = f" ({claim.verdict})" * (verdict != claim.verdict)
-        yield _item(verdict, f"{claim.text}{margin}.{f' {claim.evidence}' * detailed}")
+        yield _item(
+            verdict, f"{claim.text}{margin}.{f' {claim.evidence}' * detailed} {claim.caveat}"
+        )
     yield from (
         _item("yardstick", f"Table {each.table}. {each.remark}") for each in result.yardsticks
     )
     yield f"  {len(result.cells)} cells: {frames.listed(result.counts())}"
     if any((counts := frames.parity_counts(result)).values()):
-        yield f"  against R: {frames.listed(counts)}"
+        yield wrapped(f"against R: {parity.in_words(counts)}", "  ")
     if result.formulas:
-        yield (
-            f"  {len(result.formulas)} formulas: "
-            f"{frames.listed(Counter(each.verdict for each in result.formulas))}"
+        verdicts = frames.listed(Counter(each.verdict for each in result.formulas))
+        yield wrapped(
+            f"{len(result.formulas)} formulas: {verdicts}. {shared_slips(result.formulas)}", "  "
         )
 
 

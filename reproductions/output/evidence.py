@@ -70,10 +70,12 @@ def noise(check: RowCheck, symbol: str, low: float, high: float) -> Figure:
     plain = naive.cdf_and_logpdf(check.model, params, check.times)[1].sum(axis=1)
     ax = panel(readable(symbol), "log-likelihood", _about(check))
     ax.plot(grid, -check.nll(values), color=OURS, label="exact")
-    ax.plot(grid, plain, color=PRINTED, linewidth=0.9, label="in plain doubles")
+    ax.plot(grid, plain, color=PRINTED, linewidth=0.9, label="in ordinary floating point")
     ax.plot(check.values[place], -claimed[0], "ko", markersize=5, label="the printed row")
     if (lost := grid[~np.isfinite(plain)]).size:
-        ax.axvspan(lost.min(), lost.max(), color="#0000000f", linewidth=0, label="doubles fail")
+        ax.axvspan(
+            lost.min(), lost.max(), color="#0000000f", linewidth=0, label="floating point fails"
+        )
     ax.set_xlim(low, high)
     ax.locator_params(nbins=5)
     return finish(ax).figure  # type: ignore[return-value]
@@ -88,13 +90,14 @@ def least_tail(check: RowCheck) -> float:
 
 def precision_limit(checks: Iterable[RowCheck]) -> Figure:
     """How far each row is from its optimum, against how near its baseline comes to 0 or 1."""
-    tails, gaps = np.array([(least_tail(each), each.shortfall) for each in checks]).T
+    points = [(least_tail(each), each.shortfall, each.is_edge_fit) for each in checks]
+    tails, gaps, edges = np.array(points).T
     ax = panel("least of G and 1 − G over the data", "log-likelihood short of the refit")
-    for short, colour, marker, label in (
-        (0, OURS, "o", "at the optimum"),
-        (1, PRINTED, "s", "short"),
+    for chosen, colour, marker, label in (
+        (gaps <= AT_OPTIMUM, OURS, "o", "at the optimum"),
+        ((gaps > AT_OPTIMUM) & (edges == 0), PRINTED, "s", "short of the optimum"),
+        ((gaps > AT_OPTIMUM) & (edges == 1), PRINTED, "^", "short of a refit at an edge"),
     ):
-        chosen = (gaps > AT_OPTIMUM) == short
         ax.plot(tails[chosen], gaps[chosen], marker, color=colour, fillstyle="none", label=label)
     ax.axvline(np.finfo(float).eps, color=DATA_COLOUR, linestyle=":", label="precision of a double")
     ax.set(xscale="log", xlim=(2e-17, 3))
@@ -123,7 +126,8 @@ def column(result: Audit, table: str, header: str) -> Figure:
     cells = [cell for cell in result.cells if (cell.table, cell.column) == (table, header)]
     cells.sort(key=lambda cell: -cell.refit)
     ax = panel(readable(header), heading=readable(f"Table {table}"))
-    rows, printed = [cell.row for cell in cells], [Printed(cell.printed).value for cell in cells]
+    rows = [cell.row + " (edge)" * cell.at_edge for cell in cells]
+    printed = [Printed(cell.printed).value for cell in cells]
     ax.plot([cell.refit for cell in cells], rows, "o", color=OURS, ms=4, label="refitted")
     ax.plot(printed, rows, "o", color=PRINTED, ms=8, fillstyle="none", label="as printed")
     ax.hlines(rows, printed, [cell.refit for cell in cells], PRINTED, linewidth=1, zorder=0)

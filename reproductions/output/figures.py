@@ -28,7 +28,9 @@ def refits(result: Audit, application: Application) -> dict[str, pylife.Fit]:
     """The refits that did not fail. Where we lack a row's estimator, the label says what stands in."""
     checks = (result.rows[application.name, label].check for label in application.rows)
     return {
-        each.label + " refitted by maximum likelihood" * (not each.estimator.method): each.fit
+        each.label
+        + " refitted by maximum likelihood" * (not each.estimator.method)
+        + " (edge)" * each.is_edge_fit: each.fit
         for each in checks
         if each.fit.status != "failed"
     }

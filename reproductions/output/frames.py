@@ -10,7 +10,7 @@ from reference.parity import OUTCOMES
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault, beside, gravity
 from reproductions.engine.claims.yardstick import Score
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.verdicts import Cell, Claim
 
 CELL_COLUMNS = [
     "paper",
@@ -54,20 +54,19 @@ def conclusions(results: Iterable[Audit]) -> pd.DataFrame:
     """The ranking on each criterion, then every other claim."""
     rows = []
     for result in results:
-        for each in (each for each in result.rankings if each.verdict):
-            evidence = f"printed best: {each.printed_best}; refitted best: {each.refit_best}"
-            rows.append(
-                (
-                    result.paper.name,
-                    f"Table {each.table}: best on {each.criterion}",
-                    each.verdict,
-                    evidence,
-                )
+        claims = [
+            Claim(
+                f"Table {each.table}: best on {each.criterion}",
+                each.verdict,
+                each.evidence,
+                result.paper.caveat(each.table),
             )
-        rows += [
-            (result.paper.name, *claim) for claim in (*result.conclusions.values(), *result.claims)
+            for each in result.rankings
+            if each.verdict
         ]
-    return pd.DataFrame(rows, columns=["paper", "claim", "verdict", "evidence"])
+        claims += [*result.conclusions.values(), *result.claims]
+        rows += [(result.paper.name, *claim) for claim in claims]
+    return pd.DataFrame(rows, columns=["paper", "claim", "verdict", "evidence", "caveat"])
 
 
 def faults(results: Iterable[Audit]) -> pd.DataFrame:
@@ -79,12 +78,18 @@ def faults(results: Iterable[Audit]) -> pd.DataFrame:
 def yardstick(results: Iterable[Audit]) -> pd.DataFrame:
     """For each data set the proposed model, and then the textbook laws."""
     rows = [
-        (result.paper.name, each.table, *score)
+        (
+            result.paper.name,
+            each.table,
+            *score,
+            "yes" * (each.at_edge and score is each.proposed),
+            result.paper.caveat(each.table),
+        )
         for result in results
         for each in result.yardsticks
         for score in (each.proposed, *each.textbook)
     ]
-    return pd.DataFrame(rows, columns=["paper", "table", *Score._fields])
+    return pd.DataFrame(rows, columns=["paper", "table", *Score._fields, "refit_at_edge", "caveat"])
 
 
 def differences(cells: Iterable[Cell]) -> pd.DataFrame:
@@ -104,43 +109,40 @@ def differences(cells: Iterable[Cell]) -> pd.DataFrame:
         for cell in cells
     ]
     values = ["printed", "ours at printed", "R at printed", "our refit", "R's refit"]
-    table = pd.DataFrame(rows, columns=["table", "row", "column", *values, "note"])
-    return table.loc[:, (table != "").any()]
+    return _without_empty_columns(
+        pd.DataFrame(rows, columns=["table", "row", "column", *values, "note"])
+    )
 
 
 def rankings(result: Audit) -> pd.DataFrame:
     rows = [
-        (
-            r.table,
-            r.criterion,
-            r.printed_best,
-            r.refit_best,
-            r.proposed_value,
-            r.best_value,
-            r.verdict,
-        )
-        for r in result.rankings
-        if r.verdict
+        {
+            "table": each.table,
+            "criterion": each.criterion,
+            "printed best": each.printed_best,
+            "refitted best": each.refit_best,
+            "proposed model": each.proposed_value,
+            "best model": each.best_value,
+            "verdict": each.verdict,
+            "note": " ".join(filter(None, [each.remark, result.paper.caveat(each.table)])),
+        }
+        for each in result.rankings
+        if each.verdict
     ]
-    return pd.DataFrame(
-        rows,
-        columns=[
-            "table",
-            "criterion",
-            "printed best",
-            "refitted best",
-            "proposed model",
-            "best model",
-            "verdict",
-        ],
-    )
+    return _without_empty_columns(pd.DataFrame(rows))
 
 
 def changed_rankings(result: Audit) -> pd.DataFrame:
     rows = [
-        (each.table, each.criterion, each.overtaken) for each in result.rankings if each.overtaken
+        (each.table, each.criterion, f"{each.overtaken}. {result.paper.caveat(each.table)}".strip())
+        for each in result.rankings
+        if each.overtaken
     ]
     return pd.DataFrame(rows, columns=["table", "criterion", "after refitting"])
+
+
+def _without_empty_columns(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[:, (table != "").any()]
 
 
 def parity_counts(result: Audit) -> dict[str, int]:

@@ -61,7 +61,7 @@ def faults(result: Audit) -> str:
 
 def yardstick(measured: Yardstick) -> str:
     rows = [
-        measured.proposed,
+        measured.proposed._replace(model=measured.proposed.model + " (edge)" * measured.at_edge),
         *(each._replace(model=title(each.model)) for each in measured.textbook),
     ]
     return frame(
@@ -168,7 +168,7 @@ def section(result: Audit, is_alone: bool) -> str:
         faults=faults(result),
         remarks=result.remarks,
         yardsticks=[(each, yardstick(each)) for each in result.yardsticks],
-        rankings=frame(ranked) if len(ranked := frames.rankings(result)) else "",
+        rankings=frame(ranked, ["note"]) if len(ranked := frames.rankings(result)) else "",
         tables={name: printed_table(result, name) for name in result.tables},
         findings=findings(result),
         pictures=pictures,

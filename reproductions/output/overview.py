@@ -1,7 +1,7 @@
 """The five papers side by side: the table and the figure that the front page and the README share."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from pylife.plots.style import DATA_COLOUR, axes
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
+from reproductions.engine.claims.yardstick import Yardstick
+from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.verdicts import Claim
 from reproductions.output.evidence import OURS, PRINTED, legend_above
 from reproductions.output.wording import count, listing, readable
@@ -23,9 +25,11 @@ HEADINGS = (
     "does a textbook law do as well?",
 )
 CAPTION = (
-    "Each printed fit beside its optimum; and, on each data set, the proposed model's criterion less "
-    "the best textbook law's."
+    "Each printed fit beside our refit; and, on each data set, the proposed model's criterion less "
+    "the best textbook law's. A hollow point is a refit that stopped at an edge."
 )
+# Marks a statement that rests on data with a caveat.
+DAGGER = "†"
 _CHANGES = {
     "conclusion": "a conclusion",
     "ranking": "a ranking",
@@ -35,9 +39,14 @@ _CHANGES = {
 
 
 def best_claims(result: Audit) -> list[Claim]:
-    """That the proposed model fits a data set best. A paper's module may have judged one itself."""
-    own = [claim for claim in result.claims if claim.text.endswith(" best")]
-    return [*result.conclusions.values(), *own]
+    """That the proposed model fits a data set best."""
+    return list(result.conclusions.values())
+
+
+def compared(result: Audit) -> list[Yardstick]:
+    """The comparisons with textbook laws, on the data sets for which the paper makes its claim."""
+    own = {each.name for each in result.paper.applications if each.is_acknowledged}
+    return [each for each in result.yardsticks if each.table in own]
 
 
 def heading(result: Audit) -> str:
@@ -68,10 +77,17 @@ def _standing(result: Audit) -> str:
     if total == 1:
         lost = [each.criterion for each in result.rankings if each.verdict == "reversed"]
         return f"**In part:** not on {listing(lost, 'or')}"
-    beaten, open_ = total - whole - verdicts["withheld"], verdicts["withheld"]
-    parts = [f"beaten on some criteria on {count(beaten, 'data set')}"] * bool(beaten)
-    parts += [f"undecided on {count(open_, '' if beaten else 'data set')}"] * bool(open_)
-    return f"**In part:** {', and '.join(parts)}"
+    outcomes = {
+        "reversed on": verdicts["reversed"],
+        "beaten on some criteria on": verdicts["holds in part"] + verdicts["fails in part"],
+        "undecided on": verdicts["withheld"],
+    }
+    found = [(words, many) for words, many in outcomes.items() if many]
+    parts = [
+        f"{words} {count(many, 'data set' * (not i))}" for i, (words, many) in enumerate(found)
+    ]
+    lead = "In part" if whole + verdicts["holds in part"] else "At most in part"
+    return f"**{lead}:** {', and '.join(parts)}"
 
 
 def _gravest(result: Audit) -> str:
@@ -80,19 +96,23 @@ def _gravest(result: Audit) -> str:
     if finding.scope == "paper":
         return finding.title
     if first.finding == "optimum-not-reached":
-        alike = [each for each in result.faults if each[2:4] == first[2:4]]
-        worst = max(
-            result.rows[each.table.split(",")[0], each.row].check.shortfall for each in alike
+        # These are the rows that the figure shows, so that the two agree.
+        short = [each for each in _plotted_rows(result) if not each.at_optimum]
+        worst = max(short, key=lambda each: each.shortfall)
+        return (
+            f"{count(len(short), 'fit').capitalize()} stopped short of our refit, by up to "
+            f"{worst.shortfall:.0f}{' (at an edge)' * worst.is_edge_fit} in log-likelihood"
+            f"{DAGGER * bool(worst.application.caveat)}"
         )
-        rows = listing(each.row for each in alike)
-        return f"{rows} stopped short of the optimum, by up to {worst:.0f} in log-likelihood"
     cell = next(
         each
         for each in result.cells
         if (each.table, each.row, each.finding, each.severity) == first[:4]
     )
     right = beside(cell.right, cell.printed)
-    return readable(f"{cell.row}'s {cell.column} is printed as {cell.printed}, for {right}")
+    return readable(f"{cell.name} is printed as {cell.printed}, for {right}") + DAGGER * bool(
+        cell.caveat
+    )
 
 
 def _severities(result: Audit) -> str:
@@ -101,46 +121,73 @@ def _severities(result: Audit) -> str:
 
 
 def textbook_wins(results: Sequence[Audit], criterion: str) -> int:
-    return sum(each.does_as_well(criterion) for result in results for each in result.yardsticks)
+    return sum(each.does_as_well(criterion) for result in results for each in compared(result))
 
 
 def _textbook(result: Audit) -> str:
     aic, bic = (textbook_wins([result], name) for name in ("aic", "bic"))
-    total = len(result.yardsticks)
+    total = len(compared(result))
     if aic == bic == total:
         return "Yes"
     return f"By AIC, on {aic} of {total} data sets; by BIC, on {bic}"
 
 
+def _row(result: Audit) -> list[str]:
+    """Each verdict that adds up all the paper's data sets is marked if any of them has a caveat."""
+    dagger = DAGGER * any(each.caveat for each in result.paper.applications)
+    standing, severities, textbook = (
+        column(result) + dagger for column in (_standing, _severities, _textbook)
+    )
+    return [_claim(result), standing, _gravest(result), severities, textbook]
+
+
 def table(results: Sequence[Audit], paper: Callable[[Audit], str]) -> str:
-    """As Markdown. `paper` gives the first cell of a row."""
-    columns = (_claim, _standing, _gravest, _severities, _textbook)
-    rows = [[paper(each), *(column(each) for column in columns)] for each in results]
-    lines = [HEADINGS, ["---"] * len(HEADINGS), *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines).replace("A*", r"A\*")
+    """As Markdown, with its footnote. `paper` gives the first cell of a row."""
+    lines = [HEADINGS, ["---"] * len(HEADINGS), *([paper(each), *_row(each)] for each in results)]
+    text = "\n".join(f"| {' | '.join(line)} |" for line in lines).replace("A*", r"A\*")
+    return "\n\n".join([text, *_footnotes(results)])
+
+
+def _footnotes(results: Sequence[Audit]) -> Iterator[str]:
+    places = defaultdict(list)
+    for result in results:
+        applications = result.paper.applications
+        for caveat, many in Counter(each.caveat for each in applications if each.caveat).items():
+            share = f"{count(many)} of {count(len(applications))} data sets"
+            whole = "all the data" if many == len(applications) else share
+            places[caveat].append(f"{whole} in {result.paper.cited_as}")
+    for caveat, where in places.items():
+        yield f"{DAGGER} {caveat} They are {listing(where)}".removesuffix(".") + "."
 
 
 class Plotted(NamedTuple):
-    """One paper's points. Rows whose reading is in doubt, or that give no estimates, are left out."""
+    """One paper's points, each a value and whether its refit stopped at an edge."""
 
-    proposed: list[float]
-    rivals: list[float]
-    aic: list[float]
-    bic: list[float]
+    proposed: list[tuple[float, bool]]
+    rivals: list[tuple[float, bool]]
+    aic: list[tuple[float, bool]]
+    bic: list[tuple[float, bool]]
+
+
+def _plotted_rows(result: Audit) -> list[RowCheck]:
+    """Rows whose reading is in doubt, or that give no estimates, are left out."""
+    return [row.check for row in result.rows.values() if row.check.params and not row.doubt]
 
 
 def plotted(result: Audit) -> Plotted:
-    checks = [row.check for row in result.rows.values() if row.check.params and not row.doubt]
     proposed, rivals = (
         [
-            max(each.shortfall, 0.0)
-            for each in checks
+            (max(each.shortfall, 0.0), each.is_edge_fit)
+            for each in _plotted_rows(result)
             if (each.label == each.application.proposed) == own
         ]
         for own in (True, False)
     )
     aic, bic = (
-        [getattr(y.proposed, name) - getattr(y.best(name), name) for y in result.yardsticks]
+        [
+            (getattr(each.proposed, name) - getattr(each.best(name), name), each.at_edge)
+            for each in compared(result)
+        ]
         for name in ("aic", "bic")
     )
     return Plotted(proposed, rivals, aic, bic)
@@ -152,18 +199,22 @@ def figure(results: Sequence[Audit], narrow: bool = False) -> Figure:
     points = [plotted(each) for each in results]
 
     def draw(ax: Any, part: str, shift: float, marker: str, colour: str, label: str) -> None:
-        pairs = [(x, y + shift) for y, each in enumerate(points) for x in getattr(each, part)]
-        ax.plot(*np.transpose(pairs), marker, color=colour, ms=5, alpha=0.7, mew=0, label=label)
+        xs, ys, edges = np.transpose(
+            [(x, y, edge) for y, each in enumerate(points) for x, edge in getattr(each, part)]
+        )
+        style = {"color": colour, "ms": 5, "alpha": 0.7}
+        ax.plot(xs[edges == 0], ys[edges == 0] + shift, marker, mew=0, label=label, **style)
+        ax.plot(xs[edges == 1], ys[edges == 1] + shift, marker, fillstyle="none", **style)
 
     draw(fits, "rivals", 0.14, "o", PRINTED, "a rival")
     draw(fits, "proposed", -0.14, "D", OURS, "the proposed model")
-    axes(fits, "log-likelihood short of the optimum", "").set_xscale("symlog", linthresh=0.1)
+    axes(fits, "log-likelihood short of our refit", "").set_xscale("symlog", linthresh=0.1)
     fits.set_xlim(-0.02, 250)
     fits.xaxis.set_major_formatter("{x:g}")
     draw(textbook, "aic", -0.14, "s", "black", "AIC")
     draw(textbook, "bic", 0.14, "^", DATA_COLOUR, "BIC")
     axes(textbook, "← proposed model better      textbook law better →", "")
-    reach = 1.1 * max(abs(x) for each in points for x in (*each.aic, *each.bic))
+    reach = 1.1 * max(abs(x) for each in points for x, _ in (*each.aic, *each.bic))
     textbook.set_xlim(-reach, reach)
     textbook.axvline(0, color=DATA_COLOUR, linewidth=0.8)
     for ax in (fits, textbook):

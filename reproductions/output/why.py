@@ -109,6 +109,8 @@ def why(result: Audit, place: Place, folder: Path) -> str:
 
 
 def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]:
+    if cell.quantity:
+        yield "what it is", cell.quantity
     yield "printed", cell.printed
     if cell.verdict in (CONSTANT, UNCHECKED):
         yield "verdict", sheet.reason_for(cell)

@@ -15,7 +15,7 @@ def regenerated(right: bool) -> Figure:
     """Tables 2 to 5 against their own random numbers, through the `right` function or the wrong one."""
     cells = sampling.regenerated_cells()
     ours = cells.right if right else cells.regenerated
-    heading = "The right quantile function" if right else "The misbracketed one"
+    heading = "The right quantile function" if right else "The wrong one"
     ax = evidence.panel("recomputed", "printed", heading)
     colour = evidence.OURS if right else evidence.PRINTED
     ax.plot(ours, cells.printed.astype(float), ".", color=colour, markersize=4, alpha=0.6)
@@ -37,7 +37,7 @@ def regenerated_rows(name: str, size: int) -> pd.DataFrame:
             "α, λ, θ": "{:g}, {:g}, {:g}".format(*each.setting),
             "statistic": each.column.split()[0].replace("sd", "SD"),
             "printed": each.printed,
-            "misbracketed function": beside(each.regenerated, each.printed),
+            "wrong function": beside(each.regenerated, each.printed),
             "right function": beside(each.right, each.printed),
         }
         for each in cells.itertuples()
@@ -53,8 +53,12 @@ def two_data_sets(result: Audit) -> Figure:
         ("12", evidence.THIRD, "s", "on the bearings"),
         ("13-floods", evidence.OURS, "o", "on the floods"),
     ):
-        values = [result.rows[name, each].check.fit.loglik for each in labels]
+        checks = [result.rows[name, each].check for each in labels]
+        values = [each.fit.loglik for each in checks]
         ax.plot(values, labels, marker, color=colour, markersize=4, label=label)
+        for each in (each for each in checks if each.is_edge_fit):
+            place = (each.fit.loglik, each.label)
+            ax.annotate("(edge)", place, (-6, -2), textcoords="offset points", ha="right", size=8)
     values = [float(cell.printed) for cell in printed]
     ax.plot(values, labels, "o", color=evidence.PRINTED, ms=8, fillstyle="none", label="as printed")
     ax.invert_yaxis()

@@ -39,8 +39,8 @@ def _caption() -> str:
     printed, bearings, floods = _other_data().values()
     return (
         f"Table 13 is captioned as the {_BEARINGS.sample.n} ball bearings, but was computed on "
-        f"{_FLOODS.sample.n} flood discharges: EE's log-likelihood is printed as {printed:.4f}, which is "
-        f"{floods:.4f} on the floods and {bearings:.4f} on the bearings."
+        f"{_FLOODS.sample.n} flood discharges: EE's log-likelihood is printed as {printed:.4f}, and a refit "
+        f"gives {floods:.4f} on the floods but {bearings:.4f} on the bearings."
     )
 
 
@@ -67,7 +67,7 @@ FINDINGS = [
         "and Balakrishnan's transformation, and we judge them as such.",
         _plain,
     ),
-    sampling.MISBRACKETED,
+    sampling.WRONG_QUANTILE,
     stray_factor.finding,
     four_significant_digits.finding,
     matrices.ASYMMETRIC,

@@ -1,6 +1,7 @@
 """The proposed model's covariance and correlation matrices, and its intervals."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,11 @@ from reproductions.engine.paper.verdicts import Cell
 from reproductions.tiihlel.tables import table
 
 Z = 1.959964
+_QUANTITIES = {
+    "correlation": "the correlation of {} with {}",
+    "covariance": "the covariance of {} with {}",
+    "intervals": "the {1} end of the interval for {0}",
+}
 _SIDES = {"lower": -1, "upper": 1}
 
 
@@ -104,9 +110,8 @@ def _judge(name: str, application: str, rows: Rows) -> list[Cell]:
             own = [Explanation(damaged_copy.finding, _lost_sign), one_standard_error]
             if kind != "intervals":
                 own.append(Explanation(ASYMMETRIC, partial(_asymmetric, matrix[column][symbol])))
-            found.append(
-                judge(_case(row, kind, symbol, column, printed), name, symbol, column, own)
-            )
+            cell = judge(_case(row, kind, symbol, column, printed), name, symbol, column, own)
+            found.append(replace(cell, quantity=_QUANTITIES[kind].format(symbol, column)))
     return found
 
 

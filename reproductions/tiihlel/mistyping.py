@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from reproductions.engine.paper.printed import Printed
-from reproductions.tiihlel.regeneration import SETTINGS, Setting, misbracketed, summary, uniforms
+from reproductions.tiihlel.regeneration import SETTINGS, Setting, summary, uniforms, wrong_quantile
 
 # A mistyped parameter may be any number of two significant digits from 0.10 to 9.9. With the other
 # three at the tables' own values, that makes 23,040 settings.
@@ -46,7 +46,7 @@ def mistyped_setting(draws: str, mean: Printed, median: Printed, sd: Printed) ->
     for mistyped in range(len(grid)):
         axes = [TYPED_VALUES if j == mistyped else values for j, values in enumerate(grid)]
         crossed: list[Any] = [axis[..., None] for axis in np.ix_(*axes)]
-        samples = misbracketed(u, Setting(*crossed))
+        samples = wrong_quantile(u, Setting(*crossed))
         means = samples.mean(axis=-1)
         for index in np.argwhere((low <= means) & (means <= high)):
             found = summary(samples[tuple(index)])

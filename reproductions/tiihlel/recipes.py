@@ -10,12 +10,12 @@ from reproductions.tiihlel.regeneration import DRAWS, SEED, Setting
 
 _QUANTILES = {
     "ours:": "((1 - (u/(2 - u))^(1/(alpha*lam)))^(-1/theta) - 1)/beta",
-    "misbracketed:": "(u/(2 - u))^(1/lam)*((1 - u^(1/alpha))^(-1/theta)/beta - 1)",
+    "as the paper drew it:": "(u/(2 - u))^(1/lam)*((1 - u^(1/alpha))^(-1/theta)/beta - 1)",
 }
 
 
 def _of_sample(_: Rows, cell: Cell) -> Recipe:
-    """Our value at the cell's own label, and the misbracketed one at the setting that gives it."""
+    """Our value at the cell's own label, and the wrong function's at the setting that gives it."""
     statistic, beta = cell.column.split()[0], float(cell.column.split("=")[1])
     own = sampling.Source(sampling.SAMPLES[cell.table][0], sampling.setting_of(cell.row, beta))
     sources = (own, sampling.sources(cell.table)[cell.row, beta] or own)

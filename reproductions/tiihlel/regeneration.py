@@ -36,7 +36,7 @@ def uniforms(draws: str) -> Array:
     return runif(SEED, DRAWS[draws].stop)[DRAWS[draws]]
 
 
-def misbracketed(u: Array, setting: Setting) -> Array:
+def wrong_quantile(u: Array, setting: Setting) -> Array:
     """The right one is ((1 − (u / (2 − u))^(1/αλ))^(−1/θ) − 1) / β."""
     alpha, lam, theta, beta = setting
     return (u / (2 - u)) ** (1 / lam) * ((1 - u ** (1 / alpha)) ** (-1 / theta) / beta - 1)
@@ -50,10 +50,13 @@ def summary(x: Array) -> Array:
 
 
 @cache
-def regenerated(draws: str) -> dict[Setting, dict[str, float]]:
+def regenerated(draws: str, setting: Setting) -> dict[str, float]:
+    found = _on_the_grid(draws).get(setting) or summary(wrong_quantile(uniforms(draws), setting))
+    return dict(zip(STATISTICS, map(float, found), strict=True))
+
+
+@cache
+def _on_the_grid(draws: str) -> dict[Setting, list[float]]:
     u = uniforms(draws)
-    found = summary(np.array([misbracketed(u, setting) for setting in SETTINGS]))
-    return {
-        setting: dict(zip(STATISTICS, values, strict=True))
-        for setting, values in zip(SETTINGS, found.tolist(), strict=True)
-    }
+    found = summary(np.array([wrong_quantile(u, setting) for setting in SETTINGS]))
+    return dict(zip(SETTINGS, found.tolist(), strict=True))

@@ -6,6 +6,7 @@ take any of the tables' settings, but two of its cells must then agree on which.
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from math import nan
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -15,8 +16,14 @@ from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.declaration import Finding
 from reproductions.engine.paper.printed import Printed
 from reproductions.engine.paper.verdicts import Cell
+from reproductions.tiihlel.mistyping import (
+    mistyped_setting,
+    with_point_restored,
+    without_stray_digit,
+)
 from reproductions.tiihlel.regeneration import (
     SEED,
+    SETTINGS,
     STATISTICS,
     Setting,
     regenerated,
@@ -37,11 +44,18 @@ class Source(NamedTuple):
 
     @property
     def values(self) -> dict[str, float]:
-        return regenerated(self.draws)[self.setting]
+        return regenerated(self.draws, self.setting)
+
+    def statistic_of(self, printed: Printed, own: str = "") -> str | None:
+        """The statistic that prints so: the cell's `own`, or else another, as neighbours change places."""
+        readings = with_point_restored(printed)
+        given = [
+            name for name, value in self.values.items() if any(r.holds(value) for r in readings)
+        ]
+        return own if own in given else next(iter(given), None)
 
     def gives(self, printed: Printed) -> bool:
-        """In any column, because neighbours sometimes change places."""
-        return printed.legible and any(map(printed.holds, self.values.values()))
+        return self.statistic_of(printed) is not None
 
 
 def setting_of(label: str, beta: float) -> Setting:
@@ -82,11 +96,17 @@ def source_of(name: str, label: str, beta: float, block: list[Printed]) -> Sourc
         given = sum(map(source.gives, block))
         return given, given and sum(map(source.gives, twin)), source.setting == own
 
-    best = max(
-        (Source(draws, setting) for draws in SAMPLES[name] for setting in regenerated(draws)),
-        key=score,
+    best = max((Source(draws, each) for draws in SAMPLES[name] for each in SETTINGS), key=score)
+    if sum(score(best)[:2]) > 1:
+        return best
+    # Tables 2 and 4 print three statistics in a block, which are enough to find a mistyped parameter.
+    three = block if len(block) == 3 else twin
+    found = (
+        Source(draws, setting)
+        for draws in SAMPLES[name]
+        if (setting := mistyped_setting(draws, *three))
     )
-    return best if sum(score(best)[:2]) > 1 else None
+    return next((each for each in found if all(map(each.gives, block))), None)
 
 
 @cache
@@ -126,45 +146,71 @@ def regenerated_cells() -> pd.DataFrame:
     )
 
 
-def tally() -> dict[str, Any]:
+class Tally(NamedTuple):
+    """Counts of cells. Each from the second to the fourth is a part of the one before it."""
+
+    legible: int
+    after_search: int
+    as_own_statistic: int
+    as_labelled: int
+    from_twenty: int
+    mistyped: int
+
+
+def tally() -> Tally:
     cells = [
-        (source, setting_of(*key))
+        (printed, column.split()[0], source, Source(SAMPLES[name][0], setting_of(*key)))
         for name in SAMPLES
         for key, source in sources(name).items()
-        for printed in _blocks(name)[key].values()
-        if source and source.gives(printed)
+        for column, printed in _blocks(name)[key].items()
+        if printed.legible
     ]
-    legible = [
-        cell.legible
-        for name in SAMPLES
-        for block in _blocks(name).values()
-        for cell in block.values()
+    given = [
+        (source, statistic == own, source == labelled)
+        for printed, own, source, labelled in cells
+        if source and (statistic := source.statistic_of(printed, own))
     ]
-    return {
-        "legible cells": sum(legible),
-        "regenerated": len(cells),
-        "under their own label": sum(source.setting == own for source, own in cells),
-        "from a sample of 20, where the caption says 10": sum(
-            source.draws == _SMALL[1] for source, _ in cells
-        ),
-    }
-
-
-def _summary() -> str:
-    legible, given, *_ = tally().values()
-    return (
-        f"The samples were drawn through a misbracketed quantile function, which with R's "
-        f"set.seed({SEED}) gives {given} of the {legible} legible cells to their printed digits."
+    return Tally(
+        len(cells),
+        len(given),
+        sum(is_own for _, is_own, _ in given),
+        sum(is_own and is_labelled for _, is_own, is_labelled in given),
+        sum(source.draws == _SMALL[1] for source, *_ in given),
+        sum(source.setting not in SETTINGS for source, *_ in given),
     )
 
 
-MISBRACKETED = Finding(
+def _evidence() -> dict[str, Any]:
+    labels = (
+        "legible cells",
+        "given by some setting, as one of the five statistics",
+        "of those, given as their own statistic",
+        "of those, given by their own label and sample size",
+        "given by a sample of 20, where the caption says 10",
+        "given by a setting with one parameter that no label has",
+    )
+    return dict(zip(labels, tally(), strict=True))
+
+
+def _summary() -> str:
+    found = tally()
+    return (
+        f"The samples were drawn through a wrong quantile function. With R's set.seed({SEED}), it gives "
+        f"{found.as_labelled} of the {found.legible} legible cells just as they are labelled. After a "
+        f"search over the tables' {len(SETTINGS)} settings and R's random numbers, it gives "
+        f"{found.as_own_statistic} as their own statistic, and {found.after_search} as one of the five."
+    )
+
+
+WRONG_QUANTILE = Finding(
     "misbracketed-quantile",
-    "The samples came from a misbracketed quantile function",
+    "The samples came from a wrong quantile function",
     f"With u from R's set.seed({SEED}), the samples are (u/(2 − u))^(1/λ) · "
-    "((1 − u^(1/α))^(−1/θ)/β − 1), which can be negative. Most cells stand under a neighbouring "
-    "row's label; our copy's labels are damaged, so that may not be the authors' doing.",
-    tally,
+    "((1 − u^(1/α))^(−1/θ)/β − 1), which can be negative. It multiplies two parts that should be "
+    "composed, and it divides by β before it subtracts 1. We searched for the setting behind each "
+    "block of cells, and found the draws of the samples of 20 by a search too. Most cells stand under "
+    "a neighbouring row's label; our copy's labels are damaged, so that may not be the authors' doing.",
+    _evidence,
     "paper",
     _summary,
 )
@@ -175,17 +221,26 @@ def outcome(printed: Printed, statistic: str, source: Source | None) -> tuple[st
     if not printed.legible:
         return "illegible", "damaged-copy", ""
     if source is None:
-        return "unexplained", "", "no setting gives its block"
-    if source.gives(printed):
-        return "erratum", MISBRACKETED.key, f"R's {source.draws} draws, at {source.setting}"
+        return (
+            "unexplained",
+            "",
+            "no setting that we tried gives this cell together with its neighbours",
+        )
+    if given := source.statistic_of(printed, statistic):
+        other = f"the {given} of " * (given != statistic)
+        return (
+            "erratum",
+            WRONG_QUANTILE.key,
+            f"{other}R's {source.draws} draws, at {source.setting}",
+        )
     value = source.values[statistic]
     if value < 0 and printed.holds(-value):
-        return (
-            "illegible",
-            "damaged-copy",
-            "regenerated but for a minus sign, which our copy often loses",
-        )
-    return "unexplained", "", f"the rest of its block implies {value:.7g}"
+        note = "the wrong function gives it but for a minus sign, which our copy often loses"
+        return "illegible", "damaged-copy", note
+    if shorter := without_stray_digit(printed, value):
+        note = f"the wrong function gives {shorter}, so our scan seems to have added a digit"
+        return "illegible", "damaged-copy", note
+    return "unexplained", "", f"the sample that gives its neighbours gives {value:.7g} here"
 
 
 def _judged(name: str) -> Iterator[Cell]:
@@ -205,7 +260,7 @@ def _judged(name: str) -> Iterator[Cell]:
                 refit=right,
                 note=note,
                 severity=severity * (verdict == "erratum"),
-                right=right,
+                right=right if verdict == "erratum" else nan,
             )
 
 

@@ -17,7 +17,7 @@ from reproductions.engine.explanations.judging import judge
 from reproductions.engine.paper.printed import Printed
 from reproductions.extended_ghn import bootstrap, corrected
 from reproductions.extended_ghn.tables import BIASES, RESAMPLES
-from reproductions.tiihlel import regeneration, sampling
+from reproductions.tiihlel import mistyping, regeneration, sampling
 from reproductions.tiihlel.tables import four_significant_digits, table
 from tests.support.audits import PAPERS
 
@@ -354,6 +354,35 @@ def test_the_regenerated_samples_give_no_other_numbers():
     source = sampling.Source("first 10", regeneration.Setting(5, 0.5, 0.5, 2))
     assert sampling.outcome(Printed("40.1796"), "mean", source)[0] == "erratum"
     assert sampling.outcome(Printed("40.1799"), "mean", source)[0] == "unexplained"
+
+
+def test_the_count_of_regenerated_cells_says_how_much_was_searched():
+    found = sampling.tally()
+    assert found.as_labelled == 116 < found.as_own_statistic < found.after_search <= found.legible
+    assert all(str(many) in sampling.WRONG_QUANTILE.summary() for many in found[:4])
+
+
+def test_a_mistyped_parameter_needs_three_cells_and_then_gives_two_more(r_peers):
+    label = "alpha=0.5 lambda=5 theta=0.5"
+    cells = [table("4").rows[label][f"{each} beta=2"] for each in ("mean", "median", "sd")]
+    setting = mistyping.mistyped_setting("first 100", *cells)
+    assert setting == (0.5, 5, 0.55, 2)
+    script = """shape <- function(a, l, t, b) {
+      set.seed(1234)
+      u <- runif(100)
+      x <- (u / (2 - u))^(1 / l) * ((1 - u^(1 / a))^(-1 / t) / b - 1)
+      z <- (x - mean(x)) / sqrt(mean((x - mean(x))^2))
+      c(mean(z^3), mean(z^4) - 3)
+    }"""
+    unused = [table("5").rows[label][f"{each} beta=2"] for each in ("skewness", "kurtosis")]
+    assert all(map(Printed.holds, unused, bridge.call(script, "shape", *setting)))
+    assert mistyping.mistyped_setting("first 100", cells[0], Printed("-0.1858"), cells[2]) is None
+
+
+def test_a_stray_digit_is_our_scans_only_if_the_rest_is_right():
+    assert mistyping.without_stray_digit(Printed("93.57583"), 93.57532) == "93.5753"
+    assert mistyping.without_stray_digit(Printed("93.57584"), 93.57532) is None
+    assert mistyping.without_stray_digit(Printed("93.5783"), 93.573) is None
 
 
 def test_the_corrected_tables_follow_the_closed_form():

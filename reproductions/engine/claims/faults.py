@@ -21,6 +21,7 @@ class Fault(NamedTuple):
     severity: str
     cells: int
     evidence: str
+    caveat: str = ""
 
 
 def gravity(severity: str) -> int:
@@ -88,7 +89,7 @@ def _fault(finding: Finding, cells: list[Cell]) -> Fault:
     tables, rows = (
         list(dict.fromkeys(getattr(cell, part) for cell in cells)) for part in ("table", "row")
     )
-    where = f"{gravest.row}'s {gravest.column} is printed as {gravest.printed}"
+    where = f"{gravest.name} is printed as {gravest.printed}"
     right = f" for {beside(gravest.right, gravest.printed)}" if np.isfinite(gravest.right) else ""
     evidence = (
         finding.summary()
@@ -102,6 +103,7 @@ def _fault(finding: Finding, cells: list[Cell]) -> Fault:
         gravest.severity,
         len(cells),
         evidence,
+        " ".join(dict.fromkeys(cell.caveat for cell in cells if cell.caveat)),
     )
 
 

@@ -1,5 +1,6 @@
 """A paper's formula as printed, set beside the library's value."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ class Checked(NamedTuple):
     as_printed: float
     library: float
     correction: str
+    slip: str = ""
 
 
 def over(
@@ -33,6 +35,7 @@ def over(
     library: Callable[[Any], Any],
     printed: Callable[[Any, bool], Any],
     correction: str = "",
+    slip: str = "",
 ) -> Formula:
     """A formula with one row of values for each point, since a wrong correction may suit one."""
     return Formula(
@@ -40,6 +43,7 @@ def over(
         lambda: [library(point) for point in points],
         lambda fix: [printed(point, fix) for point in points],
         correction,
+        slip=slip,
     )
 
 
@@ -68,7 +72,16 @@ def check(formula: Formula) -> Checked:
         if formula.correction and _agree(formula.printed(True), truth)
         else "unexplained"
     )
-    return Checked(formula.label, verdict, value[worst], truth[worst], formula.correction)
+    return Checked(
+        formula.label, verdict, value[worst], truth[worst], formula.correction, formula.slip
+    )
+
+
+def shared_slips(found: Sequence[Checked]) -> str:
+    """A sentence on the misprints that are one slip repeated. It is empty if there are none."""
+    counts = Counter(each.slip for each in found if each.slip and each.verdict == "misprinted")
+    parts = [f"{many} are {slip}" for slip, many in counts.items() if many > 1]
+    return f"Among the misprints, {', and '.join(parts)}." * bool(parts)
 
 
 def _spread(sums: list[float]) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.edges import course_to_edge
-from reproductions.engine.paper.application import Application, with_caveat
+from reproductions.engine.paper.application import Application
 from reproductions.engine.paper.declaration import Finding
 from reproductions.engine.paper.headers import DISTANCES
 from reproductions.engine.paper.printed import Printed
@@ -56,14 +56,21 @@ class Ranking(NamedTuple):
     edges: Mapping[str, str]
 
     @property
+    def remark(self) -> str:
+        """Sentences on any tie for the first place, and any refit there that stopped at an edge."""
+        is_tied = bool(self.ties) and self.refit_best == self.proposed
+        sentences = [f"{self.proposed} is level with {', '.join(self.ties)}."] * is_tied
+        sentences += [
+            f"The refit of {label} stopped at an edge."
+            for label in dict.fromkeys([self.proposed, self.refit_best])
+            if label in self.edges
+        ]
+        return " ".join(sentences)
+
+    @property
     def evidence(self) -> str:
-        """The best models, with any tie, and any refit among them that stopped at an edge."""
-        parts = [f"printed best: {self.printed_best}", f"refitted best: {self.refit_best}"]
-        if self.ties and self.refit_best == self.proposed:
-            parts.append(f"level with {', '.join(self.ties)}")
-        if self.proposed in self.edges:
-            parts.append(f"the refit of {self.proposed} stopped at an edge")
-        return "; ".join(parts)
+        best = f"printed best: {self.printed_best}; refitted best: {self.refit_best}"
+        return f"{best}. {self.remark}" if self.remark else best
 
     @property
     def overtaken(self) -> str:
@@ -266,4 +273,4 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim | Non
     has_several = len({each.proposed for each in claimed}) > 1
     winner = "On each criterion, the printed winner" if has_several else "The printed winner"
     text = f"{application.proposed or winner} fits {application.data_name} best (Table {application.name})"
-    return Claim(text, verdict, with_caveat(" ".join(sentences), application.caveat))
+    return Claim(text, verdict, " ".join(sentences), application.caveat)

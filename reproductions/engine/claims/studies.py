@@ -121,7 +121,7 @@ def shrinking_claim(table: pd.DataFrame, text: str, measures: Sequence[str]) -> 
 
     Only those measures decide. If none fails but some cannot be judged, the verdict is withheld.
     """
-    outcomes, unclear = [], []
+    outcomes, unclear = list[bool | None](), []
     for (design, method, parameter), rows in table.sort_values("n").groupby(
         ["design", "method", "parameter"]
     ):

@@ -37,12 +37,18 @@ class Score(NamedTuple):
 
 
 class Yardstick(NamedTuple):
-    """`proposed` counts only the parameters that can be identified. `textbook` is best first."""
+    """`proposed` counts only the parameters that can be identified. `textbook` is best first.
+
+    Attributes:
+        caveat: Sentences on what limits the comparison, each with a space before it.
+        at_edge: Whether the proposed model's refit stopped at an edge.
+    """
 
     table: str
     proposed: Score
     textbook: list[Score]
     caveat: str
+    at_edge: bool = False
 
     def best(self, criterion: str) -> Score:
         return min(self.textbook, key=lambda score: getattr(score, criterion))
@@ -86,6 +92,7 @@ def yardstick(check: RowCheck) -> Yardstick | None:
         Score(check.label, found.aic, found.bic),
         scores,
         remark,
+        check.is_edge_fit,
     )
 
 

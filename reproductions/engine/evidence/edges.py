@@ -12,6 +12,7 @@ from reproductions.engine.evidence.row import RowCheck
 LEVELLED_OFF = 0.1
 
 
+@np.errstate(all="ignore")
 def course_to_edge(check: RowCheck) -> str:
     """A clause, in the row's own symbols, that says why an edge fit has no best estimate.
 

@@ -27,11 +27,6 @@ def caveat_of(data_name: str) -> str:
     return datasets.info(data_name).unverified if data_name in datasets.names() else ""
 
 
-def with_caveat(text: str, caveat: str) -> str:
-    """The text followed by the caveat, if there is one."""
-    return f"{text} {caveat}".strip()
-
-
 @dataclass(frozen=True)
 class Application:
     """Models fitted to one data set, and the tables that print the results.

@@ -15,7 +15,8 @@ from reproductions.engine.paper.verdicts import Cell, Claim
 class Formula:
     """`printed` takes whether to apply `correction`; `partial_sum` takes a number of terms.
 
-    With neither, the formula cannot be read.
+    With neither, the formula cannot be read. Formulas whose only fault is one and the same have the
+    same `slip`, which names it.
     """
 
     label: str
@@ -23,6 +24,7 @@ class Formula:
     printed: Callable[[bool], Any] | None = None
     correction: str = ""
     partial_sum: Callable[[int], Any] | None = None
+    slip: str = ""
 
 
 @dataclass(frozen=True)

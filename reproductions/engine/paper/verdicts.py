@@ -84,6 +84,7 @@ class Cell:
         at_edge: Whether the refit has no best estimate, and stopped on the way to a limit.
         caveat: What a reader must know about the data on which the verdict rests.
         margin: For a random number, how far Monte Carlo error may put it from ours.
+        quantity: What the number is, where its row and its header alone would mislead.
     """
 
     table: str
@@ -103,12 +104,19 @@ class Cell:
     caveat: str = ""
     in_r: InR = field(default_factory=InR)
     margin: float = 0.0
+    quantity: str = ""
+
+    @property
+    def name(self) -> str:
+        """The number as the subject of a sentence."""
+        return self.quantity or f"{self.row}'s {self.column}"
 
 
 class Claim(NamedTuple):
     text: str
     verdict: str
     evidence: str
+    caveat: str = ""
 
 
 def overall(outcomes: Iterable[bool | None]) -> str:

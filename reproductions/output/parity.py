@@ -1,0 +1,85 @@
+"""Where R differs from us, in words, and with the cells in which it does."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import isclose
+
+import pandas as pd
+
+from pylife.reports.headings import heading
+from reproductions.engine.audit import Audit
+from reproductions.output.sheet import Sheet
+
+_SENTENCES = {
+    "agrees": "R agrees on {} of the values that we compared.",
+    "r-rounding": "On {}, R's own rounding error explains the difference.",
+    "r-series": "On {}, R cuts the series for the p-value short.",
+    "r-stops": "R stopped with an error in {} of its runs.",
+    "irregular": "In {} comparisons, R's standard errors are too rough to be set beside ours.",
+    "DISAGREES": "On {}, R disagrees and we know no cause.",
+}
+
+
+def in_words(counts: Mapping[str, int]) -> str:
+    """The number of comparisons with each outcome, as sentences."""
+    return " ".join(_SENTENCES[name].format(many) for name, many in counts.items() if many)
+
+
+def reasons(result: Audit) -> pd.DataFrame:
+    """A line for each printed row and each reason why R's values in it are not ours.
+
+    It lists the cells that the tables mark, which are those where the difference shows in the digits.
+    """
+    return pd.DataFrame(_reasons(result), columns=["table", "row", "columns", "why R differs"])
+
+
+def _reasons(result: Audit) -> Iterator[tuple[str, str, str, str]]:
+    for name in result.tables:
+        sheet = Sheet(result, name)
+        for label, lines in sheet.lines.items():
+            marks = [(c, entry.mark) for line in lines for c, entry in line.entries.items()]
+            for reason in (each for each in sheet.reasons if each.mark.kind == "R"):
+                columns = dict.fromkeys(column for column, mark in marks if mark == reason.mark)
+                figures = [
+                    f" Here {text}."
+                    for text, cells in reason.details.items()
+                    if any(cell.row == label for cell in cells)
+                ]
+                if columns:
+                    yield name, label, ", ".join(columns), reason.text + "".join(figures)
+
+
+def arbitrated(results: Sequence[Audit]) -> pd.DataFrame:
+    """Each row's largest rounding error in R, and then the largest error of its K-S series."""
+    table = pd.DataFrame(row for result in results for row in _arbitrated(result))
+    table["gap"] = (table.R - table["60 digits"]).abs().fillna(float("inf"))
+    table = table.sort_values("gap", ascending=False, kind="stable")
+    rounding, series = (table[table.outcome == name] for name in ("r-rounding", "r-series"))
+    largest = pd.concat([rounding.drop_duplicates(["paper", "table", "row"]), series.head(1)])
+    return largest.drop(columns=["gap", "outcome"])
+
+
+def _arbitrated(result: Audit) -> Iterator[dict[str, object]]:
+    for (table, label), comparisons in result.parity.items():
+        check = result.rows[table, label].check
+        places = {
+            "printed": "printed estimates",
+            "refit": "our refit" + " (edge)" * check.is_edge_fit,
+        }
+        for each in comparisons:
+            if each.outcome not in ("r-rounding", "r-series"):
+                continue
+            # R is asked at the refit that was recorded, and a search may since have ended elsewhere
+            # on the way to an edge. A value from there must not be shown as today's refit.
+            now = getattr(check.fit.goodness, each.quantity)
+            if each.place == "printed" or isclose(each.ours, now, rel_tol=1e-5):
+                yield {
+                    "paper": result.paper.acronym,
+                    "table": table,
+                    "row": label,
+                    "statistic": heading(each.quantity).text,
+                    "at": places[each.place],
+                    "ours": each.ours,
+                    "60 digits": each.exact,
+                    "R": each.r,
+                    "outcome": each.outcome,
+                }
