@@ -18,6 +18,7 @@ sphinx:
   local_extensions:
     offline: _ext
     citations: _ext
+    parallel: _ext
   config:
     html_math_renderer: mathml
     html_title: pylife

@@ -22,7 +22,7 @@ OUTCOMES = {
         f"within {TOLERANCE:g} (relative above 1), or {SE_TOLERANCE:.0%} for a standard error; "
         "for an optimum, R's is no better"
     ),
-    "r-rounding": "high precision confirms our value; R's ordinary floating point loses that many digits here",
+    "r-rounding": "high precision confirms our value; R loses that many digits to rounding error",
     "r-series": "high precision confirms our value; R cuts the series for the KS p-value short",
     "r-stops": "goodness.fit raised an error",
     "irregular": (

@@ -19,7 +19,8 @@ from reproductions.engine.paper.verdicts import Cell, Claim
 from reproductions.output import frames, html
 from reproductions.output.figures import fitted_figure
 from reproductions.output.overview import fault_counts
-from reproductions.output.pages import Shown, audited, folded, picture, provenance
+from reproductions.output.pages import Shown, folded, picture, provenance
+from reproductions.output.shared_audits import audited
 from reproductions.output.sheet import EDGE
 from reproductions.output.wording import DATA_NAMES, listing, readable, to
 

@@ -3,16 +3,11 @@
 import base64
 import io
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
-import reproductions
-from reference.source import Source
-from reproductions.engine import expectations
-from reproductions.engine.audit import Audit, audit
 from reproductions.output import html
 from reproductions.output.wording import readable_html
 
@@ -80,12 +75,3 @@ def provenance(stamp: dict[str, Any]) -> Markup:
     return Markup("<p><small>Recorded by <code>{}</code>{}, with seed {}; {}.</small></p>").format(
         stamp["command"], machine, stamp["seed"], versions
     )
-
-
-@cache
-def audited(name: str) -> Audit:
-    """A built-in paper, judged now. The book is not built from verdicts that the tests would reject."""
-    result = audit(reproductions.load(name), Source.find())
-    if problems := result.r_problems + expectations.departures(result):
-        raise ValueError(f"These results depart from those expected: {'; '.join(problems)}")
-    return result

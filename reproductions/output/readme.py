@@ -10,7 +10,8 @@ from pylife.files.strict_json import to_json
 from reproductions.engine.audit import Audit
 from reproductions.output import overview
 from reproductions.output.diff import diff
-from reproductions.output.pages import DRAWN_DPI, audited
+from reproductions.output.pages import DRAWN_DPI
+from reproductions.output.shared_audits import judged
 
 FIGURE = Path("book/overview.png")
 # The paper whose diff is shown, and how many of its lines.
@@ -38,7 +39,7 @@ def refreshed(readme: str, results: Sequence[Audit]) -> str:
 
 
 if __name__ == "__main__":
-    found, path = [audited(name) for name in reproductions.PAPERS], Path("README.md")
+    found, path = judged(reproductions.PAPERS), Path("README.md")
     write_whole(path, refreshed(path.read_text(encoding="utf-8"), found))
     # The picture carries its points, so that a test can tell when it is out of date.
     points = to_json([overview.plotted(each) for each in found])

@@ -32,6 +32,7 @@ SETTINGS = [
 ]
 
 
+@cache
 def uniforms(draws: str) -> Array:
     return runif(SEED, DRAWS[draws].stop)[DRAWS[draws]]
 
@@ -51,12 +52,12 @@ def summary(x: Array) -> Array:
 
 @cache
 def regenerated(draws: str, setting: Setting) -> dict[str, float]:
-    found = _on_the_grid(draws).get(setting) or summary(wrong_quantile(uniforms(draws), setting))
-    return dict(zip(STATISTICS, map(float, found), strict=True))
+    found = summary(wrong_quantile(uniforms(draws), setting))
+    return dict(zip(STATISTICS, found.tolist(), strict=True))
 
 
 @cache
-def _on_the_grid(draws: str) -> dict[Setting, list[float]]:
+def at_every_setting(draws: str) -> Array:
+    """A row of `STATISTICS` for each of the `SETTINGS`."""
     u = uniforms(draws)
-    found = summary(np.array([wrong_quantile(u, setting) for setting in SETTINGS]))
-    return dict(zip(SETTINGS, found.tolist(), strict=True))
+    return summary(np.array([wrong_quantile(u, setting) for setting in SETTINGS]))

@@ -9,6 +9,7 @@ from functools import cache, partial
 from math import nan
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 import pylife
@@ -26,6 +27,7 @@ from reproductions.tiihlel.regeneration import (
     SETTINGS,
     STATISTICS,
     Setting,
+    at_every_setting,
     regenerated,
     summary,
     uniforms,
@@ -88,16 +90,28 @@ def _blocks(name: str) -> dict[tuple[str, float], dict[str, Printed]]:
     return blocks
 
 
+def _cells_given(draws: str, block: list[Printed]) -> list[int]:
+    """For each of the `SETTINGS`, how many of these cells its sample gives, as any statistic."""
+    values, counts = at_every_setting(draws), np.zeros(len(SETTINGS), int)
+    for cell in block:
+        spans = np.reshape([each.span for each in with_point_restored(cell)], (-1, 2))
+        low, high = spans.T[..., None, None]
+        counts += ((low <= values) & (values <= high)).any(axis=(0, 2))
+    return counts.tolist()
+
+
 def source_of(name: str, label: str, beta: float, block: list[Printed]) -> Source | None:
     """The sample that gives most of a block. The same block of the twin table may be a witness."""
-    twin, own = _blocks(_TWINS[name])[label, beta].values(), setting_of(label, beta)
-
-    def score(source: Source) -> tuple[int, int, bool]:
-        given = sum(map(source.gives, block))
-        return given, given and sum(map(source.gives, twin)), source.setting == own
-
-    best = max((Source(draws, each) for draws in SAMPLES[name] for each in SETTINGS), key=score)
-    if sum(score(best)[:2]) > 1:
+    twin, own = list(_blocks(_TWINS[name])[label, beta].values()), setting_of(label, beta)
+    scores = {
+        Source(draws, setting): (given, given and in_twin, setting == own)
+        for draws in SAMPLES[name]
+        for setting, given, in_twin in zip(
+            SETTINGS, _cells_given(draws, block), _cells_given(draws, twin), strict=True
+        )
+    }
+    best = max(scores, key=scores.__getitem__)
+    if sum(scores[best][:2]) > 1:
         return best
     # Tables 2 and 4 print three statistics in a block, which are enough to find a mistyped parameter.
     three = block if len(block) == 3 else twin
@@ -157,6 +171,7 @@ class Tally(NamedTuple):
     mistyped: int
 
 
+@cache
 def tally() -> Tally:
     cells = [
         (printed, column.split()[0], source, Source(SAMPLES[name][0], setting_of(*key)))
