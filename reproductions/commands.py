@@ -25,6 +25,7 @@ from reproductions.output.diff import diff
 from reproductions.output.starter import write_starter
 
 DEPARTED = 1
+_NEXT_STEPS = "Add --table N to see a table beside our values, or --why ROW COLUMN for one cell."
 
 
 def run(options: Namespace) -> int:
@@ -124,18 +125,21 @@ def _reproduce(options: Namespace, papers: list[Paper], source: Source) -> int:
     folder.prepare(options.out, options.paper, places)
     if options.accept:
         check_writable(*(expectations.path_of(paper.name) for paper in papers))
-    with Pool(options.jobs) as pool, shown_stages() as on_step:
-        results = audit_in(pool, chosen, source, on_step)
-    status = source.describe(recorded=not options.paper)
-    shown = terminal.tables(results) if options.table else ""
-    listed = diff(results, every_fault=options.all or bool(options.table), every_cell=options.all)
-    summary = f"{wrapped(status)}\n\n{shown}{listed}\n"
-    try:
-        written = folder.write(results, options.out, status, options.paper)
-    except Exception:
-        with suppress(OSError):
-            show(summary)
-        raise
+    with Pool(options.jobs) as pool:
+        with shown_stages() as on_step:
+            results = audit_in(pool, chosen, source, on_step)
+        status = source.describe(recorded=not options.paper)
+        shown = terminal.tables(results) if options.table else ""
+        listed = diff(results, options.all or bool(options.table), every_cell=options.all)
+        summary = f"{wrapped(status)}\n\n{shown}{listed}\n"
+        try:
+            written = folder.write(results, options.out, status, options.paper, pool)
+        except Exception:
+            with suppress(OSError):
+                show(summary)
+            raise
+    if not options.table:
+        written += f" {_NEXT_STEPS}"
     show(f"{summary}\n{wrapped(written)}\n")
 
     problems = [problem for result in results for problem in result.r_problems]

@@ -17,7 +17,7 @@ from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.verdicts import Cell, Claim
 from reproductions.output import frames, html
-from reproductions.output.figures import fitted_figure
+from reproductions.output.figures import fitted_figure, refits
 from reproductions.output.overview import fault_counts
 from reproductions.output.pages import Shown, folded, picture, provenance
 from reproductions.output.shared_audits import audited
@@ -174,7 +174,7 @@ class Chapter:
         remarks = [f"Table {each.table}. {each.text}" for each in result.remarks]
         fits = [
             picture(
-                fitted_figure(result, each),
+                fitted_figure(refits(result, each), each.data_name),
                 readable(f"The refits of Table {each.name}. {each.caveat}"),
             )
             for each in self.paper.applications

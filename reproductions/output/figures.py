@@ -36,11 +36,10 @@ def refits(result: Audit, application: Application) -> dict[str, pylife.Fit]:
     }
 
 
-def fitted_figure(result: Audit, application: Application) -> Figure:
-    """Every refit of one table, as densities over the histogram and as cdfs."""
-    fits = refits(result, application)
+def fitted_figure(fits: Mapping[str, pylife.Fit], data_name: str) -> Figure:
+    """The `refits` of one table, as densities over the histogram and as cdfs."""
     figure, (left, right) = grid_figure(2, 2, 4.2)
-    plot = plots.density if application.sample.complete else plots.hazard
+    plot = plots.density if next(iter(fits.values())).data.complete else plots.hazard
     plot(fits, ax=left).get_legend().remove()  # type: ignore[union-attr]
     handles = plots.cdf(fits, ax=right).get_legend_handles_labels()
     right.get_legend().remove()
@@ -49,7 +48,7 @@ def fitted_figure(result: Audit, application: Application) -> Figure:
             *handles, loc="outside lower center", ncols=5, frameon=False, fontsize="small"
         )
     )
-    figure.suptitle(literal(DATA_NAMES.get(application.data_name, application.data_name)))
+    figure.suptitle(literal(DATA_NAMES.get(data_name, data_name)))
     return figure
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from pylife.files.atomic import check_writable, write_together
 from pylife.files.text import decode
 from pylife.reports.tables import as_csv
+from pylife.simulation.pool import Pool
 from reproductions.engine.audit import Audit
 from reproductions.output import frames, html, table_files
 
@@ -48,17 +49,24 @@ def prepare(folder: Path, description: Path | None, tables: Collection[tuple[str
             )
 
 
-def write(results: list[Audit], folder: Path, r_status: str, description: Path | None) -> str:
+def write(
+    results: list[Audit],
+    folder: Path,
+    r_status: str,
+    description: Path | None,
+    pool: Pool | None = None,
+) -> str:
     """Write every file, and delete the tables of an earlier audit. Returns what to tell the user.
 
-    `r_status` says where R's values come from, and `description` is as for `prepare`.
+    `r_status` says where R's values come from, and `description` is as for `prepare`. The report's
+    pictures are drawn in `pool`.
     """
     contents = {folder / name: table(results) for name, table in TABLES.items()}
     report = folder / REPORT
     # A run of the built-in papers never used to write a report, so a user may keep their own there.
     is_users = not description and report.exists() and not _is_ours(report)
     if not is_users:
-        contents[report] = html.report(results, r_status)
+        contents[report] = html.report(results, r_status, pool)
     printed, refit, r = (folder / each for each in table_files.FOLDERS)
     told = (
         f"Wrote {', '.join(map(str, contents))}, and each table under {printed}, {refit} and {r}."

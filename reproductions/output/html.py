@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from pylife.reports.report import Picture, template
 from pylife.reports.tables import grid, shown
+from pylife.simulation.pool import Pool, Task
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.paper.declaration import Finding
@@ -132,32 +133,39 @@ def findings(result: Audit, keyed: bool = True) -> str:
     return part("joined", parts)
 
 
-def report(results: Sequence[Audit], r_status: str) -> str:
-    """One page, with a section for each paper. `r_status` says where R's values come from."""
+def report(results: Sequence[Audit], r_status: str, pool: Pool | None = None) -> str:
+    """One page, with a section for each paper. `r_status` says where R's values come from.
+
+    The pictures are drawn in `pool` while the rest is written.
+    """
+    pictures = [_pictures(each, pool or Pool(1)) for each in results]
+    written = [findings(each) for each in results]
     return template("audit.html", "reproductions.output").render(
         title=results[0].paper.title if len(results) == 1 else f"{len(results)} papers",
         r_status=r_status,
         legend=legend(),
         results=results,
-        sections=[Markup(section(each, len(results) == 1)) for each in results],
+        sections=[
+            Markup(_section(*parts, len(results) == 1))
+            for parts in zip(results, written, pictures, strict=True)
+        ],
     )
 
 
-def section(result: Audit, is_alone: bool) -> str:
-    """One paper's part of the report. Its headings are a level higher if it `is_alone` there."""
-    applications = [
-        each
+def _pictures(result: Audit, pool: Pool) -> dict[str, Task[str]]:
+    """By its caption, the address of the picture of each table's refits."""
+    return {
+        f"The refits of Table {each.name}. {each.caveat}".strip(): pool.submit(
+            Picture.data_uri, Picture("", partial(fitted_figure, fits, each.data_name))
+        )
         for each in result.paper.applications
         if any(table.name in result.tables for table in each.tables)
-    ]
-    pictures = [
-        Picture(
-            f"The refits of Table {each.name}. {each.caveat}".strip(),
-            partial(fitted_figure, result, each),
-        )
-        for each in applications
-        if refits(result, each)
-    ]
+        and (fits := refits(result, each))
+    }
+
+
+def _section(result: Audit, found: str, pictures: dict[str, Task[str]], is_alone: bool) -> str:
+    """One paper's part of the report. Its headings are a level higher if it `is_alone` there."""
     judged = [*result.conclusions.values(), *result.claims]
     return template("paper.html", "reproductions.output").render(
         level=2 if is_alone else 3,
@@ -170,6 +178,6 @@ def section(result: Audit, is_alone: bool) -> str:
         yardsticks=[(each, yardstick(each)) for each in result.yardsticks],
         rankings=frame(ranked, ["note"]) if len(ranked := frames.rankings(result)) else "",
         tables={name: printed_table(result, name) for name in result.tables},
-        findings=findings(result),
+        findings=found,
         pictures=pictures,
     )

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 import pylife
+from pylife.families.law import Law
+from pylife.properties.ageing import distinct_hazard_shapes
 from reproductions.engine.paper.verdicts import Claim, overall
 
 # About this many members of the model are examined on each grid.
@@ -23,10 +25,8 @@ def hazard_claim(model: str, varied: Sequence[str], claimed: Sequence[str], **he
             values = dict(
                 zip(varied, map(np.ravel, np.meshgrid(*[grid] * len(varied))), strict=True)
             )
-            seen, widest = (
-                seen.union(pylife.model(model)(**values, **held).hazard_shape()),
-                max(widest, reach),
-            )
+            seen |= distinct_hazard_shapes(Law(pylife.model(model).structure, values | held))
+            widest = max(widest, reach)
     absent = [shape for shape in claimed if shape not in seen]
     evidence = (
         f"With {', '.join(varied)} each from {1 / widest:g} to {widest:g}, "
