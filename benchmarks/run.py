@@ -5,7 +5,7 @@ import sys
 from benchmarks.harness import record
 from benchmarks.release import beside_release
 
-TURNS = 3
+TURNS = 5
 
 if __name__ == "__main__":
     record("run", beside_release([sys.executable, "-m", "reproductions"], TURNS), ["joblib"])

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import reproductions
@@ -16,7 +17,7 @@ from reference import record
 from reference.bridge import RUnavailable
 from reference.source import Source
 from reproductions.engine import expectations
-from reproductions.engine.audit import Audit, audit_in, record_key
+from reproductions.engine.audit import audit_in, record_key
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.description import read_description
@@ -28,7 +29,7 @@ DEPARTED = 1
 _NEXT_STEPS = "Add --table N to see a table beside our values, or --why ROW COLUMN for one cell."
 
 
-def run(options: Namespace) -> int:
+def run(options: Namespace, pool: Pool) -> int:
     if options.printed and not options.starter:
         raise ValueError("--printed goes with --starter.")
     if options.papers[bool(options.starter) :] and (
@@ -74,15 +75,12 @@ def run(options: Namespace) -> int:
     except RUnavailable as error:
         raise ValueError(str(error)) from None
     if options.why:
-        return _explain(options, papers, source)
-    return _record_r(papers) if options.record_r else _reproduce(options, papers, source)
+        return _explain(options, papers, source, pool)
+    return _record_r(papers) if options.record_r else _reproduce(options, papers, source, pool)
 
 
-def _explain(options: Namespace, papers: list[Paper], source: Source) -> int:
-    def judged(chosen: why.Chosen) -> list[Audit]:
-        with Pool(options.jobs) as pool:
-            return audit_in(pool, chosen, source)
-
+def _explain(options: Namespace, papers: list[Paper], source: Source, pool: Pool) -> int:
+    judged = partial(audit_in, pool, source=source)
     row, column = options.why
     result, place = why.find(_chosen_tables(papers, options.table), row, column, judged)
     status = source.describe(recorded=not options.paper)
@@ -119,25 +117,24 @@ def _chosen_tables(papers: list[Paper], table: str | None) -> list[tuple[Paper, 
     return [(paper, names) for paper, names in chosen if names]
 
 
-def _reproduce(options: Namespace, papers: list[Paper], source: Source) -> int:
+def _reproduce(options: Namespace, papers: list[Paper], source: Source, pool: Pool) -> int:
     chosen = _chosen_tables(papers, options.table)
     places = [(paper.name, name) for paper, names in chosen for name in names or paper.tables]
     folder.prepare(options.out, options.paper, places)
     if options.accept:
         check_writable(*(expectations.path_of(paper.name) for paper in papers))
-    with Pool(options.jobs) as pool:
-        with shown_stages() as on_step:
-            results = audit_in(pool, chosen, source, on_step)
-        status = source.describe(recorded=not options.paper)
-        shown = terminal.tables(results) if options.table else ""
-        listed = diff(results, options.all or bool(options.table), every_cell=options.all)
-        summary = f"{wrapped(status)}\n\n{shown}{listed}\n"
-        try:
-            written = folder.write(results, options.out, status, options.paper, pool)
-        except Exception:
-            with suppress(OSError):
-                show(summary)
-            raise
+    with shown_stages() as on_step:
+        results = audit_in(pool, chosen, source, on_step)
+    status = source.describe(recorded=not options.paper)
+    shown = terminal.tables(results) if options.table else ""
+    listed = diff(results, options.all or bool(options.table), every_cell=options.all)
+    summary = f"{wrapped(status)}\n\n{shown}{listed}\n"
+    try:
+        written = folder.write(results, options.out, status, options.paper, pool)
+    except Exception:
+        with suppress(OSError):
+            show(summary)
+        raise
     if not options.table:
         written += f" {_NEXT_STEPS}"
     show(f"{summary}\n{wrapped(written)}\n")

@@ -1,5 +1,6 @@
 """How a command meets the shell: errors and warnings as lines, and exit codes."""
 
+import gc
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
@@ -26,6 +27,9 @@ def run_command(program: str, arguments: str, commands: str, argv: Sequence[str]
             # Only now is the numerical stack imported, so that --help answers at once.
             status = import_module(commands).run(options)
             show("")
+            if argv is None:
+                # As it exits, Python would spend most of a second looking for garbage.
+                gc.freeze()
             return status
         except BrokenPipeError:
             # The reader has left, as `head` does.

@@ -2,7 +2,7 @@
 
 The workers are those of `workers`: joblib's, which need no fork. They take seconds to import the
 numerical stack, so this process never waits for them. It does the tasks itself, starts workers only
-once the work proves long, and gives them whatever is left when they are ready.
+once the work proves long or it is told to, and gives them whatever is left when they are ready.
 """
 
 import gc
@@ -14,7 +14,7 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
@@ -121,22 +121,21 @@ class Pool:
             self._seconds_here += time.perf_counter() - started
             self._done_here += 1
             expected = self._seconds_here * (1 + len(self._waiting) / self._done_here)
-            if (
-                self._jobs != 1
-                and not self._executor
-                and self._waiting
-                and expected > WORTH_SECONDS
-            ):
-                self._start()
+            if self._waiting and expected > WORTH_SECONDS:
+                self.start(
+                    {str(each.call.func.__module__) for each in self._waiting} - {"__main__"}
+                )
 
-    def _start(self) -> None:
+    def start(self, modules: Iterable[str]) -> None:
+        """Start the workers, unless that is done, and have them import these modules."""
+        if self._jobs == 1 or self._executor:
+            return
         from joblib import cpu_count
         from joblib.externals.loky import ProcessPoolExecutor
 
         self._jobs = self._jobs or min(cpu_count(), USUAL_MOST_JOBS)
         if not (count := min(self._jobs - 1, max(len(self._waiting), USUAL_MOST_JOBS))):
             return
-        modules = sorted({str(task.call.func.__module__) for task in self._waiting} - {"__main__"})
         try:
             with starting_workers() if os.name == "posix" else nullcontext():
                 # A worker that is killed cannot clear away its own temporary files, such as R's.
@@ -144,7 +143,7 @@ class Pool:
                 executor = ProcessPoolExecutor(
                     count,
                     initializer=_prepare,
-                    initargs=(os.getpid(), modules),
+                    initargs=(os.getpid(), sorted(modules)),
                     env={"TMPDIR": self._cleanup.enter_context(scratch)},
                 )
                 self._cleanup.callback(executor.shutdown, kill_workers=True)

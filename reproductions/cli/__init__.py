@@ -9,4 +9,6 @@ if TYPE_CHECKING:
 
 
 def main(argv: "Sequence[str] | None" = None) -> int:
-    return launch("pylife-reproduce", "reproductions.cli.arguments", "reproductions.commands", argv)
+    return launch(
+        "pylife-reproduce", "reproductions.cli.arguments", "reproductions.cli.starting", argv
+    )

@@ -63,7 +63,7 @@ RUNAWAY = Finding(
     "The four-parameter estimates have no mean bias",
     "Many resamples have no finite estimate, so a mean over them measures only where the optimiser "
     "stops. We could not make R stop where the authors' did. These are the runaway refits in each row.",
-    runaways,
+    lambda _: runaways(),
 )
 
 

@@ -46,10 +46,10 @@ def _claims(rows: Rows) -> list[Claim]:
     ]
 
 
-def _second_peaks() -> dict[str, Any]:
+def _second_peaks(rows: Rows) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for each in APPLICATIONS:
-        optima = pylife.fit(each.data, "nhl").optima
+        optima = rows[each.name, "NHL"].check.fit.optima
         for rank, peak in enumerate(optima[optima["where"] == "interior"].itertuples(), 1):
             found |= {
                 f"{each.data_name}, peak {rank}: {name}": getattr(peak, name)

@@ -3,22 +3,17 @@
 from typing import Any
 
 import pylife
-from pylife.estimation.fitting import solve
-
-_AT_AN_EDGE = ("guinea_pigs", "otis_iq")
+from reproductions.engine.evidence.context import Rows
 
 
-def _fit(data: str, model: str) -> pylife.Fit:
-    return pylife.Fit(solve(pylife.Sample(pylife.datasets.load(data)), model))
+def log_logistic_limit(rows: Rows) -> dict[str, Any]:
+    found = {}
+    for check in (rows[table, "OLLGHN"].check for table in ("2", "3")):
+        subject = f"{check.application.data_name}: log-likelihood of"
+        found[f"{subject} OLLGHN (edge)"] = check.fit.loglik
+        found[f"{subject} the log-logistic law"] = pylife.fit(check.sample, "loglogistic").loglik
+    return found
 
 
-def log_logistic_limit() -> dict[str, Any]:
-    return {
-        f"{data}: log-likelihood of {model}": _fit(data, model).loglik
-        for data in _AT_AN_EDGE
-        for model in ("oll-ghn", "loglogistic")
-    }
-
-
-def halfbeak_size() -> dict[str, Any]:
+def halfbeak_size(_: Rows) -> dict[str, Any]:
     return pylife.describe(pylife.datasets.load("halfbeak"))[["n", "mean", "sd"]].to_dict()

@@ -27,7 +27,7 @@ def _claims(rows: Rows) -> list[Claim]:
     ]
 
 
-def _mcdonald_count() -> dict[str, Any]:
+def _mcdonald_count(_: Rows) -> dict[str, Any]:
     toys = APPLICATIONS[0]
     cells = toys.printed("McHL")
     return {

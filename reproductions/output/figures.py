@@ -16,6 +16,8 @@ from reproductions.engine.paper.application import Application
 from reproductions.output.wording import DATA_NAMES
 
 Laws = Mapping[str, pylife.Distribution]
+# About this many fit across a legend, counting each line's sample as eight.
+LEGEND_CHARACTERS = 130
 _FUNCTIONS = {
     "pdf": "density",
     "cdf": "distribution function",
@@ -38,15 +40,18 @@ def refits(result: Audit, application: Application) -> dict[str, pylife.Fit]:
 
 def fitted_figure(fits: Mapping[str, pylife.Fit], data_name: str) -> Figure:
     """The `refits` of one table, as densities over the histogram and as cdfs."""
-    figure, (left, right) = grid_figure(2, 2, 4.2)
+    # The margins are set here, in inches, because an automatic layout would double the time to draw.
+    columns = max(1, min(5, LEGEND_CHARACTERS // (8 + max(map(len, fits)))))
+    below = 0.65 + 0.2 * -(-len(fits) // columns)
+    figure = Figure((9.6, height := 3.5 + below))
+    margins = {"left": 0.09, "right": 0.985, "bottom": below / height, "top": 1 - 0.45 / height}
+    left, right = figure.subplots(1, 2, gridspec_kw=margins | {"wspace": 0.2})
     plot = plots.density if next(iter(fits.values())).data.complete else plots.hazard
     plot(fits, ax=left).get_legend().remove()  # type: ignore[union-attr]
     handles = plots.cdf(fits, ax=right).get_legend_handles_labels()
     right.get_legend().remove()
     unguarded(
-        figure.legend(
-            *handles, loc="outside lower center", ncols=5, frameon=False, fontsize="small"
-        )
+        figure.legend(*handles, loc="lower center", ncols=columns, frameon=False, fontsize="small")
     )
     figure.suptitle(literal(DATA_NAMES.get(data_name, data_name)))
     return figure

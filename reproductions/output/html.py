@@ -84,7 +84,9 @@ def finding(result: Audit, found: Finding, keyed: bool) -> str:
     """A finding with its evidence: its own figures, and the cells that it explains."""
     cells = [cell for cell in result.cells if cell.finding == found.key]
     figures = (
-        {label: shown(value) for label, value in found.evidence().items()} if found.evidence else {}
+        {label: shown(value) for label, value in found.evidence(result.rows).items()}
+        if found.evidence
+        else {}
     )
     table = (
         frames.changed_rankings(result)

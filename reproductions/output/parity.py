@@ -14,7 +14,7 @@ _SENTENCES = {
     "r-rounding": "On {}, R's own rounding error explains the difference.",
     "r-series": "On {}, R cuts the series for the p-value short.",
     "r-stops": "R stopped with an error in {} of its runs.",
-    "irregular": "In {} comparisons, R's standard errors are too rough to be set beside ours.",
+    "irregular": "R's standard errors were too rough to compare with ours in {} of the attempts.",
     "DISAGREES": "On {}, R disagrees and we know no cause.",
 }
 

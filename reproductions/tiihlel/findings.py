@@ -1,8 +1,10 @@
 """The findings that are this paper's own, and their evidence."""
 
+from functools import cache
 from typing import Any
 
 import pylife
+from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.declaration import Finding
 from reproductions.tiihlel import matrices, sampling
 from reproductions.tiihlel.exponential import stray_factor
@@ -11,6 +13,7 @@ from reproductions.tiihlel.tables import APPLICATIONS, four_significant_digits
 _BEARINGS, _FLOODS = APPLICATIONS[1:]
 
 
+@cache
 def _other_data() -> dict[str, Any]:
     row = _FLOODS.rows["EE"]
     refits = {
@@ -20,14 +23,14 @@ def _other_data() -> dict[str, Any]:
     return {"EE's printed log-likelihood": _FLOODS.printed("EE")["LL"].value, **refits}
 
 
-def _pareto() -> dict[str, Any]:
-    found = pylife.fit(_FLOODS.data, "lomax", fixed={"scale": 1}).goodness
+def _pareto(rows: Rows) -> dict[str, Any]:
+    found = rows[_FLOODS.name, "PARETO"].check.fit.goodness
     return {"log-likelihood": found.loglik, "A²": found.a2, "W²": found.w2, "KS": found.ks}
 
 
-def _plain() -> dict[str, Any]:
+def _plain(rows: Rows) -> dict[str, Any]:
     bladder = APPLICATIONS[0]
-    found = pylife.fit(bladder.data, "exp-exponential").goodness
+    found = rows[bladder.name, "EE"].check.fit.goodness
     return {
         "EE's printed A* in Table 9": bladder.printed("EE")["A*"].value,
         "plain A²": found.a2,
@@ -49,7 +52,7 @@ CAPTION = Finding(
     "Table 13 was computed on other data",
     "Its caption names the 23 ball bearings, but its criteria imply 48 values, and its numbers are "
     "those of the North Saskatchewan floods. We judge its cells on the floods, as 13-floods.",
-    _other_data,
+    lambda _: _other_data(),
     summary=_caption,
 )
 FINDINGS = [

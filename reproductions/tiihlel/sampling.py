@@ -195,7 +195,7 @@ def tally() -> Tally:
     )
 
 
-def _evidence() -> dict[str, Any]:
+def _evidence(_: Rows) -> dict[str, Any]:
     labels = (
         "legible cells",
         "given by some setting, as one of the five statistics",

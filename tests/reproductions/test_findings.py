@@ -10,6 +10,7 @@ from scipy import optimize, special, stats
 import pylife
 from reference import bridge, exact, exact_statistics
 from reproductions.engine import expectations
+from reproductions.engine.audit import fitted_rows
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
@@ -51,9 +52,8 @@ def in_mpmath(check, params=None):
 
 
 def evidence(paper, key):
-    return list(
-        next(each for each in PAPERS[paper].findings if each.key == key).evidence().values()
-    )
+    finding = next(each for each in PAPERS[paper].findings if each.key == key)
+    return list(finding.evidence(fitted_rows(PAPERS[paper])).values())
 
 
 def test_every_finding_has_a_test_here():

@@ -38,7 +38,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Finding:
-    """A named observation. `evidence` computes the figures that bear it out, by their labels.
+    """A named observation. Given the fitted rows, `evidence` returns the figures that bear it out.
 
     Attributes:
         scope: Whether one fault of this kind spans a ``row``, a ``table`` or the ``paper``.
@@ -48,7 +48,7 @@ class Finding:
     key: str
     title: str
     text: str
-    evidence: Callable[[], Mapping[str, Any]] | None = None
+    evidence: Callable[..., Mapping[str, Any]] | None = None
     scope: str = "row"
     summary: Callable[[], str] | None = None
 
