@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import pylife
 import reproductions
+from reproductions.engine.audit import audit
+from reproductions.output import folder, html, overview, table_files
+from reproductions.output.diff import diff
 
 RECALLED = pylife.datasets.info("otis_iq").unverified
 
@@ -25,3 +28,18 @@ def test_each_table_and_each_row_of_a_summary_has_the_caveat_of_its_own_data():
     assert [table for table in abdi.tables if abdi.caveat(table, "GHN")] == ["3"]
     assert (abdi.caveat("1", "otis_iq"), abdi.caveat("1", "kevlar")) == (RECALLED, "")
     assert {duarte.caveat(table) for table in duarte.tables} == {RECALLED}
+
+
+def test_every_verdict_on_the_scores_says_so_in_every_output():
+    result = audit(reproductions.load("extended_ghn"), None)
+    on_data = [*result.conclusions.values(), *result.claims[:2]]
+    assert {each.caveat for each in (*result.cells, *result.faults, *on_data)} == {RECALLED}
+    assert not any(claim.caveat for claim in result.claims[2:])
+    assert " ".join(diff([result], True).split()).count(RECALLED) == len(result.faults) + 4
+    assert html.faults(result).count(RECALLED) == len(result.faults)
+    for name, table in folder.TABLES.items():
+        lines = table([result]).splitlines()[1:]
+        unmarked = [line for line in lines if RECALLED not in line]
+        assert len(unmarked) == len(result.claims[2:]) * (name == "conclusions.csv")
+    assert all(RECALLED in text for _, text in table_files.contents(result))
+    assert f"† {RECALLED}" in overview.table([result], overview.heading)

@@ -1,18 +1,14 @@
+import os
 import re
+import signal
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import pylife
-from reproductions.cli import main
 from reproductions.engine import expectations
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    return lambda line: (main(line.split()), *capsys.readouterr())
+from tests.support.processes import PATIENCE, living, started, wait_until
 
 
 def cells():
@@ -142,3 +138,24 @@ def test_a_mistake_in_a_description_is_placed(run, file, old, new, message):
     assert status == 2
     assert re.search(message, err)
     assert not Path("ran").exists()
+
+
+def test_any_number_of_processes_writes_the_same_files_and_shows_progress(run):
+    for jobs in (1, 2):
+        status, _, err = run(f"noll_hl nhl --jobs {jobs} --out {jobs}")
+        assert status == 0 and "[2/2] nhl" in err
+    one, two = (
+        {path.relative_to(top): path.read_bytes() for path in Path(top).rglob("*.*")}
+        for top in "12"
+    )
+    assert one == two and Path("report.html") in one
+
+
+def test_ctrl_c_ends_the_run_and_its_workers(tmp_path):
+    with started("-m", "reproductions", "--jobs", 2, "--out", tmp_path) as process:
+        assert "Refitting" in process.stderr.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        _, err = process.communicate(timeout=PATIENCE)
+        assert (process.returncode, err) == (130, "pylife-reproduce: stopped: interrupted\n")
+        wait_until(lambda: not living(process.pid))
+    assert not list(tmp_path.iterdir())

@@ -1,23 +1,57 @@
-"""Every printed row, conclusion and formula against its committed verdict, and every row against R."""
+"""Every printed row, conclusion and formula against its committed verdict, and every row against R.
 
+A pass does not mean that a paper is right. Choose tests with -k, as in -k "noll_ghn and table_4".
+"""
+
+from pathlib import Path
+
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from pylife.reports.tables import as_text
+from reference import exact_statistics
 from reproductions.engine import expectations
 from reproductions.engine.audit import fitted_rows
 from reproductions.engine.claims import formulas
 from reproductions.engine.claims.faults import beside
+from reproductions.engine.paper.printed import Printed
 from tests.support.audits import PAPERS, of_table
 
 EXPECTED = {name: expectations.expected(name) for name in PAPERS}
+
+BEST_KNOWN = pd.read_csv(Path(__file__).parents[1] / "pylife/estimation/best_known.csv")
+# The numbers on which our gravest findings rest. They come from a recomputation in 60 digits, with
+# a brute-force search, that was made apart from this project's code.
+KEY_NUMBERS = [
+    ("noll_ghn", "4", "EGHN", "-log(L)", "at_printed", "206.904"),
+    ("noll_ghn", "4", "EXGHN", "-log(L)", "at_printed", "208.31"),
+    ("noll_ghn", "4", "KWGHN", "-log(L)", "at_printed", "196.54"),
+    ("noll_ghn", "4", "NOLLGHN", "-log(L)", "refit", "194.399"),
+    ("noll_ghn", "4", "betaGHN", "-log(L)", "refit", "194.211"),
+    ("noll_ghn", "4", "betaMOGHN", "-log(L)", "refit", "193.30"),
+    ("noll_ghn", "5", "NOLLGHN", "K-S", "refit", "0.067722"),
+    ("noll_ghn", "5", "betaMOGHN", "K-S", "refit", "0.067535"),
+    ("noll_ghn", "5", "NOLLGHN", "K-S", "at_printed", "0.067445"),
+    ("extended_ghn", "1", "EGHN", "AIC", "refit", "372.75"),
+    ("extended_ghn", "1", "KwGHN", "AIC", "refit", "371.88"),
+    ("extended_ghn", "1", "BGHN", "AIC", "refit", "371.84"),
+    ("noll_hl", "1", "KwHL", "A*", "at_printed", "0.650"),
+    ("noll_hl", "1", "McHL", "AIC", "refit", "151.13"),
+    ("nhl", "1", "Li", "A*", "refit", "0.381"),
+    ("tiihlel", "9", "TIIHLE", "LL", "refit", "-411.037"),
+    ("tiihlel", "9", "TIIHLE", "AIC", "refit", "826.07"),
+    ("tiihlel", "9", "TIIHLEL", "AIC", "refit", "828.43"),
+    ("tiihlel", "9", "E", "LL", "refit", "-414.342"),
+]
 
 
 def rows():
     for name, paper in PAPERS.items():
         for table, row in dict.fromkeys(key[:2] for key in EXPECTED[name]):
             if table in paper.tables and row != "(ranking)":
-                yield pytest.param(name, table, row, id=f"{name}, Table {table}, {row}")
+                yield pytest.param(name, table, row, id=f"{name}-table_{table}-{row}")
 
 
 def beside_ours_and_rs(cells, expected):
@@ -25,9 +59,10 @@ def beside_ours_and_rs(cells, expected):
         {
             "column": cell.column,
             "printed": cell.printed,
-            "at printed": beside(cell.at_printed, cell.printed),
-            "ours": beside(cell.refit, cell.printed),
-            "R": beside(cell.r, cell.printed),
+            "ours at printed": beside(cell.at_printed, cell.printed),
+            "R at printed": beside(cell.in_r.at_printed, cell.printed),
+            "our refit": beside(cell.refit, cell.printed),
+            "R's refit": beside(cell.in_r.refit, cell.printed),
             "verdict": f"{cell.verdict} {cell.finding}",
             "expected": " ".join(expected.get(cell.column, ["absent"])),
         }
@@ -59,7 +94,7 @@ def test_row(paper, table, row):
 @pytest.mark.parametrize(
     ("paper", "table"),
     [
-        pytest.param(name, each.name, id=f"{name}, Table {each.name}, {each.data_name}")
+        pytest.param(name, each.name, id=f"{name}-table_{each.name}-{each.data_name}")
         for name in PAPERS
         for each in PAPERS[name].applications
     ],
@@ -74,6 +109,58 @@ def test_ranking(paper, table):
     assert {each.criterion: each.verdict for each in rankings if each.verdict} == expected
 
 
+FITTED = [
+    pytest.param(name, each.name, label, id=f"{name}-table_{each.name}-{label}")
+    for name, paper in PAPERS.items()
+    for each in paper.applications
+    for label in each.rows
+]
+
+
+@pytest.mark.parametrize(("paper", "table", "row"), FITTED)
+def test_the_refit_is_the_best_that_an_independent_search_found(paper, table, row):
+    check = of_table(paper, table).rows[table, row].check
+    known = BEST_KNOWN.query("data == @check.application.data_name and model == @check.model.name")
+    if check.notation.fixed:
+        # The Pareto row, whose estimate has a closed form.
+        shape = 1 / np.log1p(check.times).mean()
+        assert check.refit["nll"] == pytest.approx(-stats.lomax.logpdf(check.times, shape).sum())
+    elif check.is_edge_fit:
+        # We follow an edge further than that search did.
+        assert check.refit["nll"] <= known.nll.max() + 1e-4
+    else:
+        (best,) = known.query("where == 'interior'").nll
+        assert check.refit["nll"] == pytest.approx(best, abs=2e-4)
+
+
+@pytest.mark.parametrize(("paper", "table", "row"), FITTED)
+def test_the_statistics_are_those_of_60_digit_arithmetic(paper, table, row):
+    """The formulas behind `exact_statistics` share no code with the library's."""
+    result = of_table(paper, table)
+    check = result.rows[table, row].as_printed
+    places = {"at_printed": check.params, "refit": not check.is_edge_fit and check.fit.params}
+    for place, params in places.items():
+        if not params:
+            continue
+        exact = exact_statistics.statistics(check.notation.model, params, check.times, check.k)
+        exact["loglik"] = -exact["nll"]
+        assert getattr(check, place)["nll"] == pytest.approx(exact["nll"], rel=1e-9)
+        for cell in result.cells:
+            name = check.statistic_columns.get(cell.column)
+            if (cell.table, cell.row) == (table, row) and name:
+                assert getattr(cell, place) == pytest.approx(exact[name], rel=1e-6), cell
+
+
+@pytest.mark.parametrize(
+    ("paper", "table", "row", "column", "place", "value"),
+    [pytest.param(*each, id="{}-table_{}-{}-{}-{}".format(*each)) for each in KEY_NUMBERS],
+)
+def test_a_key_number(paper, table, row, column, place, value):
+    cells = of_table(paper, table).cells
+    (cell,) = (c for c in cells if (c.table, c.row, c.column) == (table, row, column))
+    assert getattr(cell, place) == pytest.approx(float(value), abs=Printed(value).unit)
+
+
 @pytest.mark.parametrize("paper", PAPERS)
 def test_claims(paper):
     checks = fitted_rows(PAPERS[paper])
@@ -86,7 +173,7 @@ def test_claims(paper):
 @pytest.mark.parametrize(
     ("paper", "formula"),
     [
-        pytest.param(name, each, id=f"{name}, {each.label}")
+        pytest.param(name, each, id=f"{name}-{each.label}")
         for name in PAPERS
         for each in PAPERS[name].formulas
     ],

@@ -83,8 +83,9 @@ def uncheckable(case: Case) -> Outcome | None:
     if case.kind == "statistic":
         if not doubles.strays_near(case.printed, case.names[0]):
             return None
-        found = _mostly(doubles.runs(case.names[0]))
-        note = f"in ordinary floating point the formula gives {found}, but never this number"
+        runs = doubles.runs(case.names[0])
+        note = f"in ordinary floating point the formula gives {_mostly(runs)}"
+        note += ", but never this number" * bool(np.isfinite(runs).any())
         return Outcome("unexplained", note)
     if case.kind == "error" and row.information.source == "estimator":
         return Outcome("unexplained", "this estimator has no one agreed standard error")

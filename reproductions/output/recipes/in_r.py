@@ -173,6 +173,7 @@ class InR:
         used = "".join((*parts, results))
         return [
             *data_lines(self.data),
+            *["x <- sort(x)"] * self.check.sample.complete,
             *(line for name, line in _MISSING_FUNCTIONS.items() if f"{name}(" in used),
             "law <- function(x, p) with(as.list(p), {",
             *indented([*parts, f"list({results})"], 2),
@@ -206,6 +207,15 @@ class InR:
             return 0.0
         return scoring.rounding_noise(check.model, params, check.question.data)
 
+    def _loses_digits(self, params: Mapping[str, float] | None) -> bool:
+        """Whether rounding spoils the likelihood or A², which is the distance that feels it most."""
+        check = self.check
+        if not params or check.question is None:
+            return False
+        plain = scoring.in_plain_doubles(check.model, params, check.question.data, check.k)
+        exact = scoring.accurate(check.model, params, check.sample, check.k)
+        return not all(abs(plain[name] - exact[name])[0] <= TOO_NOISY for name in ("nll", "a2"))
+
     def setup(self) -> list[str]:
         """Define the law and ``criterion``, with ``printed`` and ``refit`` if the row has them."""
         check, lines = self.check, self.law()
@@ -213,10 +223,11 @@ class InR:
         if check.params:
             lines.append(f"printed <- {self.vector(check.params)}")
         is_noisy = self._noise(check.optimum) > TOO_NOISY
-        if is_noisy or self._noise(check.params) > TOO_NOISY:
-            lines.append(
-                "# Typed like this the formula loses digits, so R's results are not exact here."
-            )
+        if any(map(self._loses_digits, (check.optimum, check.params))):
+            lines += [
+                "# Typed as the paper prints it, the formula loses digits in a tail of these data.",
+                "# So R's results are not exact here, and may be NaN or Inf. Those of Python are exact.",
+            ]
         if not check.optimum:
             return lines
         if is_noisy or check.is_edge_fit or not check.estimator.method:
@@ -228,7 +239,7 @@ class InR:
 
     def _minimised(self, optimum: Mapping[str, float]) -> list[str]:
         check = self.check
-        if check.params and check.at_optimum and not check.stand_ins:
+        if check.is_refit and not check.stand_ins:
             lines = ["refit <- printed"]
         else:
             lines = [
@@ -266,6 +277,14 @@ class InR:
     def estimate(self, name: str) -> list[str]:
         return [shown(REFIT, self.symbol(name)), *self._at_both("criterion", "criterion, ")]
 
+    def _inverse(self, hessian: str) -> list[str]:
+        """Define ``V``. R stops with an error if rounding has made the likelihood infinite nearby."""
+        size = len(self.check.fit.estimate.estimated)
+        return [
+            f"V <- tryCatch(solve({hessian}, tol = 0),",
+            f"              error = function(e) matrix(NaN, {size}, {size}))",
+        ]
+
     def covariance(
         self, slopes: Mapping[str, tuple[Sequence[float], ...]], formula: str
     ) -> list[str]:
@@ -275,7 +294,7 @@ class InR:
         step = 1e-3 if self._noise(self.check.optimum) > NOISY_FOR_DIFFERENCES else 1e-4
         return [
             f"steps <- list(ndeps = {step:g}*abs({part}))",
-            f"V <- solve(optimHess({part}, {self._objective('refit')}, control = steps), tol = 0)",
+            *self._inverse(f"optimHess({part}, {self._objective('refit')}, control = steps)"),
             *(f"{name} <- {quadratic_form(pair, 'V[{}, {}]', 1)}" for name, pair in slopes.items()),
             shown(REFIT, formula),
         ]

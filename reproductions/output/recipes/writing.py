@@ -33,7 +33,8 @@ class Data(NamedTuple):
 def columns_of(sample: Sample) -> dict[str, Array]:
     """The vectors that hold a sample: ``x`` alone if it is complete."""
     if sample.complete:
-        return {"x": sample.values()}
+        # In the order given, since the last bit of a sum can decide where a search along a ridge stops.
+        return {"x": sample.lower if sample.count is None else sample.values()}
     entry = {} if sample.entry is None else {"entry": sample.entry}
     return {"lower": sample.lower, "upper": sample.upper, "count": sample.weights, **entry}
 
