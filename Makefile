@@ -6,13 +6,16 @@ PIP := -m pip --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP) install -c constraints.txt
 INPUTS := pyproject.toml constraints.txt
 
-.PHONY: reproduce test test-lowest lint book book-check install-check core
+.PHONY: reproduce test test-quick test-lowest lint book book-check install-check core
 
 reproduce: core
 	$(BIN)/pylife-reproduce $(ARGS)
 
 test: core .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_ARGS)
+
+test-quick: core .venv/dev
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(PYTEST_ARGS)
 
 test-lowest: .venv-lowest/ready
 	.venv-lowest/bin/pytest -n 2 --dist loadfile tests/pylife $(PYTEST_ARGS)

@@ -11,6 +11,7 @@ parts:
       - file: causes
   - caption: The checks
     chapters:
+      - file: manual/results
       - file: method
       - file: parity
       - file: references

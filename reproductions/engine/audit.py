@@ -190,26 +190,9 @@ def fitted_rows(paper: Paper) -> dict[tuple[str, str], RowContext]:
     }
 
 
-def audit(
-    paper: Paper,
-    source: Source | None,
-    tables: Collection[str] | None = None,
-    on_row: Callable[[], object] = lambda: None,
-) -> Audit:
-    """Judge a paper, or only some of its `tables`. With no `source`, R is left out."""
-    with Pool(1) as pool:
-        return audit_in(pool, [(paper, tables)], source, on_row=on_row)[0]
-
-
-def audit_papers(
-    papers: Sequence[Paper], source: Source | None, jobs: int | None = None
-) -> list[Audit]:
-    """As `audit` for each paper, in `jobs` processes, or by default on all the cores.
-
-    The results are the same for any number of processes.
-    """
-    with Pool(jobs) as pool:
-        return audit_in(pool, [(paper, None) for paper in papers], source)
+def audit(paper: Paper, source: Source | None, tables: Collection[str] | None = None) -> Audit:
+    """Judge a paper, or only some of its `tables`, in this process. With no `source`, R is left out."""
+    return audit_in(Pool(1), [(paper, tables)], source)[0]
 
 
 def audit_in(
@@ -217,7 +200,6 @@ def audit_in(
     chosen: Sequence[tuple[Paper, Collection[str] | None]],
     source: Source | None,
     on_step: Callable[[float, str], object] = lambda *_: None,
-    on_row: Callable[[], object] = lambda: None,
 ) -> list[Audit]:
     """Judge each paper, or only the tables that go with it, with the costly steps done in `pool`.
 
@@ -242,7 +224,6 @@ def audit_in(
     for number, run in enumerate(runs, 1):
         doing = f"[{number}/{len(runs)}] {run.result.paper.name}"
         for _ in run.judged_rows(pool):
-            on_row()
             step(doing)
         run.judge_the_rest()
         step(doing)

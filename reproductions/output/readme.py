@@ -1,28 +1,43 @@
 """The README's computed parts. `python -m reproductions.output.readme` remakes them in a clone."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
 from pathlib import Path
 
 import reproductions
 from pylife.files.atomic import write_whole
 from pylife.files.strict_json import to_json
 from reproductions.engine.audit import Audit
-from reproductions.output import overview
-from reproductions.output.diff import diff
+from reproductions.output import overview, table_files
 from reproductions.output.pages import DRAWN_DPI
 from reproductions.output.shared_audits import judged
 
 FIGURE = Path("book/overview.png")
-# The paper whose diff is shown, and how many of its lines.
-SAMPLED, LINES = "extended_ghn", 6
+# The tables whose differences are shown.
+SAMPLED = {"nhl": "1", "noll_hl": "1"}
+
+
+def _differences(result: Audit, table: str) -> Iterator[str]:
+    """What diff -r prints for one table, after the line that names its two files."""
+    texts = dict(table_files.contents(result))
+    paths = table_files.paths(result.paper.name, table)[:2]
+    printed, refit = (texts[path].splitlines() for path in paths)
+    yield f"diff -r {' '.join(f'results/{path.as_posix()}' for path in paths)}"
+    for kind, first, last, *_ in SequenceMatcher(None, printed, refit).get_opcodes():
+        if kind != "equal":
+            lines = f"{first + 1}" + f",{last}" * (last > first + 1)
+            yield f"{lines}c{lines}"
+            yield from (f"< {line}" for line in printed[first:last])
+            yield "---"
+            yield from (f"> {line}" for line in refit[first:last])
 
 
 def parts(results: Sequence[Audit]) -> dict[str, str]:
-    sampled = next(each for each in results if each.paper.name == SAMPLED)
-    lines = [*diff([sampled], every_fault=False).splitlines()[:LINES], "  ..."]
+    named = {each.paper.name: each for each in results}
+    lines = [line for name, table in SAMPLED.items() for line in _differences(named[name], table)]
     return {
-        "diff": "\n".join(["```text", *lines, "```"]),
+        "diff": "\n".join(["```diff", *lines, "```"]),
         "findings": overview.table(
             results, lambda each: f"[{overview.heading(each)}](book/papers/{each.paper.name}.md)"
         ),

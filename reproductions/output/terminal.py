@@ -32,15 +32,18 @@ GAP = 2
 
 
 def tables(results: Sequence[Audit]) -> str:
-    """Every table of these audits, for standard output, in at most `WIDTH` columns."""
-    console = Console(highlight=False)
+    """Every table of these audits."""
+    return "".join(table(result, name) for result in results for name in result.tables)
+
+
+def table(result: Audit, name: str) -> str:
+    """One table, for standard output, in at most `WIDTH` columns."""
+    console = Console(highlight=False, force_jupyter=False)
     console.width = min(WIDTH, max(console.width, NARROWEST)) if console.is_terminal else WIDTH
     with console.capture() as captured:
-        for result in results:
-            for name in result.tables:
-                for part in _parts(result, Sheet(result, name), console.width):
-                    console.print(part)
-                    console.line()
+        for part in _parts(result, Sheet(result, name), console.width):
+            console.print(part)
+            console.line()
     return re.sub(r" +$", "", captured.get(), flags=re.MULTILINE)
 
 

@@ -31,6 +31,7 @@ def test_a_result_has_its_command_seed_and_versions(name):
     assert "numpy" in stamp["versions"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("turn", "kind"), list(enumerate(KINDS)))
 def test_planted_faults(turn, kind):
     """The kinds take turns among the first seeds, which cover every format and typed formulas."""
@@ -39,6 +40,7 @@ def test_planted_faults(turn, kind):
     assert found == (recorded("detection")[0].set_index("kind").by_seed[kind][seed], False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["cdf", "pdf"])
 @pytest.mark.parametrize("index", [0, 3, 5, 9, 12, 13, 14, 18])
 def test_the_likelihoods_of_typed_formulas_are_true(form, index):
@@ -87,6 +89,7 @@ def test_reach():
     )
 
 
+@pytest.mark.slow
 def test_as_good_as_nelder_mead(r_peers, monkeypatch):
     monkeypatch.setattr(estimators, "TURNS", 1)
     row = recorded("estimators")[0].query("model == 'nhl' and method == 'mle' and n == 50")
@@ -95,12 +98,14 @@ def test_as_good_as_nelder_mead(r_peers, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_the_search(r_peers):
     assert search.measure("kevlar", "noll-ghn")["loglik"] == pytest.approx(
         recorded("search")[0].query("data == 'kevlar'").loglik.iloc[0]
     )
 
 
+@pytest.mark.slow
 def test_a_formula_finds_the_built_in_optimum():
     row = recorded("formulas")[0].query("data == 'kevlar' and model == 'kw-ghn'")
     assert formulas.measure("kevlar", "kw-ghn")["loglik_gap"] == pytest.approx(
@@ -123,6 +128,7 @@ def test_the_regression_peer_finds_our_coefficients():
     assert gap < 10 * recorded("regression")[0].largest_coefficient_gap[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["time, 0/1", "a bad cell in the last row"])
 def test_reading(name, tmp_path):
     row = recorded("reading")[0].set_index("file").loc[name]
@@ -152,6 +158,8 @@ def test_the_readme_repeats_the_recorded_headlines():
         f"fit is at least {recorded('censored')[0].ratio_to_fastest.min():.1f} times",
         f"regression at least {recorded('regression')[0].ratio.min():.1f} times",
         f"at most {recorded('reading')[0].ratio.max():.1f} times",
+        f"judged {recorded('run')[0].ratio.median():.1f} times",
+        f"built {recorded('book')[0].ratio.median():.1f} times",
         f"Of {faults.tables} planted faults, the audit named {faults.named}",
         f"gave {faults.misnamed} another cause",
         f"left {faults.unexplained} unexplained and missed {faults.missed}",

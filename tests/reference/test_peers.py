@@ -54,6 +54,7 @@ def assert_same_law(script, name, dist, x):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     sorted(
@@ -69,11 +70,13 @@ def test_the_papers_own_r_densities_are_the_same_laws(r_peers, name):
     assert_same_law(BOTH, name, *member(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_generated_r_is_the_same_law(r_peers, name):
     assert_same_law(with_model(BOTH, name), GENERATED, *member(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_a_typed_formula_goes_to_r(r_peers, name):
     cdf, params, options = PUBLISHED[name]
@@ -112,6 +115,7 @@ def test_plain_doubles_with_rarer_functions(text):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("data", "model"), CASES)
 def test_likelihood_and_statistics_match_fitdistrplus(r_peers, data, model):
     x, ours = pylife.datasets.load(data), quiet.fit(data, model)
@@ -126,6 +130,7 @@ def test_likelihood_and_statistics_match_fitdistrplus(r_peers, data, model):
     assert at_theirs["ks_pvalue"] == pytest.approx(theirs["ks_pvalue"][0], abs=5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cme", "ade", "rtade", "ltade", "ad2r", "ad2l", "ad2"])
 @pytest.mark.parametrize(("data", "model"), CASES[1:])
 def test_distance_estimators_match_fitdistrplus(r_peers, data, model, method):
@@ -135,6 +140,7 @@ def test_distance_estimators_match_fitdistrplus(r_peers, data, model, method):
     np.testing.assert_allclose(theirs["estimates"], list(ours.params.values()), rtol=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["gamma", "exp-weibull", "noll-shl", "beta-exponential"])
 def test_censored_fits_match_fitdistcens(r_peers, model):
     ours = quiet.fit(mixed_censoring(), model)
@@ -172,6 +178,7 @@ def test_a_missing_package_gives_its_remedy(r_peers):
     )
 
 
+@pytest.mark.slow
 def test_starting_r_leaves_the_library_path_alone(r_peers):
     code = (
         "import os; from reference import bridge; os.environ.pop('LD_LIBRARY_PATH', None); "

@@ -26,6 +26,7 @@ CENSORING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("censoring", CENSORING)
 @pytest.mark.parametrize("terms", TERMS)
 @pytest.mark.parametrize("model", ["weibull", "exponential", "lognormal", "loglogistic"])

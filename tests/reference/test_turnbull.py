@@ -32,6 +32,7 @@ def loglik(sample, mass, inside):
     return sample.weights @ np.log(inside @ mass)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sample", [mixed_censoring(), *(inspected(seed, k) for seed in range(3) for k in (1, 2, 6))]
 )

@@ -21,6 +21,7 @@ def reproduce(folder, *options, prelude="", env=NO_R):
     return subprocess.run(command, env=env, capture_output=True, text=True, check=False)
 
 
+@pytest.mark.slow
 def test_without_r_the_record_is_used_and_named(tmp_path):
     found = reproduce(tmp_path)
     assert found.returncode == 0
@@ -29,6 +30,7 @@ def test_without_r_the_record_is_used_and_named(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("env", "remedy"),
     [(NO_R, "R is not installed"), (NO_R | {"R_HOME": "nowhere"}, "R_HOME is nowhere")],
@@ -39,6 +41,7 @@ def test_live_without_r_is_a_one_line_remedy(tmp_path, env, remedy):
     assert remedy in found.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("R"), reason="needs R, so that rpy2 is what is missing")
 def test_live_without_rpy2_is_a_one_line_remedy(tmp_path):
     found = reproduce(tmp_path, "--live", prelude="sys.modules['rpy2'] = None; ", env=os.environ)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 import pylife
 import reproductions
 from reproductions.engine.audit import audit
@@ -30,6 +32,7 @@ def test_each_table_and_each_row_of_a_summary_has_the_caveat_of_its_own_data():
     assert {duarte.caveat(table) for table in duarte.tables} == {RECALLED}
 
 
+@pytest.mark.slow
 def test_every_verdict_on_the_scores_says_so_in_every_output():
     result = audit(reproductions.load("extended_ghn"), None)
     on_data = [*result.conclusions.values(), *result.claims[:2]]

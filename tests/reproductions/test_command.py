@@ -21,6 +21,7 @@ def edit(name, old, new):
     Path(name).write_text(text.replace(old, new), encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_two_runs_write_the_same_cells(run):
     assert run("nhl --table 1")[0] == run("nhl --table 1 --out again")[0] == 0
     assert Path("results/cells.csv").read_bytes() == Path("again/cells.csv").read_bytes()
@@ -65,6 +66,7 @@ def test_the_starter_runs_and_is_never_overwritten(run):
     assert run("--starter my.toml")[0] == 2
 
 
+@pytest.mark.slow
 def test_a_description_of_format_1_gives_the_built_in_verdicts(run):
     assert run(f"--paper {Path(__file__).parent / 'description_v1.toml'}")[0] == 0
     expected = {
@@ -93,6 +95,7 @@ def test_a_referees_text_stays_text(run):
     assert "'=<script>$x^$" in set(cells().row)
 
 
+@pytest.mark.slow
 def test_a_table_saved_with_semicolons_reads_alike(run):
     run("--starter my.toml")
     run("--paper my.toml")
@@ -140,6 +143,7 @@ def test_a_mistake_in_a_description_is_placed(run, file, old, new, message):
     assert not Path("ran").exists()
 
 
+@pytest.mark.slow
 def test_any_number_of_processes_writes_the_same_files_and_shows_progress(run):
     for jobs in (1, 2):
         status, _, err = run(f"noll_hl nhl --jobs {jobs} --out {jobs}")
@@ -151,6 +155,7 @@ def test_any_number_of_processes_writes_the_same_files_and_shows_progress(run):
     assert one == two and Path("report.html") in one
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_the_run_and_its_workers(tmp_path):
     with started("-m", "reproductions", "--jobs", 2, "--out", tmp_path) as process:
         assert "Refitting" in process.stderr.readline()

@@ -11,7 +11,9 @@ import pylife
 from reference import bridge, exact, exact_statistics
 from reproductions.engine import expectations
 from reproductions.engine.audit import fitted_rows
+from reproductions.engine.claims import formulas
 from reproductions.engine.evidence.case import Case
+from reproductions.engine.evidence.edges import course_to_edge
 from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.explanations.judging import judge
@@ -20,7 +22,7 @@ from reproductions.extended_ghn import bootstrap, corrected
 from reproductions.extended_ghn.tables import BIASES, RESAMPLES
 from reproductions.tiihlel import mistyping, regeneration, sampling
 from reproductions.tiihlel.tables import four_significant_digits, table
-from tests.support.audits import PAPERS
+from tests.support.audits import PAPERS, of_table
 
 CELLS = [
     (paper, *key, finding)
@@ -63,6 +65,7 @@ def test_every_finding_has_a_test_here():
     assert [key for key in keys if f"test_{key.replace('-', '_')}" not in globals()] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "column"),
     [each for each in cells_with("optimum-not-reached") if each.values[1] == "theta"],
@@ -71,6 +74,7 @@ def test_optimum_not_reached(check, column):
     assert in_mpmath(check, check.fit.params)["nll"] < in_mpmath(check)["nll"] - 0.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("check", "column"), cells_with("does-not-follow"))
 def test_does_not_follow(check, column):
     name = check.application.statistic(check.label, column)
@@ -86,6 +90,7 @@ def smallest_tail(check):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "column"),
     [each for each in cells_with("rounding-error") if not each.values[1].startswith("se(")][::3],
@@ -159,6 +164,7 @@ def test_one_digit_slip(paper, name, label, column, intended):
     assert sum(a != b for a, b in zip(printed.text, intended, strict=True)) == 1
 
 
+@pytest.mark.slow
 def test_one_digit_slip_in_mcdonalds_estimate():
     check = row("noll_hl", "1", "McHL")
     best = in_mpmath(check, check.fit.params)["nll"]
@@ -206,6 +212,7 @@ def test_unidentified():
         assert mp.almosteq(first.pdf, second.pdf, 1e-25)
 
 
+@pytest.mark.slow
 def test_repeated_row():
     check = row("tiihlel", "9", "TIHLBX")
     assert in_mpmath(row("tiihlel", "9", "TIIHLBX"))["loglik"] == pytest.approx(
@@ -235,6 +242,7 @@ def lomax_errors(step):
     return np.sqrt(np.diag(np.linalg.inv(np.array(hessian, dtype=float))))
 
 
+@pytest.mark.slow
 def test_coarse_differences():
     assert lomax_errors(1e-3)[1] == pytest.approx(
         row("tiihlel", "9", "TIIHLEL").printed["se(theta)"].value, rel=0.01
@@ -260,6 +268,7 @@ def test_damaged_copy():
     )
 
 
+@pytest.mark.slow
 def test_log_logistic_limit():
     pigs, pigs_limit, otis, otis_limit = evidence("noll_ghn", "log-logistic-limit")
     assert pigs < pigs_limit < pigs + 0.11
@@ -426,3 +435,21 @@ def test_one_standard_error():
     assert table("8-intervals").rows["theta"]["upper"].value == pytest.approx(
         cells["theta"].value + cells["se(theta)"].value, abs=2e-4
     )
+
+
+@pytest.mark.slow
+def test_a_likelihood_is_said_to_have_a_limit_only_where_it_levels_off():
+    assert "finite limit as theta grows" in course_to_edge(row("tiihlel", "12", "TIIHLEL"))
+    assert "still rising" in course_to_edge(row("noll_ghn", "2", "betaMOGHN"))
+
+
+def test_the_proposed_model_wins_on_nothing_on_the_bearings():
+    claim = of_table("tiihlel", "12").conclusions["12"]
+    assert claim.verdict == "reversed"
+    assert "level with TIIHLE" in claim.evidence and "best on" not in claim.evidence
+
+
+def test_one_slip_in_six_formulas_is_counted_as_one():
+    found = [formulas.check(each) for each in PAPERS["noll_hl"].formulas if each.slip]
+    assert "6 are one slip in an index" in formulas.shared_slips(found)
+    assert formulas.shared_slips(found[:1]) == ""

@@ -53,6 +53,7 @@ def cases(listed):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", MISPRINTED, ids=lambda paper: paper.__name__)
 def test_only_the_listed_formulas_are_accused(paper):
     accused = {
@@ -67,6 +68,7 @@ def test_only_the_listed_formulas_are_accused(paper):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formula", cases(MISPRINTED))
 def test_a_misprint_is_wrong_as_printed_and_right_as_corrected_at_several_points(formula):
     truth = np.array(formula.library())

@@ -48,12 +48,14 @@ def assert_every_format_is_sound(folder, table, data, rows, turn):
     assert_sound(papers[turn % 4], rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("turn", "name"), list(enumerate(pylife.datasets.names())))
 def test_the_twelve_default_models(tmp_path, turn, name):
     x = pylife.datasets.load(name)
     assert_every_format_is_sound(tmp_path, journal_table(x), {"time": x}, 12, turn)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_random_data_in_any_unit(tmp_path, seed):
     rng = np.random.default_rng(seed)
@@ -70,6 +72,7 @@ def test_random_data_in_any_unit(tmp_path, seed):
     assert_every_format_is_sound(tmp_path, table, data, 4, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ENDINGS)
 def test_fixed_failed_and_formula_rows_under_awkward_labels(tmp_path, form):
     cdf = "1 - exp(-lambda_1*x^k_max)"
@@ -87,6 +90,7 @@ def test_fixed_failed_and_formula_rows_under_awkward_labels(tmp_path, form):
     assert len(assert_sound(paper, 3).cells) == 4 + 2 + 2 + 3 * 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ENDINGS)
 def test_a_papers_own_labels_and_symbols(tmp_path, form):
     symbols = {"θ": "1/scale", "p": "shape"}
@@ -108,6 +112,7 @@ def test_a_papers_own_labels_and_symbols(tmp_path, form):
     assert_sound(read_description(path), 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ENDINGS)
 def test_a_slip_in_our_table_is_still_found(tmp_path, form):
     table = journal_table(PIGS, ["weibull", "gamma", "lognormal"])
@@ -119,6 +124,7 @@ def test_a_slip_in_our_table_is_still_found(tmp_path, form):
     assert fault.row == "Weibull"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", list(METHODS)[1:])
 def test_another_estimators_table_is_read_from_its_caption(tmp_path, method):
     table = journal_table(PIGS, ["weibull", "gamma"], method)

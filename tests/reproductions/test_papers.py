@@ -117,7 +117,11 @@ FITTED = [
 ]
 
 
-@pytest.mark.parametrize(("paper", "table", "row"), FITTED)
+@pytest.mark.parametrize(
+    # That search left out the one model whose reading nothing confirms.
+    ("paper", "table", "row"),
+    [each for each in FITTED if each.values[2] != "TIHLBX"],
+)
 def test_the_refit_is_the_best_that_an_independent_search_found(paper, table, row):
     check = of_table(paper, table).rows[table, row].check
     known = BEST_KNOWN.query("data == @check.application.data_name and model == @check.model.name")
@@ -133,6 +137,7 @@ def test_the_refit_is_the_best_that_an_independent_search_found(paper, table, ro
         assert check.refit["nll"] == pytest.approx(best, abs=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("paper", "table", "row"), FITTED)
 def test_the_statistics_are_those_of_60_digit_arithmetic(paper, table, row):
     """The formulas behind `exact_statistics` share no code with the library's."""

@@ -24,6 +24,7 @@ BETA = pylife.formula("pbeta(x, a, b)", support=(0, 1))
 X = pylife.datasets.load("ball_bearings")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "rows"),
     list(BEST_KNOWN.groupby(["data", "model"])),
@@ -38,6 +39,7 @@ def test_the_best_known_is_reached_from_the_formula(case, rows):
         assert reached <= row.nll + (1e-3 if row.where == "interior" else 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
 @pytest.mark.parametrize(
     ("cdf", "options", "data", "twin"),
@@ -60,6 +62,7 @@ def test_any_parameterisation_in_any_unit(cdf, options, data, twin, unit):
     np.testing.assert_allclose(typed.band("hazard", at), built_in.band("hazard", at), rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_no_fit_is_worse_than_the_truth(name):
     cdf, params, options = PUBLISHED[name]
@@ -85,6 +88,7 @@ def test_every_estimator_and_kind_of_censoring(data, method):
     assert typed.se == pytest.approx(built_in.se, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dist", "law"),
     [
@@ -125,6 +129,7 @@ def test_limits_and_divergent_moments():
     assert np.isnan(pylife.formula("1/2 + atan(x)/pi", support=LINE)().mean())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
 def test_the_whole_line(unit):
     x = unit * np.r_[0.0, stats.gumbel_r(-1, 2).rvs(50, random_state=1)]
@@ -190,6 +195,7 @@ def test_either_spelling_names_a_parameter():
     assert fit(X, model, fixed={"gamma": 1}).params["λ"] == pytest.approx(1 / X.mean())
 
 
+@pytest.mark.slow
 def test_workers_and_checkpoints(tmp_path):
     dist, path = WEIBULL(scale=2, shape=1.5), tmp_path / "study.sqlite"
     shared = pylife.simulate(dist, [20, 30], 100, jobs=2, checkpoint=path)

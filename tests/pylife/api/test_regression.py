@@ -65,6 +65,7 @@ LAWS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("censoring", ["late entry", "mixed"])
 @pytest.mark.parametrize("name", LAWS)
 def test_estimates_maximise_scipys_likelihood(name, censoring):
@@ -91,6 +92,7 @@ def test_estimates_maximise_scipys_likelihood(name, censoring):
     assert [fit.se[each] for each in names] == pytest.approx(errors, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_a_law_that_starts_at_a_parameter_is_stretched_whole():
     shifted = pylife.formula("1 - exp(-((x - m)/s)^k)", support=("m", np.inf))
     rows = table(300, 3, shifted(m=10, s=20, k=3))
@@ -123,6 +125,7 @@ def test_late_entry_agrees_with_lifelines():
     assert {name: fit.se[name] for name in errors} == pytest.approx(errors, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["weibull", "lognormal", "noll-ghn", "lindley", "pareto", RATE])
 def test_no_covariate_is_the_plain_fit(model):
     with warnings.catch_warnings():
@@ -142,6 +145,7 @@ def test_a_lone_intercept_without_a_scale_is_held_unless_started():
     assert fit.coefficients["Intercept"] == pytest.approx(np.log(scale))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["weibull", "noll-ghn", "nhl", RATE])
 def test_units_and_origins_change_nothing(model):
     rows = ROWS.assign(age=ROWS.age.round())
@@ -228,6 +232,7 @@ def test_collinear_terms_are_named_and_not_counted():
         fit.predict(rows.assign(year=1900))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["weibull", "lognormal", "shl", "exp-weibull"])
 def test_a_level_with_no_failure_runs_away(model):
     rows = ROWS.assign(status=ROWS.status * (ROWS.site != "west"))

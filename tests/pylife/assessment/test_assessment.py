@@ -6,6 +6,7 @@ from reference import exact_statistics
 from tests.support.quiet import fit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "model"), [("halfbeak", "beta-ghn"), ("kevlar", "noll-ghn"), ("items_50", "nhl")]
 )

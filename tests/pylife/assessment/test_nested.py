@@ -30,6 +30,7 @@ def gain(null, full):
     return 2 * (full.loglik - null.loglik)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("null", "full"),
     [
@@ -67,6 +68,7 @@ def test_laws_that_are_not_nested_are_refused(null, full):
         pylife.lr_test(fit(null[0], **null[1]), fit(full[0], **full[1]), df=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("null", "full", "words"),
     [
@@ -142,6 +144,7 @@ def test_the_weights_are_the_shares_of_simulated_projections():
     assert weights == pytest.approx(np.bincount(positive, minlength=4) / 4000, abs=0.025)
 
 
+@pytest.mark.slow
 def test_the_size_on_the_boundary_is_near_its_level():
     samples = np.random.default_rng(1).exponential(size=(60, 100))
     with warnings.catch_warnings(action="ignore", category=pylife.FitWarning):

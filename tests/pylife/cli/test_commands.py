@@ -35,6 +35,7 @@ def test_fit_as_json_and_saved(run):
     assert pylife.load_fit("fit.json").params == expected.params
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ending", "mark"),
     [("csv", "model,"), ("md", "| model"), ("tex", r"\begin{tabular}"), ("html", "data:image/png")],
@@ -195,6 +196,7 @@ def test_a_bad_formula_on_the_command_line(run, line, message):
     assert message in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     ["fit data.csv --model gamma", "compare data.csv --models gamma", "describe data.csv"],

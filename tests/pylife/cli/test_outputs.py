@@ -120,6 +120,7 @@ def written(line, encoding, monkeypatch, is_terminal=False):
     return stream.buffer.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Glyph")
 @pytest.mark.parametrize("form", ["text", "csv", "json", "markdown", "latex", "html"])
 def test_redirected_output_has_the_bytes_of_a_file(run, monkeypatch, form):
@@ -144,6 +145,7 @@ def test_signs_are_spelt_out():
     )
 
 
+@pytest.mark.slow
 def test_an_ascii_locale_with_names_that_it_cannot_decode(tmp_path):
     (tmp_path / os.fsdecode(b"caf\xe9.csv")).write_text("1\n2\n4\n")
     words = ["fit", os.fsdecode(b"caf\xe9.csv"), "--cdf", "1-exp(-μ*x)"]

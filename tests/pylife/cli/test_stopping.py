@@ -59,6 +59,7 @@ def ended(process):
     return process.returncode, err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("send", "number", "cause"),
     [
@@ -82,6 +83,7 @@ def test_a_stopped_study_leaves_no_workers_and_resumes(send, number, cause, tmp_
     assert stored(path) >= kept
 
 
+@pytest.mark.slow
 def test_ctrl_c_as_the_workers_start():
     with started("-m", "pylife", *ENDLESS.split()) as process:
         wait_until(lambda: workers(process))
@@ -89,6 +91,7 @@ def test_ctrl_c_as_the_workers_start():
         assert ended(process) == (130, "pylife: stopped: interrupted\n")
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_named(tmp_path):
     path = tmp_path / "study.sqlite"
     with started("-m", "pylife", *ENDLESS.split(), "--checkpoint", path) as process:
@@ -99,6 +102,7 @@ def test_a_killed_worker_is_named(tmp_path):
     assert err.startswith("pylife: error: A worker process was killed")
 
 
+@pytest.mark.slow
 def test_a_killed_script_leaves_no_idle_workers():
     script = (
         "import os, pylife; "
@@ -108,6 +112,7 @@ def test_a_killed_script_leaves_no_idle_workers():
         assert ended(process)[0] == -9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("package", "module", "how"),
     [

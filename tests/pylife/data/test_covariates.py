@@ -64,6 +64,7 @@ def regress(request, tmp_path, monkeypatch, capsys):
     return in_python if request.param == "frame" else by_command
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "message"),
     [
@@ -95,6 +96,7 @@ def test_a_slip_does_not_become_a_level(regress, values, message):
         regress(values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("terms", "levels"),
     [
@@ -141,6 +143,7 @@ def test_numbers_as_levels_are_in_their_own_order(regress):
     assert medians == pytest.approx([codes(3).predict().estimate[2]]) and not said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("terms", "other"), [("g", "EU"), ("C(g)", "Asia")])
 def test_a_level_may_be_called_na(regress, terms, other):
     found, medians, _ = regress(column(other, "NA"), terms, new=["NA"])
@@ -148,6 +151,7 @@ def test_a_level_may_be_called_na(regress, terms, other):
     assert medians == pytest.approx([codes(2).predict().estimate[1]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "terms", "message"),
     [
@@ -161,6 +165,7 @@ def test_a_doubtful_level_that_may_be_meant_is_remarked_on(regress, values, term
     assert len(found) == 3 and message in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("terms", ["g:dose", "0 + g", "g / dose", "g * dose"])
 def test_a_logical_is_a_factor(regress, terms):
     found, medians, _ = regress(column(False, True).astype(bool), terms, new=[True, False])
@@ -174,6 +179,7 @@ def test_a_logical_is_0_or_1_in_arithmetic(regress):
     assert found == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "new", "message"),
     [

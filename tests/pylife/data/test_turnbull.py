@@ -53,6 +53,7 @@ def assert_kuhn_tucker(sample, table):
     np.testing.assert_allclose(gain[mass > 0], cost[mass > 0], rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pylife.FitWarning")
 @pytest.mark.parametrize("late", [False, True])
 def test_the_kuhn_tucker_conditions_hold(late):
@@ -66,6 +67,7 @@ def test_the_kuhn_tucker_conditions_hold(late):
     assert checked > 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exact", [0, 0.5])
 @pytest.mark.parametrize("width", [0.02, 3])
 def test_thousands_of_distinct_intervals(width, exact):

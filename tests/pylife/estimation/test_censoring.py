@@ -8,6 +8,7 @@ from tests.support.catalogue import EVERY_MODEL, random_params, rng_for
 from tests.support.samples import late_entry, mixed_censoring
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EVERY_MODEL)
 def test_the_censored_likelihood_is_its_definition(name):
     dist = pylife.model(name)(**random_params(name, rng_for(name), 0.3))

@@ -25,6 +25,7 @@ def loglik_as_typed(model, params, times, digits):
         return float(mp.fsum(mp.log(in_mpmath(density, {**params, "x": x})) for x in times))
 
 
+@pytest.mark.slow
 def test_a_typed_kumaraswamy_weibull_goes_where_the_built_in_one_does():
     x, typed = load("wooden_toys"), pylife.formula("1 - (1 - (1 - exp(-(l*x)^g))^a)^b")
     fit = pylife.fit(x, typed)
@@ -40,6 +41,7 @@ def test_a_typed_kumaraswamy_weibull_goes_where_the_built_in_one_does():
     assert fit.loglik == pytest.approx(float(truth), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_density_whose_huge_logs_cancel():
     text = "t*v^b*x^(t*a-1)*(1-x^t)^(b-1)/(beta(a,b)*(v+(1-v)*x^t)^(a+b))"
     model = pylife.formula(pdf=text, support=(0, 1))
@@ -69,6 +71,7 @@ def test_a_flat_sum_or_product_is_not_deep():
     assert pylife.formula(f"1 - exp(-({rate}))")(a=2).sf(1.0) == pytest.approx(np.exp(-2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [np.inf, 100.0])
 def test_an_optimum_where_the_formula_is_zero_over_zero(limit):
     x = np.asarray(load("ball_bearings"))
@@ -182,6 +185,7 @@ def test_grouped_data_are_not_told_that_the_likelihood_is_unbounded():
     assert "mps" not in censored
 
 
+@pytest.mark.slow
 def test_three_equal_rates():
     x = load("ball_bearings")
     stages = [f"{v}*{w}/(({v} - {u})*({w} - {u}))*exp(-{u}*x)" for u, v, w in ("abc", "bac", "cab")]

@@ -25,6 +25,7 @@ DEFINITIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", DEFINITIONS)
 def test_each_estimator_minimises_its_definition(method):
     def criterion(logs):
@@ -38,6 +39,7 @@ def test_each_estimator_minimises_its_definition(method):
     assert found.objective == pytest.approx(best.fun, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "quantile", "data"),
     [
@@ -79,6 +81,7 @@ def test_an_estimator_answers_to_the_papers_abbreviations(abbreviation, name):
     assert fit(X, "exponential", abbreviation).method == name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["pce", "ltade", "ad2r", "ad2l", "ad2"])
 def test_a_fit_is_saved_and_resampled_by_its_own_method(method, tmp_path):
     found = fit(X, "weibull", method)
@@ -103,6 +106,7 @@ def test_mps_matches_scipy(data):
     assert found.params == pytest.approx({"scale": theirs.scale, "shape": theirs.c}, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_keeps_a_pareto_law_over_its_data(method):
     found = fit("guinea_pigs", "exp-pareto", method)
@@ -110,6 +114,7 @@ def test_every_method_keeps_a_pareto_law_over_its_data(method):
     assert np.isfinite(found.objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_splitting_the_data_into_blocks_changes_nothing(method, monkeypatch):
     whole = fit("kevlar", "weibull", method)
@@ -117,6 +122,7 @@ def test_splitting_the_data_into_blocks_changes_nothing(method, monkeypatch):
     assert fit("kevlar", "weibull", method).params == pytest.approx(whole.params, rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["lse", "wlse", "cme", "ade", "rtade", "ltade", "pce"])
 def test_sandwich_errors_match_the_sampling_spread(method):
     dist = pylife.model("weibull")(scale=2, shape=1.5)
@@ -125,6 +131,7 @@ def test_sandwich_errors_match_the_sampling_spread(method):
     np.testing.assert_allclose(list(typical.se.values()), spread, rtol=0.07)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["ad2r", "ad2l", "ad2"])
 def test_second_order_errors_are_near_the_sampling_spread(method):
     """One extreme value can rule these estimates, so the first-order theory is only rough."""

@@ -34,6 +34,7 @@ REDUCTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REDUCTIONS)
 def test_a_model_at_an_end_is_its_sub_model(name):
     model, fixed, smaller = REDUCTIONS[name]

@@ -79,6 +79,7 @@ def unflagged_results(sample):
     return results, sorted(regular, key=lambda name: round(regular[name].goodness.aic, 4))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pylife.FitWarning")
 @pytest.mark.parametrize("unit", [1e-5, 1.0, 1e6])
 @pytest.mark.parametrize("censoring", ["none", "heavy", "interval", "entry"])

@@ -13,6 +13,7 @@ from tests.support.quiet import fit
 BEST_KNOWN = pd.read_csv(Path(__file__).parent / "best_known.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row", list(BEST_KNOWN.itertuples()), ids=lambda row: f"{row.data}-{row.model}-{row.where}"
 )
@@ -26,6 +27,7 @@ def test_the_search_reaches_the_best_known(row):
     assert found.optima.loglik.is_monotonic_decreasing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
 @pytest.mark.parametrize(
     ("data", "model"),
@@ -44,6 +46,7 @@ def test_a_change_of_unit_changes_only_the_scale(data, model, unit):
     assert scaled.status == plain.status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["noll-weibull", "kw-gamma", "mo-lognormal", "eg-lomax", "tihl-gompertz", "exp-power-lindley"],
@@ -164,6 +167,7 @@ def test_an_impossible_request_fails_with_a_reason():
         found.confint()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [0.01, 1, 100])
 def test_holding_a_redundant_parameter_rules_out_no_law(unit):
     x = unit * pylife.datasets.load("kevlar")

@@ -11,6 +11,7 @@ from tests.support.catalogue import rng_for
 from tests.support.published import PUBLISHED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 @np.errstate(all="ignore")
 @mp.workdps(120)

@@ -21,6 +21,7 @@ def cancels(name):
     return not has_chain(name) and bool(formula.quantities.odds.log.sums_that_cancel)
 
 
+@pytest.mark.slow
 def test_logs_match_mpmath_in_both_tails(name):
     rng = rng_for(name)
     checked, ranges = 0, pylife.model(name).structure.range
@@ -49,6 +50,7 @@ def test_logs_match_mpmath_in_both_tails(name):
     assert checked >= 8
 
 
+@pytest.mark.slow
 def test_quantiles_invert_the_tails(name):
     dist = pylife.model(name)(**random_params(name, rng_for(name), 0.4))
     q = np.array([1e-30, 1e-6, 0.1, 0.5, 0.9])
@@ -59,6 +61,7 @@ def test_quantiles_invert_the_tails(name):
     np.testing.assert_allclose(dist.cdf(dist.ppf(q)), q, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_all_routes_agree(name):
     dist = pylife.model(name)(**random_params(name, rng_for(name), 0.3))
     x = dist.ppf([0.2, 0.5, 0.8, 0.999])
@@ -67,6 +70,7 @@ def test_all_routes_agree(name):
     np.testing.assert_allclose(np.exp(dist.logpdf(x)), dist.pdf(x), rtol=1e-14)
 
 
+@pytest.mark.slow
 def test_extreme_arguments_give_limits_never_nan(name):
     rng = rng_for(name)
     x = np.r_[-np.inf, -1.0, 0.0, 5e-324, np.geomspace(1e-300, 1e300, 41), np.inf]
@@ -104,6 +108,7 @@ def test_declared_tails_match_the_cdf(name):
         assert actual == pytest.approx(leading, rel=1e-3 if tail.kind == "lognormal" else 1e-5)
 
 
+@pytest.mark.slow
 def test_broadcasting_matches_scalar_calls(name):
     model = pylife.model(name)
     rng = rng_for(name)
@@ -120,6 +125,7 @@ def test_broadcasting_matches_scalar_calls(name):
     assert batch.rvs((2, 5), random_state=1).shape == (2, 5)
 
 
+@pytest.mark.slow
 def test_derivatives_match_mpmath(name):
     params = random_params(name, rng_for(name), 0.4)
     model = pylife.model(name)

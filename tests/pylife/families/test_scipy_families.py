@@ -6,6 +6,7 @@ import pylife
 X = pylife.datasets.load("ball_bearings")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["genpareto", "gengamma", "invgauss", "pareto"])
 def test_a_fit_is_as_good_as_scipys_own(name):
     family = getattr(stats, name)

@@ -50,6 +50,7 @@ def parsed(monkeypatch):
     return seen
 
 
+@pytest.mark.slow
 def test_generated_and_spoilt_files_read_alike(monkeypatch, parsed):
     # Short ends and blocks let small files cross every boundary.
     for module in (bulk, gathering, tables):
@@ -67,6 +68,7 @@ def test_generated_and_spoilt_files_read_alike(monkeypatch, parsed):
     assert min(kinds[kind] for kind in ("error", "remark", "clean")) >= 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_longer_files_read_alike(seed):
     content, options = generated(seed, 2500)
@@ -148,6 +150,7 @@ def test_the_row_limit_holds_in_bulk(monkeypatch):
         read("time\n" + "1\n" * 2001)
 
 
+@pytest.mark.slow
 def test_a_stream_is_never_held_whole(monkeypatch):
     monkeypatch.setattr(text, "SPOOL", 1 << 16)
     content = b"time,note\n" + (b"1.5," + b"x" * 195 + b"\n") * 200_000

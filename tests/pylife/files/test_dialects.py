@@ -152,6 +152,7 @@ def test_row_names_that_are_chosen_by_number_are_named():
     assert "row names" in read_noting(lines('"hours" / "1",15 / "2",275'), 1)[1]
 
 
+@pytest.mark.slow
 def test_long_cells_of_many_lines():
     note = '"' + "a long line of text\n" * 300 + '"'
     assert read("hours,note\n" + f"5,{note}\n" * 400).n == 400
@@ -169,6 +170,7 @@ def test_a_header_within_a_comment(header):
     assert failed(read(f"{header}\n5,1\n7,0\n", "time", event="event")) == [1, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("delimiter", "mark", "corner"), list(itertools.product(",;\t |", ".,", [[], ['""']]))
 )

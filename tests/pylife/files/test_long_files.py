@@ -15,6 +15,7 @@ FILLERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("filler", FILLERS.values(), ids=FILLERS)
 @pytest.mark.parametrize(
     "form", ["{}id;hours\nA;1,5\nB;7\n", "id,hours\n{}A,1.5\nB,7\n", "{}# id hours\n8 1.5\n9 7\n"]
@@ -23,6 +24,7 @@ def test_data_are_found_below_any_number_of_comments(filler, form):
     assert read(form.format(filler), "hours").lower.tolist() == [1.5, 7]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("filler", FILLERS.values(), ids=FILLERS)
 def test_rows_below_many_comments_keep_their_numbers(filler):
     assert read(filler + "4\n5\n").lower.tolist() == [4, 5]
@@ -30,6 +32,7 @@ def test_rows_below_many_comments_keep_their_numbers(filler):
         read(filler + "hours\n4\nx\n6\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ["#{},5\n", "#S{},5\n", "#{} 5\n"])
 def test_many_rows_that_begin_with_the_sign_are_no_comments(row):
     header = "serial,hours\n" if "," in row else "serial hours\n"

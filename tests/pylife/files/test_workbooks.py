@@ -67,6 +67,7 @@ def test_text_in_another_column_does():
     assert read(content, "time").lower.tolist() == [1234, 3.5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("above", [[], ["wear"], ["time"], ["Rig 7", "wear"]])
 @pytest.mark.parametrize(("cell", "cause"), [*UNREADABLE, (True, "not a number")])
 def test_the_first_cell_is_never_dropped(above, cell, cause):

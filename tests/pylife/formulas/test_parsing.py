@@ -70,6 +70,7 @@ def test_derivatives_match_differences():
     assert checked > 100
 
 
+@pytest.mark.slow
 def test_any_text_gives_a_model_or_a_value_error():
     rng, made = np.random.default_rng(3), 0
     pieces = [
@@ -95,6 +96,7 @@ def test_any_text_gives_a_model_or_a_value_error():
     assert made > 20
 
 
+@pytest.mark.slow
 def test_any_tree_gives_a_model_or_a_value_error():
     rng, refused = np.random.default_rng(4), 0
     for _ in range(150):

@@ -33,6 +33,7 @@ def assert_exact(dist, tails=TAILS):
             np.testing.assert_allclose(ours, truth, rtol=1e-9, err_msg=f"{dist} at {point}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_published_cdfs(name):
     cdf, params, options = PUBLISHED[name]
@@ -47,6 +48,7 @@ def test_published_cdfs(name):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*BASELINES, *(f"{each}-weibull" for each in GENERATORS)])
 def test_a_catalogue_entry_is_its_formula_and_that_is_a_law(name):
     model = pylife.model(name)

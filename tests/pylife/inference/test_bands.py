@@ -55,6 +55,7 @@ def test_the_default_band_gives_way_where_the_delta_method_breaks():
     assert fit(X, "weibull").band("survival", 1).attrs["method"] == "wald"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["wald", "profile"])
 @pytest.mark.parametrize(
     ("data", "model", "given"),
@@ -102,6 +103,7 @@ def test_a_bad_request_names_its_cause(options, message):
         fit(X, "weibull").band("survival", 10, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pylife.FitWarning")
 def test_a_limit_lost_in_a_far_tail_does_not_open_the_others():
     # Here the incomplete beta function gives out along the ridge that the first point follows.

@@ -33,6 +33,7 @@ def test_a_profile_that_never_falls_is_open_ended():
     ).to_numpy().tolist() == [[0, np.inf]]
 
 
+@pytest.mark.slow
 def test_a_profile_is_not_cut_short_by_another_parameters_limit():
     found = fit("guinea_pigs", "noll-ghn")
     ends = found.confint(method="profile")

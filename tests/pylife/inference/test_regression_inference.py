@@ -19,6 +19,7 @@ def regress(terms="age + site", model="weibull", rows=ROWS, **options):
     return pylife.regress(rows, f"time ~ {terms}", model, event="status", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["weibull", "shl", "oll-weibull", RATE])
 def test_the_test_just_rejects_at_a_profile_end(model):
     fit = regress(model=model)
@@ -65,6 +66,7 @@ def test_lr_test_takes_plain_fits_and_checks_the_data():
         pylife.lr_test(regress("age", rows=ROWS[1:]), fit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "at", "method", "scale"),
     [

@@ -36,6 +36,7 @@ def test_a_huge_power():
     assert dist.ppf(dist.cdf(461)) == pytest.approx(461, rel=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAR)
 def test_shapes_across_the_range_of_doubles(name):
     rng, model, checked = rng_for(name), pylife.model(name), 0
@@ -49,6 +50,7 @@ def test_shapes_across_the_range_of_doubles(name):
     assert checked >= 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "params"),
     [

@@ -46,23 +46,27 @@ def assert_same_values(compiled, plain, centre, rng):
         assert (np.abs(got - wanted).max(axis=1) <= 1e-6 * (1 + np.abs(wanted).max(axis=1))).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["mle", "ade"])
 @pytest.mark.parametrize("name", TRACEABLE)
 def test_every_step_compiles_to_what_numpy_computes(name, method):
     assert_same_values(*objectives(name, method))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [2, 7, 8, 9, 300])
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "pce"])
 def test_every_method_at_any_length(method, n):
     assert_same_values(*objectives("noll-ghn", method, n))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("held", [["scale"], ["scale", "shape"], ["beta"]])
 def test_held_parameters(held):
     assert_same_values(*objectives("noll-ghn", "mle", held=held))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flag", ["-mno-avx512f", "-mno-avx"])
 def test_narrower_processors(flag, monkeypatch):
     if "__x86_64__" not in toolchain._target(toolchain.compiler()):
@@ -71,6 +75,7 @@ def test_narrower_processors(flag, monkeypatch):
     assert_same_values(*objectives("ghn", "mps"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("newton", [False, True])
 @pytest.mark.parametrize(("name", "method"), [("nhl", "mps"), ("noll-ghn", "mle")])
 @np.errstate(all="ignore")
@@ -106,6 +111,7 @@ def study():
     return pylife.simulate(pylife.model("nhl")(alpha=2, beta=0.6), [40], 200, list(METHODS), seed=3)
 
 
+@pytest.mark.slow
 def test_a_study_is_the_same_without_a_compiler(monkeypatch):
     compiled = study()
     monkeypatch.setenv("PYLIFE_CC", "")
@@ -114,6 +120,7 @@ def test_a_study_is_the_same_without_a_compiler(monkeypatch):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["no-such-compiler", "false"])
 def test_a_broken_compiler_is_named(command, monkeypatch):
     monkeypatch.setenv("PYLIFE_CC", command)

@@ -74,6 +74,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_doubtful_file_is_built_again_once(damage, kept, builds):
     DAMAGE[damage](kept)

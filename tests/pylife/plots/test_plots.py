@@ -50,6 +50,7 @@ def test_a_band_surrounds_its_curve():
     assert ax.collections[0].get_paths()[0].contains_point((2, FIT.dist.sf(2)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sample", "panels"), [(FIT.data, 7), (late_entry(), 5), (mixed_censoring(), 5)]
 )
@@ -85,6 +86,7 @@ def test_a_histogram_of_censored_data_is_refused():
         plots.density(pylife.fit(late_entry(), "weibull"), ax=axes())
 
 
+@pytest.mark.slow
 def test_under_late_entry_the_fit_is_conditional_too():
     x = np.array([8.5, 9.5, 10.5, 12.5, 16])
     found = pylife.fit(x, "weibull", entry=[8] * 5)

@@ -40,12 +40,14 @@ def legend(ax):
     return " ".join(each.get_text() for each in [ax.legend_.get_title(), *ax.legend_.get_texts()])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", ["weibull", "lognormal", "exponential", "loglogistic"])
 def test_a_named_paper_straightens_its_own_family_and_no_other(paper):
     assert bend(drawn(fit("guinea_pigs", paper), paper=paper)) < 1e-9
     assert bend(drawn(fit("guinea_pigs", "gamma"), paper=paper)) > 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "model"),
     [
@@ -115,6 +117,7 @@ def test_a_second_group_joins_the_first():
     assert ax.lines[1].get_color() != ax.lines[3].get_color()
 
 
+@pytest.mark.slow
 def test_an_edge_fit_has_only_a_likelihood_ratio_band():
     edge = fit("guinea_pigs", "lomax")
     assert not (ax := drawn(edge)).collections and "edge fit has a band only" in legend(ax)

@@ -11,6 +11,7 @@ import pylife
 GAMMA, PEER = pylife.model("gamma")(scale=2, shape=3), stats.gamma(3, scale=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -5,6 +5,7 @@ import pylife
 from pylife.properties.ageing import distinct_hazard_shapes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["weibull", "noll-ghn", "exp-lomax", "nhl", "kw-pareto"])
 def test_screening_finds_the_shapes_that_each_member_gives_by_itself(name):
     family, random = pylife.model(name), np.random.default_rng(5)

@@ -21,6 +21,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 @mp.workdps(20)
 def test_properties_match_mpmath(name):
@@ -99,6 +100,7 @@ def test_weibull_moments_match_the_closed_form(shape):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EVERY_MODEL[::3])
 def test_the_mean_splits_at_the_median(name):
     dist = pylife.model(name)(**random_params(name, rng_for(name), 0.4))

@@ -33,6 +33,7 @@ def numbers(cell):
     return [float(each) for each in re.findall(r"[-\d.e]+", plain)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-150, 1, 1e150])
 @pytest.mark.parametrize("name", ["weibull", "exp-gamma", "lomax", "pareto", "lognormal"])
 def test_the_statistics_follow_from_the_printed_estimates(name, unit):
@@ -119,6 +120,7 @@ def twelve():
     return journal_table(pylife.datasets.load("north_saskatchewan"))
 
 
+@pytest.mark.slow
 def test_twelve_models_fit_a_terminal(twelve):
     assert max(map(len, twelve.render().splitlines())) <= 100
 

@@ -32,6 +32,7 @@ def assert_same_tables():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "config",
     [
@@ -49,6 +50,7 @@ def test_every_backend(config):
         assert_same_tables()
 
 
+@pytest.mark.slow
 def test_dask_as_joblibs_backend():
     from distributed import Client
 
@@ -70,6 +72,7 @@ def test_the_chosen_backend_runs_the_work_and_results_come_early():
     assert 0 < len(calls) < 20 and set(calls) == {os.getpid()}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not hasattr(ThreadingBackend(), "backend_kwargs"), reason="joblib 1.4 takes no initializer."
 )

@@ -19,6 +19,7 @@ def test_the_exponential_mean_has_its_known_error():
     assert (row.converged, row.runaway, row.failed) == (8000, 0, 0)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_workers():
     from distributed import LocalCluster
 

@@ -26,6 +26,7 @@ def stored_batches(path):
         return 0
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_with_nothing_lost(tmp_path, monkeypatch):
     path, sizes = tmp_path / "study.sqlite", range(100, 300, 5)
     arguments = (

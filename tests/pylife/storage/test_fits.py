@@ -15,6 +15,7 @@ NORMAL = pylife.formula(
 RELEASED = Path(__file__).parent / "fit_v1.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "model", "options"),
     [
@@ -67,6 +68,7 @@ def test_a_fit_of_format_1_opens():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "model", "options"),
     [

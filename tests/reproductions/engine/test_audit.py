@@ -22,6 +22,7 @@ def test_a_correct_table_has_no_fault():
     assert (result.faults, result.remarks) == ([], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "remark"),
     [
@@ -38,6 +39,7 @@ def test_other_data_accuse_nobody(data, remark):
     assert sum(remark in each.text for each in result.remarks) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("forms", "remark"),
     [
@@ -66,6 +68,7 @@ def test_a_column_that_no_row_bears_out_accuses_nobody():
     assert "KS" not in [each.criterion for each in result.rankings]
 
 
+@pytest.mark.slow
 def test_severity_is_what_putting_a_cell_right_would_change():
     def severity(label, column, change, **options):
         text = f"{float(row(label)[column]) + change:.4f}"
@@ -85,6 +88,7 @@ def test_one_cause_is_one_fault_and_the_gravest_comes_first():
     assert (first.severity, second.severity) == ("conclusion", "numeric")
 
 
+@pytest.mark.slow
 def test_a_reversal_is_blamed_on_the_missed_optimum_and_not_on_its_rounding_error():
     faults = of_table("extended_ghn", "1").faults
     assert {(each.row, each.finding) for each in faults if each.severity == "conclusion"} == {
@@ -100,6 +104,7 @@ def test_a_rival_that_wins_near_its_limit_leaves_the_claim_undecided():
     assert {each.verdict for each in result.rankings} == {""}
 
 
+@pytest.mark.slow
 def test_a_p_value_does_not_break_the_tie_of_its_statistic():
     claim = of_table("noll_ghn", "5").conclusions["5"]
     assert claim.verdict == "holds"
@@ -112,6 +117,7 @@ def test_the_yardstick_is_scipys():
         assert scores[name] == pytest.approx(4 + 2 * law.nnlf(law.fit(DATA, floc=0), DATA))
 
 
+@pytest.mark.slow
 def test_a_win_that_depends_on_the_unit_is_remarked_on():
     assert "its win depends on the unit" in of_table("noll_hl", "1").yardsticks[0].remark
     assert "unit" not in audited().yardsticks[0].remark

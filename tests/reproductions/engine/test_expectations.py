@@ -27,10 +27,12 @@ def run(source=RECORD, **changes):
     return expectations.departures(result, whole=False), result.r_problems
 
 
+@pytest.mark.slow
 def test_the_uncorrupted_table_passes():
     assert run() == ([], [])
 
 
+@pytest.mark.slow
 def test_a_corrupted_printed_cell_is_caught():
     rows = TABLE.tables[0].rows
     changed = rows | {"BHL": rows["BHL"] | {"AIC": Printed("213.21")}}
@@ -39,6 +41,7 @@ def test_a_corrupted_printed_cell_is_caught():
     ]
 
 
+@pytest.mark.slow
 def test_a_corrupted_datum_is_caught_and_makes_the_record_stale():
     data = TABLE.data.copy()
     data[30] += 0.1
@@ -47,6 +50,7 @@ def test_a_corrupted_datum_is_caught_and_makes_the_record_stale():
         run(data=data)
 
 
+@pytest.mark.slow
 def test_a_corrupted_formula_is_caught_by_the_paper_and_by_r(monkeypatch):
     # The formula and its fast path are spoiled alike, or the fit's own confirmation would stop it.
     links = (*GENERATORS["noll"].links, link(Tilt, 1.01))
@@ -66,6 +70,7 @@ def test_changed_r_code_makes_the_record_stale(monkeypatch):
         run()
 
 
+@pytest.mark.slow
 def test_a_corrupted_record_is_caught():
     source = Source("R is left out of this test.")
     source.record.rows["noll_hl/2/W"]["answers"]["printed"]["w_star"] += 1e-7

@@ -31,6 +31,7 @@ def test_a_rival_without_a_model_or_without_a_fit(tmp_path, printed, described):
     assert not result.conclusions
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "cells"),
     [
@@ -71,6 +72,7 @@ def test_methods_as_labels_with_p_values_in_brackets(tmp_path):
     assert_right(of(tmp_path, table, ["MLE", "OLS"]), "least squares for OLS")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", ["", " (0.2020)"])
 @pytest.mark.parametrize("interval", ["(0.1755, 0.9674)", "(0.1755,0.9674)", "[0.1755, 0.9674]"])
 def test_a_column_of_intervals_among_spaces(tmp_path, interval, error):

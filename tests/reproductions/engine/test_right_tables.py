@@ -59,6 +59,7 @@ def least_squares(position=RANK / (N + 1)):
 OLS = least_squares()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["OLS", "LSE", "Least squares", "Exp (OLS)", "Second"])
 def test_a_least_squares_row_beside_the_maximum(tmp_path, label):
     result = of(tmp_path, lines(MLE=MLE, **{label: OLS}), ["MLE", label])
@@ -66,6 +67,7 @@ def test_a_least_squares_row_beside_the_maximum(tmp_path, label):
     assert cell(result, label, "a").refit == pytest.approx(OLS, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     [
@@ -95,6 +97,7 @@ def test_a_header_that_names_the_estimator(tmp_path, header):
     assert_right(result, "a header names the estimator: least squares")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["MLE", "OLS", "WLS", "AD2L", "PCE", "MPS"])
 def test_a_row_that_no_estimator_gives_is_still_found(tmp_path, label):
     (fault,) = of(tmp_path, lines(**{label: 0.3123}), [label]).faults
@@ -102,6 +105,7 @@ def test_a_row_that_no_estimator_gives_is_still_found(tmp_path, label):
     assert ("log-likelihood" in fault.evidence) == (label == "MLE")
 
 
+@pytest.mark.slow
 def test_few_stalled_fits_pass_for_another_estimator(tmp_path):
     rates = np.round(np.random.default_rng(1).uniform(0.35, 0.54, 15), 4)
     assert sum(bool(of(tmp_path, lines(Exp=a), ["Exp"]).faults) for a in rates) >= 14
@@ -152,7 +156,7 @@ def test_an_estimator_that_we_lack_is_not_judged(tmp_path, table, labels):
     result = of(tmp_path, table, labels)
     assert_right(result, f"cannot repeat the estimation of {labels[-1]}")
     assert np.isnan(cell(result, labels[-1], "a").refit)
-    assert "optimum-not-judged" in html.report(result, "")
+    assert "optimum-not-judged" in html.report([result], "")
 
 
 @pytest.mark.parametrize(
@@ -184,6 +188,7 @@ A2 = -N - np.mean((2 * RANK - 1) * (LAW.logcdf(X) + LAW.logsf(X[::-1])))
 LOGLIK = LAW.logpdf(X).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "value", "note"),
     [
@@ -280,7 +285,7 @@ def test_a_row_that_cannot_be_refitted_is_named_and_the_rest_are_judged(monkeypa
     assert (result.faults, result.conclusions["1"].verdict) == ([], "withheld")
     assert "We could not refit the row (weibull): No." in notes(result)
     assert cell(result, "gamma", "AIC").verdict == "reproduced"
-    assert "could not refit" in html.report(result, "")
+    assert "could not refit" in html.report([result], "")
 
 
 @pytest.mark.parametrize(

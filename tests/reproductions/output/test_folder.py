@@ -62,6 +62,7 @@ def test_the_audited_table_is_not_overwritten(run):
     assert "would overwrite cells.csv" in err
 
 
+@pytest.mark.slow
 def test_a_failed_audit_leaves_the_old_files_and_saves_the_new(run, monkeypatch):
     run(BUILT_IN)
     before, replace = held(), Path.replace

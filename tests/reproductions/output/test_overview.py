@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from reference.source import Source
 from reproductions.engine.audit import audit
 from reproductions.output import causes, overview, readme
 from reproductions.output.wording import count, power_of_ten, readable, readable_html
@@ -18,15 +19,17 @@ REMEDY = "Run python -m reproductions.output.readme."
 
 @pytest.fixture(scope="module")
 def results():
-    return [audit(paper, None) for paper in PAPERS.values()]
+    return [audit(paper, Source.find()) for paper in PAPERS.values()]
 
 
+@pytest.mark.slow
 def test_the_readme_has_the_books_findings_and_a_real_diff(results):
     text = (ROOT / "README.md").read_text(encoding="utf-8")
     assert text == readme.refreshed(text, results), REMEDY
     assert readme.refreshed(text.replace("**Yes**", "**No**"), results) == text
 
 
+@pytest.mark.slow
 def test_the_readmes_figure_is_the_front_pages(results):
     drawn = json.loads(Image.open(ROOT / readme.FIGURE).text["Description"])
     for result, parts in zip(results, drawn, strict=True):
@@ -35,12 +38,25 @@ def test_the_readmes_figure_is_the_front_pages(results):
             np.testing.assert_allclose(now, then, rtol=0.1, atol=0.01, err_msg=REMEDY)
 
 
+@pytest.mark.slow
+def test_the_front_pages_table_agrees_with_its_figure_and_with_itself(results):
+    rows = overview.table(results, overview.heading).splitlines()[2:7]
+    for result, row in zip(results[:2], rows, strict=False):
+        points = overview.plotted(result)
+        assert f"up to {max(points.rivals + points.proposed)[0]:.0f} " in row
+    assert "on two data sets" in rows[4] and "of 2 data sets" in rows[4]
+    assert len(overview.plotted(results[4]).aic) == 2
+    assert ["†" in row for row in rows] == [True, True, False, False, False]
+
+
+@pytest.mark.slow
 def test_every_fault_is_counted_once_and_few_lack_a_cause(results):
     tally = causes.tally(results).set_index("cause").faults
     assert tally.sum() == sum(len(each.faults) for each in results)
     assert tally.get("Other", 0) < 0.05 * tally.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "table", "cause"),
     [

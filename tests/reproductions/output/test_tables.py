@@ -16,6 +16,7 @@ from reproductions.output import frames, html, parity, table_files, terminal
 from reproductions.output.sheet import Sheet
 from tests.support.audits import PAPERS, of_table
 
+pytestmark = pytest.mark.slow
 TABLES = [
     pytest.param(name, table, id=f"{name}-table_{table}")
     for name, paper in PAPERS.items()
@@ -49,11 +50,11 @@ def test_the_files_have_one_shape_and_differ_only_in_cells_that_do(paper, table)
     result = of_table(paper, table)
     printed, refit, r = files(result, table)
     assert list(map(len, printed)) == list(map(len, refit)) == list(map(len, r))
+    # A header such as -log(L) has an apostrophe before it, so that a spreadsheet does not run it.
+    headers = [each.removeprefix("'") for each in printed[0]]
     places = {row[0]: i for i, row in enumerate(printed)}
     for cell in (each for each in result.cells if each.table == table):
-        was, now = (
-            each[places[cell.row]][printed[0].index(cell.column)] for each in (printed, refit)
-        )
+        was, now = (each[places[cell.row]][headers.index(cell.column)] for each in (printed, refit))
         assert was == cell.printed
         if cell.verdict in AGREEING:
             assert now == was

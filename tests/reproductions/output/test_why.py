@@ -66,11 +66,13 @@ def assert_recomputed(result, place, recomputed, folder):
         assert found["at the printed estimates"] == pytest.approx(cell.at_printed, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", BUILT_IN, ids=lambda place: "{}-table_{}-{}-{}".format(*place))
 def test_the_lines_give_a_built_in_cell(place, recomputed, tmp_path):
     assert_recomputed(of_table(*place[:2]), place[1:], recomputed, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", OWN)
 def test_the_lines_give_a_cell_of_a_users_table(kind, recomputed, tmp_path):
     table, row, data, keys, column = OWN[kind]
@@ -85,6 +87,7 @@ def test_the_lines_give_a_cell_of_a_users_table(kind, recomputed, tmp_path):
     assert_recomputed(result, ("1", "A", column), recomputed, tmp_path / 'a "quoted" folder')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("column", ["se(theta)", "A*"])
 def test_where_r_loses_the_digits_its_lines_still_run_and_say_so(column, recomputed, tmp_path):
     account = why(of_table("noll_ghn", "4"), ("noll_ghn", "4", "betaGHN", column), tmp_path)
@@ -92,6 +95,7 @@ def test_where_r_loses_the_digits_its_lines_still_run_and_say_so(column, recompu
     assert "refit" in recomputed[0](account)
 
 
+@pytest.mark.slow
 def test_the_lines_give_a_bootstrap_bias_within_its_error(recomputed, tmp_path):
     result, place = of_table("extended_ghn", "1-bias"), ("1-bias", "GHN", "alpha")
     (cell,) = (c for c in result.cells if (c.table, c.row, c.column) == place)
@@ -100,6 +104,7 @@ def test_the_lines_give_a_bootstrap_bias_within_its_error(recomputed, tmp_path):
     assert recomputed[0](account)["refit"] == pytest.approx(cell.refit, abs=cell.margin)
 
 
+@pytest.mark.slow
 def test_the_account_has_every_value_and_keeps_rs_two_apart(run):
     status, out, _ = run("noll_hl --table 1 --why McHL AIC")
     lines = {line[:34].strip(): line[34:] for line in out.splitlines()}
@@ -114,6 +119,7 @@ def test_the_account_has_every_value_and_keeps_rs_two_apart(run):
     assert out.rstrip().endswith("```") and not Path("results").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("column", ["-log(L)", "nll", "-logL"])
 def test_a_header_may_begin_with_a_minus_sign_or_be_spelt_another_way(run, column):
     run("--starter my.toml")

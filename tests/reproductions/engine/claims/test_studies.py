@@ -1,9 +1,11 @@
 """A slice of each recorded study, recomputed."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from reproductions.engine.claims.studies import label, least_claim, shrinking_claim
+from reproductions.engine.claims.trends import trend_claim, trends
 from reproductions.extended_ghn import bootstrap, restarts
 from reproductions.nhl.simulation import STUDY as NHL
 from reproductions.noll_ghn.simulation import METHODS, SMALL
@@ -17,6 +19,7 @@ def assert_same(fresh, recorded):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "n", "method"),
     [(SMALL, 70, "mle"), (METHODS, 600, "ade"), (NOLL_HL, 30, "mps"), (NHL, 130, "rtade")],
@@ -40,6 +43,7 @@ def test_the_bootstrap():
     assert_same(bootstrap.biases("GHN"), table[table.row == "GHN"])
 
 
+@pytest.mark.slow
 def test_the_restarts_in_r(r_peers):
     recorded = restarts.RECORD.table().set_index(["row", "column"])
     fresh = restarts.biases("KwGHN", 100).set_index(["row", "column"])
@@ -76,10 +80,22 @@ def test_a_claim_of_least_error(rival, verdict):
     assert least_claim(table, "a", "mse", "p", aside=["b"]).verdict == "holds"
 
 
-@pytest.mark.parametrize(("mse_se", "verdict"), [(0.1, "reversed"), (9.0, "holds")])
-def test_means_that_a_few_fits_rule_give_way_to_the_median(mse_se, verdict):
-    sizes = pd.Series(range(1, 10))
+@pytest.mark.parametrize(
+    ("mse_se", "count", "verdict"),
+    [(0.1, 9, "reversed"), (99.0, 9, "withheld"), (99.0, 60, "reversed")],
+)
+def test_a_falling_median_never_stands_in_for_a_rising_mse(mse_se, count, verdict):
+    sizes = pd.Series(range(1, count + 1))
     table = pd.DataFrame(
         {"n": sizes, "mse": 10 + sizes, "mse_se": mse_se, "median_abs_error": 1 / sizes}
     ).assign(design="d", method="a", parameter="p", replications=100, runaway=0, failed=0)
-    assert shrinking_claim(table, "It falls", ["mse"]).verdict == verdict
+    claim = shrinking_claim(table, "It falls", ["mse"])
+    assert claim.verdict == verdict
+    assert ("the MSE goes from 12 to 18" in claim.evidence) == (verdict == "withheld")
+
+
+def test_trends_are_named_in_turn_and_a_claim_of_one_can_fail():
+    x = np.linspace(-1, 1, 21)
+    assert trends(np.array([x, x**2, 0 * x + 1])) == ["rise", "fall and then rise", "stay level"]
+    assert trend_claim("It", ["rise"], x, "").verdict == "holds"
+    assert trend_claim("It", ["fall"], x, "").verdict == "reversed"

@@ -36,6 +36,7 @@ IN_THE_PAPERS = [
 rows_of = cache(lambda paper: fitted_rows(PAPERS[paper]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("finding", "place", "rejected"), IN_THE_PAPERS)
 def test_a_planted_number_is_not_explained_away(finding, place, rejected):
     paper, table, label, column = place.split()
@@ -47,6 +48,7 @@ def test_a_planted_number_is_not_explained_away(finding, place, rejected):
         assert judge(planted, table, label, column, own).finding != finding, text
 
 
+@pytest.mark.slow
 def test_only_a_number_within_the_noises_reach_is_uncheckable():
     case = case_of(rows_of("noll_ghn")["4", "EXGHN"], "-log(L)")
     near, far = (
@@ -152,6 +154,7 @@ def test_the_gap_between_two_wrong_criteria_is_read_both_ways():
     assert found.note.endswith("would fit k = 4 at n = 31, or k = 3 at n = 50")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("aic", "bic", "ending"),
     [
@@ -190,6 +193,7 @@ def test_the_diagonal_of_a_correlation_matrix_must_be_one_and_need_be_no_more():
     assert verdict("covariance", "1.0000000") == "erratum"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -74,6 +74,7 @@ def test_wide_gaps_that_do_not_line_up_place_nothing(read):
         read("Model  a  b  AIC\nWeibull  1.163  0.601  70.14\nRayleigh  2.389  77.04")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("piece", ["1.5  ", "1.5 (", "a b ", "(1.5)  ", "- "])
 def test_wide_text_does_not_take_long(read, piece):
     lines = ["Model  a", *(f"M{' ' * n}  {piece * (4000 // len(piece))}1.5" for n in range(20))]

@@ -59,6 +59,7 @@ def check(tmp_path):
     return check
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row",
     [
