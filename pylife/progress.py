@@ -1,5 +1,6 @@
 """Progress bars, on standard error, for work that turns out to be long."""
 
+import os
 import sys
 from typing import Any
 
@@ -21,4 +22,7 @@ def progress_bar(total: int, label: str, shown: bool | None, initial: int = 0) -
 
 
 def _is_interactive() -> bool:
+    # tqdm's own switch, which it would otherwise ignore because we pass `disable`.
+    if os.environ.get("TQDM_DISABLE"):
+        return False
     return sys.stderr.isatty() or "ipykernel" in sys.modules

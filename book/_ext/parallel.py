@@ -40,6 +40,8 @@ def _audit(app: Any, environment: Any, pages: list[str]) -> None:
     """In another process, since Sphinx forks this one, which R would not survive."""
     os.environ[FOLDER_VARIABLE] = _folder.name
     subprocess.run([sys.executable, "-m", "reproductions.output.shared_audits"], check=True)
+    # A fit that is slowed by the other pages would leave a progress bar on its own.
+    os.environ["TQDM_DISABLE"] = "1"
     for name in UNDECLARED & app.extensions.keys():
         app.extensions[name].parallel_read_safe = True
     # The chapters are the slowest pages, so they come first and go to different readers.

@@ -16,7 +16,7 @@ from reproductions.engine.paper.application import Application
 from reproductions.output.wording import DATA_NAMES
 
 Laws = Mapping[str, pylife.Distribution]
-# About this many fit across a legend, counting each line's sample as eight.
+# About this many fit across a legend, counting twelve for each line's sample and mark.
 LEGEND_CHARACTERS = 130
 _FUNCTIONS = {
     "pdf": "density",
@@ -27,12 +27,15 @@ _FUNCTIONS = {
 
 
 def refits(result: Audit, application: Application) -> dict[str, pylife.Fit]:
-    """The refits that did not fail. Where we lack a row's estimator, the label says what stands in."""
+    """The refits that did not fail. Where we lack a row's estimator, the label says what stands in.
+
+    A plot marks a boundary fit by itself, so only the other fits at an edge are marked here.
+    """
     checks = (result.rows[application.name, label].check for label in application.rows)
     return {
         each.label
         + " refitted by maximum likelihood" * (not each.estimator.method)
-        + " (edge)" * each.is_edge_fit: each.fit
+        + " (edge fit)" * (each.is_edge_fit and each.fit.status != "boundary"): each.fit
         for each in checks
         if each.fit.status != "failed"
     }
@@ -41,8 +44,8 @@ def refits(result: Audit, application: Application) -> dict[str, pylife.Fit]:
 def fitted_figure(fits: Mapping[str, pylife.Fit], data_name: str) -> Figure:
     """The `refits` of one table, as densities over the histogram and as cdfs."""
     # The margins are set here, in inches, because an automatic layout would double the time to draw.
-    columns = max(1, min(5, LEGEND_CHARACTERS // (8 + max(map(len, fits)))))
-    below = 0.65 + 0.2 * -(-len(fits) // columns)
+    columns = max(1, min(5, LEGEND_CHARACTERS // (12 + max(map(len, fits)))))
+    below = 0.65 + 0.2 * (1 + len(fits) // columns)
     figure = Figure((9.6, height := 3.5 + below))
     margins = {"left": 0.09, "right": 0.985, "bottom": below / height, "top": 1 - 0.45 / height}
     left, right = figure.subplots(1, 2, gridspec_kw=margins | {"wspace": 0.2})
