@@ -16,6 +16,8 @@ TOLERANCE = 1e-8
 SE_TOLERANCE, R_STEP = 0.01, 1e-3
 # R sums Kolmogorov's series to a few terms, which leaves at most this.
 SERIES_ERROR = 5e-5
+# Where there is no optimum, either search may end this much nearer to the likelihood's limit.
+ALONG_AN_EDGE = 0.005
 
 OUTCOMES = {
     "agrees": (
@@ -119,8 +121,9 @@ def _optimum(
     theirs = exact_loglik(question, answer["estimates"])
     # R may have been started on the way to an edge, which `optima` lists.
     ours = fit.loglik if fit.loglik >= theirs else fit.optima.loglik.max()
+    slack = ALONG_AN_EDGE if fit.status == "boundary" else 1e-6
     yield Comparison(
-        place, "loglik", "agrees" if ours >= theirs - 1e-6 else "DISAGREES", ours, theirs
+        place, "loglik", "agrees" if ours >= theirs - slack else "DISAGREES", ours, theirs
     )
     if not _is_regular(question, answer, fit, theirs):
         yield Comparison(place, "se", "irregular")

@@ -15,6 +15,8 @@ def load(name: str) -> "Paper":
     from pylife.errors import unknown_name
 
     key = name.lower().replace("-", "_")
+    if key.endswith(".toml"):
+        raise ValueError(f"To audit the paper that {name} describes, put --paper before it.")
     if key not in PAPERS:
         raise unknown_name("paper", name, PAPERS)
     return import_module(f"reproductions.{key}.declaration").PAPER

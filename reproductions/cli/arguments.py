@@ -26,8 +26,8 @@ def parser() -> argparse.ArgumentParser:
         prog="pylife-reproduce",
         description="Judge every printed cell of the built-in papers, or of one that you describe.",
         epilog=(
-            "The exit code is 1 if a verdict departs from the committed one or R disagrees, and "
-            "2 for bad input or a stale record."
+            "For a built-in paper, the exit code is 1 if a verdict departs from the committed one or "
+            "R disagrees. It is 2 for bad input or a stale record."
         ),
         allow_abbrev=False,
     )

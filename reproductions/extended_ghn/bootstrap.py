@@ -108,9 +108,7 @@ def _judged(label: str, rows: Rows) -> Iterator[Cell]:
         verdict, finding = "unexplained", ""
         note = f"ours is {ours.bias:.3g} ± {ERRORS * ours.bias_se:.2g}"
         if has_mean and agrees(printed[ours.column], ours):
-            verdict, finding = (
-                ("consistent", "") if at_optimum else ("superseded", "optimum-not-reached")
-            )
+            verdict = "consistent"
         elif run := in_r.get(ours.column):
             verdict, finding = "superseded", STALLED.key
             note = _restarted(run)

@@ -13,7 +13,7 @@ from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES
 def _against_bghn(rows: Rows) -> Claim:
     own, rival = (rows[APPLICATION.name, label].check.refit for label in ("EGHN", "BGHN"))
     return Claim(
-        "EGHN fits better than BGHN",
+        "EGHN fits better than BGHN on W* and A*",
         overall(own[name] < rival[name] for name in ("w_star", "a_star")),
         f"The paper prefers W* and A* for models that are not nested. Refitted, they are "
         f"{own['w_star']:.4f} and {own['a_star']:.4f}, against {rival['w_star']:.4f} and "

@@ -61,8 +61,8 @@ def _summary(result: Audit, everything: bool) -> Iterator[str]:
         _item("yardstick", f"Table {each.table}. {each.remark}") for each in result.yardsticks
     )
     yield f"  {len(result.cells)} cells: {frames.listed(result.counts())}"
-    if any((counts := frames.parity_counts(result)).values()):
-        yield wrapped(f"against R: {parity.in_words(counts)}", "  ")
+    if against_r := parity.in_words(result):
+        yield wrapped(f"against R: {against_r}", "  ")
     if result.formulas:
         verdicts = frames.listed(Counter(each.verdict for each in result.formulas))
         yield wrapped(

@@ -1,27 +1,37 @@
 """Where R differs from us, in words, and with the cells in which it does."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import isclose
 
 import pandas as pd
 
 from pylife.reports.headings import heading
 from reproductions.engine.audit import Audit
+from reproductions.output import frames
 from reproductions.output.sheet import Sheet
 
 _SENTENCES = {
-    "agrees": "R agrees on {} of the values that we compared.",
-    "r-rounding": "On {}, R's own rounding error explains the difference.",
-    "r-series": "On {}, R cuts the series for the p-value short.",
-    "r-stops": "R stopped with an error in {} of its runs.",
-    "irregular": "R's standard errors were too rough to compare with ours in {} of the attempts.",
-    "DISAGREES": "On {}, R disagrees and we know no cause.",
+    "agrees": "R agrees on {} of the values that we compared, printed in the paper or not",
+    "r-rounding": "On {}, R's own rounding error explains the difference",
+    "r-series": "On {}, R cuts the series for the p-value short",
+    "r-stops": "R stopped with an error in {} of its runs",
+    "irregular": "R's standard errors were too rough to compare with ours in {} of the attempts",
+    "DISAGREES": "On {}, R disagrees and we know no cause",
 }
 
 
-def in_words(counts: Mapping[str, int]) -> str:
-    """The number of comparisons with each outcome, as sentences."""
-    return " ".join(_SENTENCES[name].format(many) for name, many in counts.items() if many)
+def in_words(result: Audit) -> str:
+    """How many comparisons had each outcome. The rows are named where R failed or disagreed."""
+    sentences = []
+    for outcome, many in frames.parity_counts(result).items():
+        rows = [
+            f"Table {table}, {label}"
+            for (table, label), comparisons in result.parity.items()
+            if any(each.outcome == outcome for each in comparisons)
+        ]
+        where = f" ({'; '.join(rows)})" * (outcome in ("r-stops", "DISAGREES"))
+        sentences += [f"{_SENTENCES[outcome].format(many)}{where}."] * bool(many)
+    return " ".join(sentences)
 
 
 def reasons(result: Audit) -> pd.DataFrame:
@@ -34,7 +44,7 @@ def reasons(result: Audit) -> pd.DataFrame:
 
 def _reasons(result: Audit) -> Iterator[tuple[str, str, str, str]]:
     for name in result.tables:
-        sheet = Sheet(result, name)
+        sheet = Sheet(result, name, by_model=True)
         for label, lines in sheet.lines.items():
             marks = [(c, entry.mark) for line in lines for c, entry in line.entries.items()]
             for reason in (each for each in sheet.reasons if each.mark.kind == "R"):

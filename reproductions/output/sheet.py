@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from reproductions.engine.audit import Audit, applications_of
 from reproductions.engine.claims.faults import beside
+from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.declaration import Paper
 from reproductions.engine.paper.headers import tested_by
 from reproductions.engine.paper.printed import Printed, PrintedTable
@@ -18,7 +19,7 @@ from reproductions.engine.paper.verdicts import VERDICTS, Cell
 CONSTANT, UNCHECKED = "constant", "not checked"
 EDGE = (
     "has no best estimate: it keeps improving towards an edge of the parameter space. "
-    "The values shown are those at which our search stopped."
+    "The values shown are from a point on the way, so they depend on our search."
 )
 _UNJUDGED = {
     CONSTANT: "The row holds this parameter fixed, so there is nothing to check.",
@@ -104,7 +105,7 @@ def _merged(orders: Iterable[list[str]]) -> list[str]:
 
 
 class Sheet:
-    """A judged table, ready to be shown.
+    """A judged table, ready to be shown. Its rows are the page's, unless it is wanted `by_model`.
 
     Attributes:
         lines: For each row, the printed line and then each line of computed values that it has.
@@ -112,8 +113,17 @@ class Sheet:
         notes: Sentences on the table as a whole.
     """
 
-    def __init__(self, result: Audit, name: str) -> None:
+    def __init__(self, result: Audit, name: str, by_model: bool = False) -> None:
         self.name, (self.columns, self.cells) = name, laid_out(result, name)
+        page = pages(result.paper).get(name)
+        self._is_turned = bool(page and page.is_turned and not by_model)
+        if self._is_turned:
+            turned = {
+                column: {label: row[column] for label, row in self.cells.items() if column in row}
+                for column in self.columns
+            }
+            self.columns, self.cells = list(self.cells), turned
+        self._rows = result.rows
         self._findings = {each.key: each for each in result.findings}
         self._reasons: dict[tuple[str, str], Reason] = {}
         self.application = applications_of(result.paper).get(name)
@@ -174,6 +184,11 @@ class Sheet:
             return f"{verdict}. We cannot reproduce the number, and we know no cause."
         if cell.verdict == "consistent" and cell.margin:
             return f"{verdict}. The number is random, and is within its Monte Carlo error of ours."
+        if cell.verdict == "consistent" and (check := self.check_of(cell)) and not check.params:
+            return (
+                f"{verdict}. The number differs from our refit's, but estimates that fit as well as "
+                "ours would give it. This is no fault."
+            )
         if cell.verdict == "consistent":
             return (
                 f"{verdict}. The number differs from our refit's, but it follows from the printed "
@@ -192,9 +207,9 @@ class Sheet:
             "R at printed",
             (self._in_r(c, c.in_r.at_printed, c.at_printed, c.in_r.at_printed_note) for c in cells),
         )
-        edge = " (edge)" * any(cell.at_edge for cell in cells)
+        edge = " (edge)" * (any(cell.at_edge for cell in cells) and not self._is_turned)
         source = f"our refit{edge}" if self.application else "ours"
-        yield line(source, (Entry(beside(cell.refit, cell.printed)) for cell in cells))
+        yield line(source, map(self._refit, cells))
         yield line(
             "R's refit",
             (
@@ -202,6 +217,25 @@ class Sheet:
                 for c in cells
             ),
         )
+
+    def _refit(self, cell: Cell) -> Entry:
+        """Where a line has several models, a refit at an edge is marked in its own cell."""
+        text = beside(cell.refit, cell.printed)
+        return Entry(text + " (edge)" * bool(text and cell.at_edge and self._is_turned))
+
+    def check_of(self, cell: Cell) -> RowCheck | None:
+        """The fitted row that a cell stands in, if it stands in one."""
+        row = self._rows.get((self.application.name, cell.row)) if self.application else None
+        return row.check if row else None
+
+    def without_r(self, cell: Cell) -> str:
+        """Why R cannot be asked about a cell's row, as part of a sentence. It is empty if R can be."""
+        check = self.check_of(cell)
+        if check and not check.sample.complete:
+            return "AdequacyModel takes only complete data"
+        if check and check.estimator.method != "mle":
+            return "AdequacyModel fits only by maximum likelihood"
+        return "AdequacyModel needs a formula for the cdf" * bool(check and not check.question)
 
     def _in_r(self, cell: Cell, value: float, ours: float, note: str, figures: str = "") -> Entry:
         """R's value, marked if it differs from ours in the digits that are shown."""
@@ -218,18 +252,22 @@ class Sheet:
         sources = {line.source for lines in self.lines.values() for line in lines}
         if sources & {"ours at printed", "R at printed"}:
             yield 'A line "at printed" holds the values that the printed estimates give.'
-        if "our refit (edge)" in sources:
+        if any(cell.at_edge for cell in cells):
             yield f"A refit marked (edge) {EDGE}"
         if sources & {"R at printed", "R's refit"}:
             yield (
-                "R's refit is made by R's own optimiser, which starts from the printed estimates if "
-                "there are any. R's lines are blank where AdequacyModel does not compute the value."
+                "R's refit is made by R's own optimiser, which starts from the printed estimates, or "
+                "from our refit if there are none. R's lines are blank where AdequacyModel does not "
+                "compute the value."
             )
-        else:
+        elif not any(map(self.without_r, cells)):
             yield "R has no values for this table."
+        for reason in filter(None, dict.fromkeys(map(self.without_r, cells))):
+            rows = dict.fromkeys(cell.row for cell in cells if self.without_r(cell) == reason)
+            yield f"R has no values for {', '.join(rows)}, because {reason}."
         for key in dict.fromkeys(cell.finding for cell in cells if cell.verdict == "reproduced"):
             if key:
-                yield f"{self._findings[key].title}. {self._findings[key].text}"
+                yield f"In some of the cells that agree: {self._findings[key].text}"
         if any(cell.verdict == CONSTANT for cell in cells):
             yield "A value that is held fixed has nothing beneath it."
         if not self.reasons:

@@ -93,5 +93,7 @@ def _in_papers_digits(value: float, cell: Cell, like: Printed) -> str:
         return "" if printed.legible else cell.printed
     digits, exponent, _ = (printed if printed.legible else like).text.lower().partition("e")
     decimals = len(digits.partition(".")[2])
-    in_full = not exponent and isfinite(value) and abs(value) < _LARGEST_IN_FULL
+    # A row of zeros would hide a value that is far below the last printed place.
+    is_tiny = 0 < abs(value) < 10.0 ** -(decimals + 2)
+    in_full = not (exponent or is_tiny) and isfinite(value) and abs(value) < _LARGEST_IN_FULL
     return f"{value:z.{decimals}{'f' if in_full else 'e'}}"

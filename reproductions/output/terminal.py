@@ -99,6 +99,12 @@ def _column(sheet: Sheet, rows: dict[str, list[Line]], column: str) -> list[list
     ]
 
 
+def _header_width(header: str) -> int:
+    """A long header continues on the next line, and is broken within a word only if that is long too."""
+    longest_word = max(map(cell_len, header.split()), default=0)
+    return max(min(cell_len(header), HEADER_WIDTH), min(longest_word, LABEL_WIDTH))
+
+
 def _grid(sheet: Sheet, columns: Sequence[str]) -> list[tuple[str, list[list[Text]], int]]:
     """Each column of a block, from the labels on: its header, its lines by row, and its width."""
     rows = sheet.block(columns)
@@ -109,7 +115,7 @@ def _grid(sheet: Sheet, columns: Sequence[str]) -> list[tuple[str, list[list[Tex
         for column in columns
     ]
     widths = [
-        max(min(cell_len(header), HEADER_WIDTH), *(line.cell_len for row in lines for line in row))
+        max(_header_width(header), *(line.cell_len for row in lines for line in row))
         for header, lines in found
     ]
     widths[0] = min(widths[0], LABEL_WIDTH)

@@ -88,7 +88,7 @@ def _header(column: str, headers: Collection[str]) -> str | None:
 
 def why(result: Audit, place: Place, folder: Path) -> str:
     """The account of one cell. `folder` takes the data if they are too many to type into the code."""
-    sheet = Sheet(result, place[1])
+    sheet = Sheet(result, place[1], by_model=True)
     cell = sheet.cells[place[2]][place[3]]
     lines = [plain("{}, Table {}, row {}, column {}".format(*place)), ""]
     lines += [
@@ -116,6 +116,7 @@ def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]
         yield "verdict", sheet.reason_for(cell)
         return
     in_r, edge = cell.in_r, f"It {EDGE}" * cell.at_edge
+    no_r = sheet.without_r(cell)
     is_estimate = not isnan(cell.at_printed) and not at_printed(cell)
     yield (
         "ours at the printed estimates",
@@ -123,7 +124,7 @@ def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]
     )
     yield "our refit" + " (edge)" * cell.at_edge, _value(cell.refit, edge)
     yield "R at the printed estimates", _value(in_r.at_printed, in_r.at_printed_note)
-    yield "R's refit", _value(in_r.refit, in_r.refit_note_in_full)
+    yield "R's refit", _value(in_r.refit, in_r.refit_note_in_full or f"{no_r}." * bool(no_r))
     yield "tolerance", " ".join(_tolerance(result.rows, sheet, cell))
     yield "verdict", sheet.reason_for(cell)
     if cell.note:
@@ -133,7 +134,7 @@ def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]
             "severity",
             f"{cell.severity}: putting it right would change {SEVERITIES[cell.severity]}.",
         )
-    if cell.severity and not isnan(cell.right):
+    if cell.severity and not (isnan(cell.right) or cell.margin):
         yield "it should be", _value(cell.right)
     if cell.caveat:
         yield "caveat", cell.caveat
@@ -156,7 +157,9 @@ def _tolerance(rows: Rows, sheet: Sheet, cell: Cell) -> Iterator[str]:
         row = rows.get((sheet.application.name, cell.row)) if sheet.application else None
         is_mended = row and row.check.printed != row.as_printed.printed
         whose = "the row's, once its slip is mended," if is_mended else "the row's"
-        yield f"Estimates that print like {whose} give {cell.span[0]:.8g} to {cell.span[1]:.8g}."
+        has_estimates = not row or row.check.params
+        estimates = f"print like {whose}" if has_estimates else "have the printed likelihood"
+        yield f"Estimates that {estimates} give {cell.span[0]:.8g} to {cell.span[1]:.8g}."
     if cell.margin:
         yield f"The number is random, so it may also be up to {cell.margin:.3g} from ours."
     elif sheet.application:

@@ -49,6 +49,7 @@ def test_a_departure_from_the_expectation_exits_with_1(run, monkeypatch):
         ("nol_hl", "Did you mean 'noll_hl'"),
         ("nhl --table 9", "Unknown table '9'"),
         ("--paper none.toml", "Cannot read"),
+        ("mine.toml", "put --paper before it"),
     ],
 )
 def test_bad_arguments(run, line, message):

@@ -271,6 +271,10 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim | Non
     if open_ and not (wins and losses):
         verdict = "fails in part" if losses else "withheld"
     has_several = len({each.proposed for each in claimed}) > 1
-    winner = "On each criterion, the printed winner" if has_several else "The printed winner"
+    winner = (
+        "On each criterion, the printed winner"
+        if has_several
+        else f"The printed winner, {claimed[0].proposed},"
+    )
     text = f"{application.proposed or winner} fits {application.data_name} best (Table {application.name})"
     return Claim(text, verdict, " ".join(sentences), application.caveat)

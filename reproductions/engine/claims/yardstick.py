@@ -60,13 +60,20 @@ class Yardstick(NamedTuple):
 
     @property
     def remark(self) -> str:
-        parts = [
-            f"the lowest {name.upper()} is {getattr(best, name):.2f} ({title(best.model)}), against "
-            f"{getattr(self.proposed, name):.2f}"
-            for name in ("aic", "bic")
-            if (best := self.best(name))
-        ]
-        return f"Beside {self.proposed.model}, among textbook laws {'; '.join(parts)}.{self.caveat}"
+        parts = []
+        for name in ("aic", "bic"):
+            best, own = self.best(name), getattr(self.proposed, name)
+            rival = f"{getattr(best, name):.2f} ({title(best.model)})"
+            is_level = abs(getattr(best, name) - own) < 1e-6
+            parts.append(
+                f"{name.upper()} is {own:.2f}, "
+                + (
+                    "which no textbook law beats"
+                    if is_level
+                    else f"and the best textbook law's is {rival}"
+                )
+            )
+        return f"For {self.proposed.model}, the {parts[0]}. Its {parts[1]}.{self.caveat}"
 
 
 def title(model: str) -> str:

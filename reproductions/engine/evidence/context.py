@@ -13,6 +13,7 @@ from reproductions.engine.evidence.mending import mended, other_notation
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.evidence.support import Support, support_of
 from reproductions.engine.paper.declaration import Finding
+from reproductions.engine.paper.verdicts import AT_OPTIMUM
 
 OTHER_DATA = Finding(
     "other-data",
@@ -215,8 +216,12 @@ class RowContext:
             for each in others
             if each.model.name != check.model.name and each.claimed_nll() == claimed
         )
-        is_unknown = check.values is None and check.optimum is None
-        return None if is_unknown or fits(check) else next(filter(fits, twins), None)
+        # With no estimates to go by, any likelihood that the model can reach may be its own, as
+        # when a fit ends at one of its sub-models.
+        may_be_own = check.values is None and not (
+            claimed and claimed[1] < check.refit["nll"] - AT_OPTIMUM
+        )
+        return None if may_be_own or fits(check) else next(filter(fits, twins), None)
 
 
 # Every fitted row, by application and label.

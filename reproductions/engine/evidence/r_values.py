@@ -117,13 +117,14 @@ class RowInR:
             error = next(filter(None, errors), "")
             figures = f'it reported "{error}"' if error else "it left the range of the parameters"
             return "Neither of R's optimisers could refit the row.", figures
+        if self._disagrees("loglik"):
+            figures = f"{self.optimiser} ended {-self._gap:.3g} above ours in log-likelihood"
+            return f"{_CAUSES['DISAGREES']}.", figures
         if abs(self._gap) > AT_OPTIMUM:
             side = "below" if self._gap > 0 else "above"
             figures = f"{self.optimiser} ended {abs(self._gap):.3g} {side} ours in log-likelihood"
             if self._gap > 0:
                 return "R's optimiser stopped before it reached our refit.", figures
-            if self._disagrees("loglik"):
-                return f"{_CAUSES['DISAGREES']}.", figures
             return (
                 "R's optimiser went on towards an edge, where there is no best estimate.",
                 figures,
@@ -142,6 +143,8 @@ class RowInR:
                 "R reached our log-likelihood, but its arithmetic is inexact for this statistic.",
                 "",
             )
+        if self.check.is_edge_fit:
+            return "The model has no best estimate, and R stopped at another point on the way.", ""
         close = f"at a log-likelihood within {AT_OPTIMUM} of ours"
         return f"R's optimiser stopped a little away from our estimates, {close}.", ""
 

@@ -362,12 +362,27 @@ class RowCheck:
     def spans(self) -> dict[str, Span | None]:
         """Each statistic's range over the allowed estimates."""
         if self.allowed is None:
-            return {}
+            return self.near_limit
         spans = {name: span_of(values) for name, values in self.over_allowed.items()}
         if self.values is None and (claimed := self.claimed_nll()):
             # The printed likelihood is attainable, and fixes the criteria that follow from it.
             spans |= {name: self.from_nll(name, claimed) for name in LIKELIHOODS}
         return spans
+
+    @cached_property
+    def near_limit(self) -> dict[str, Span | None]:
+        """For a row with no estimates whose refit is at an edge: the criteria as good as the refit's.
+
+        Its authors' search and ours stop at different points on the way to the likelihood's limit.
+        """
+        if self.estimates != "absent" or self.estimator.method != "mle" or not self.is_edge_fit:
+            return {}
+        nll = (self.refit["nll"] - AT_OPTIMUM, self.refit["nll"] + AT_OPTIMUM)
+        claimed = self.claimed_nll()
+        if not claimed or claimed[0] > nll[1] or claimed[1] < nll[0]:
+            # They may have stopped much earlier, so nothing follows for their criteria.
+            return {}
+        return {name: self.from_nll(name, nll) for name in LIKELIHOODS}
 
     def from_nll(
         self, statistic: str, nll: Span, k: int | None = None, n: int | None = None

@@ -60,10 +60,9 @@ class Support:
 
     @cached_property
     def refitted(self) -> set[str]:
-        refit = self.check.refit
-        return {
-            name for cell, name in self.cells if is_telling(cell, (refit[name], refit[name]), name)
-        }
+        spans = {name: (value, value) for name, value in self.check.refit.items()}
+        near = spans | self.check.near_limit
+        return {name for cell, name in self.cells if is_telling(cell, near[name], name)}
 
     @property
     def follows_sharply(self) -> bool:

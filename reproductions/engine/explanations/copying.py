@@ -19,8 +19,8 @@ def damaged_copy(case: Case) -> Outcome | None:
 
 @explanation("repeated-row", "A row repeats another model's")
 def repeated_row(case: Case) -> Outcome | None:
-    """The number is the same as in another model's row, whose likelihood is also this row's. That
-    likelihood follows from the other model, and not from this one as we read it."""
+    """This row and another model's have the same printed likelihood, and this number is the same in both.
+    That likelihood is right for the other model, but not for this one as we read it."""
     original = case.row and case.row.original
     if not original or original.printed.get(case.column) != case.printed:
         return None

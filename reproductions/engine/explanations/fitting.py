@@ -34,9 +34,9 @@ def optimum_not_judged(case: Case) -> Outcome | None:
 
 @explanation("optimum-not-reached", "The optimum was not reached")
 def optimum_not_reached(case: Case) -> Outcome | None:
-    """No estimates that print like these come within 0.005 of the refit's log-likelihood, or as near to
-    the optimum of the row's own estimator. Unless the description names the estimator, the others are
-    tried first."""
+    """The number follows from the printed estimates, but our refit is better than they are by more than
+    0.005 in log-likelihood, and their rounding cannot account for that. A row by another estimator is
+    judged by that estimator's own criterion."""
     if case.row is None or case.row.check.at_optimum:
         return None
     if not (case.follows or is_closely_differenced(case) or follows_from_rounded_likelihood(case)):

@@ -117,7 +117,9 @@ def _right_value(case: Case, verdict: str) -> float:
     as_it_stands = verdict == "erratum" and (row is None or row.check is row.as_printed)
     if as_it_stands and case.kind != "estimate" and isfinite(case.at_printed):
         return case.at_printed
-    return nan if row and row.check.is_edge_fit else case.refit
+    # Where the refit is elsewhere, its value would not put right an error in the row's own arithmetic.
+    is_elsewhere = as_it_stands and case.kind != "estimate" and not case.at_optimum
+    return nan if is_elsewhere or (row and row.check.is_edge_fit) else case.refit
 
 
 def _severity(case: Case, right: float) -> str:

@@ -1,8 +1,10 @@
 """A paper described in a TOML file. The file is data: nothing in it is executed."""
 
+import re
 import tomllib
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -268,6 +270,22 @@ def _drop_companions(
     return owners
 
 
+@contextmanager
+def _options_as_keys() -> Iterator[None]:
+    """The reader's advice names the options of the `pylife` command, which here are a table's keys."""
+
+    def reworded(message: object) -> str:
+        return re.sub(rf"--({'|'.join(_READING)})\b", r"the key `\1`", str(message))
+
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield
+    except ValueError as error:
+        raise ValueError(reworded(error)) from None
+    for each in caught:
+        warnings.warn(reworded(each.message), each.category, stacklevel=2)
+
+
 def _data(section: Mapping[str, Any], folder: Path, signed: bool) -> pylife.Sample:
     path, options = (
         folder / section["data"],
@@ -277,7 +295,8 @@ def _data(section: Mapping[str, Any], folder: Path, signed: bool) -> pylife.Samp
         if stray := options.keys() - {"column"}:
             raise ValueError(f"{min(stray)} goes with a file, not with a built-in data set.")
         return pylife.Sample(pylife.datasets.load(section["data"]))
-    sample = pylife.read_data(path, **options, signed=signed)
+    with _options_as_keys():
+        sample = pylife.read_data(path, **options, signed=signed)
     if sample.n > MAX_VALUES:
         raise ValueError(
             f"an audit takes at most {MAX_VALUES:,} values, and there are {sample.n:,}."

@@ -119,10 +119,12 @@ class PrintedTable:
     """Cells by row label and column, in the order of the page. A standard error is ``se(name)``.
 
     A description removes from `rows` the cells that are not to be judged. `page` keeps them all.
+    If the table `is_turned`, the page has its models as columns.
     """
 
     name: str
     rows: dict[str, dict[str, Printed]]
+    is_turned: bool = field(default=False, compare=False)
     page: dict[str, dict[str, Printed]] = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:

@@ -54,7 +54,7 @@ def read_tables(
         for row in rows.values():
             row.pop(column, None)
             row.pop(f"se({column})", None)
-    return PrintedTable(name, rows)
+    return PrintedTable(name, rows, all(block.is_turned for _, block in found))
 
 
 def _read_block(

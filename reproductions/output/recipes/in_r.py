@@ -226,7 +226,7 @@ class InR:
         if any(map(self._loses_digits, (check.optimum, check.params))):
             lines += [
                 "# Typed as the paper prints it, the formula loses digits in a tail of these data.",
-                "# So R's results are not exact here, and may be NaN or Inf. Those of Python are exact.",
+                "# So R's results are not exact here, and may be NaN or Inf. Python is not affected.",
             ]
         if not check.optimum:
             return lines

@@ -310,3 +310,15 @@ def test_a_row_or_caption_in_a_markdown_comment_is_not_read(tmp_path):
     table = "<!-- Bayes estimates -->\n|Model|a|\n|-|-|\n<!--\n|Old|9.9|\n-->\n|Exp|0.5714|"
     result = of(tmp_path, table, ["Exp"], file="table.md")
     assert (result.counts()["reproduced"], result.remarks) == (1, [])
+
+
+def test_a_rival_that_ends_at_its_sub_model_repeats_no_row(tmp_path):
+    """On data less spread than the exponential, the Lomax likelihood rises to the exponential's."""
+    nll = N * (1 + np.log(X.mean()))
+    table = f"Model,-logL,AIC\nLomax,{nll:.6f},{2 * nll + 4:.6f}\nExp,{nll:.6f},{2 * nll + 2:.6f}"
+    assert_right(of(tmp_path, table, {"Lomax": 'model = "lomax"', "Exp": EXPONENTIAL}))
+    wrong = table.replace(f"{2 * nll + 4:.6f}", f"{2 * nll + 4.1:.6f}")
+    result = of(tmp_path, wrong, {"Lomax": 'model = "lomax"', "Exp": EXPONENTIAL})
+    assert cell(result, "Lomax", "AIC").verdict not in AGREEING
+    early = f"Model,-logL,KS\nLomax,{nll + 0.05:.3f},{ks(MLE):.2f}\nExp,{nll:.3f},{ks(MLE):.2f}"
+    assert of(tmp_path, early, {"Lomax": 'model = "lomax"', "Exp": EXPONENTIAL}).faults == []

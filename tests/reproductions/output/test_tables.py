@@ -140,3 +140,24 @@ def test_a_refit_at_an_edge_is_marked_wherever_it_is_shown():
 def test_a_fault_is_the_same_whichever_table_is_asked_for(table):
     whole, part = (audit(PAPERS["tiihlel"], None, tables) for tables in (None, [table]))
     assert part.faults and set(part.faults) <= set(whole.faults)
+
+
+def test_a_table_with_models_as_columns_is_shown_so_and_says_why_r_has_no_values(run):
+    Path("data.csv").write_text("time,event\n1,1\n2,0\n3,1\n4,1\n6,1\n")
+    Path("table.csv").write_text(",Exponential,Weibull\nAIC,21.09,20.5\nBIC,20.70,19.7\n")
+    rows = "".join(
+        f'[[tables.rows]]\nlabel = "{name}"\nmodel = "{name.lower()}"\n'
+        for name in ("Exponential", "Weibull")
+    )
+    keys = '[[tables]]\ndata = "data.csv"\nprinted = "table.csv"\nevent = "event"\n'
+    Path("my.toml").write_text(keys + rows)
+    status, out, _ = run("--paper my.toml --table 1")
+    assert status == 0 and re.search(r"Exponential +Weibull\n─+\nAIC +printed +21.09 +20.5", out)
+    assert "because AdequacyModel takes only complete data" in " ".join(out.split())
+    assert "row Exponential, column AIC" in run("--paper my.toml --why Exponential AIC")[1]
+
+
+def test_a_tiny_refit_is_not_written_as_zero():
+    printed, refit, _ = files(of_table("noll_ghn", "4"), "4")
+    (row,) = (each for each in refit if each[0] == "EXGHN")
+    assert 0 < float(row[printed[0].index("alpha")]) < 1e-5
