@@ -61,7 +61,7 @@ def _reasons(result: Audit) -> Iterator[tuple[str, str, str, str]]:
 def arbitrated(results: Sequence[Audit]) -> pd.DataFrame:
     """Each row's largest rounding error in R, and then the largest error of its K-S series."""
     table = pd.DataFrame(row for result in results for row in _arbitrated(result))
-    table["gap"] = (table.R - table["60 digits"]).abs().fillna(float("inf"))
+    table["gap"] = (table.R - table["high precision"]).abs().fillna(float("inf"))
     table = table.sort_values("gap", ascending=False, kind="stable")
     rounding, series = (table[table.outcome == name] for name in ("r-rounding", "r-series"))
     largest = pd.concat([rounding.drop_duplicates(["paper", "table", "row"]), series.head(1)])
@@ -89,7 +89,7 @@ def _arbitrated(result: Audit) -> Iterator[dict[str, object]]:
                     "statistic": heading(each.quantity).text,
                     "at": places[each.place],
                     "ours": each.ours,
-                    "60 digits": each.exact,
+                    "high precision": each.exact,
                     "R": each.r,
                     "outcome": each.outcome,
                 }

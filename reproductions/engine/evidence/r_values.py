@@ -20,8 +20,8 @@ from reproductions.engine.paper.verdicts import AGREEING, AT_OPTIMUM, Cell, InR
 # AdequacyModel reports no log-likelihood, so these are worked out from its AIC.
 _FROM_AIC = ("nll", "loglik", "deviance")
 _CAUSES = {
-    "r-rounding": "R loses digits in ordinary floating point; 60-digit arithmetic confirms our value",
-    "r-series": "R cuts the series for the p-value short; 60-digit arithmetic confirms our value",
+    "r-rounding": "R loses digits in ordinary floating point; high precision confirms our value",
+    "r-series": "R cuts the series for the p-value short; high precision confirms our value",
     "DISAGREES": "R disagrees with us, and we know no cause",
 }
 _PLACES = {"printed": "At the printed estimates", "refit": "When it is given our estimates"}
