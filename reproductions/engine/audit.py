@@ -125,7 +125,7 @@ class Audit:
                 [*self.cells, *self.other_cells], key=lambda c: self.paper.tables.index(c.table)
             ),
             {each.key: each for each in self.findings},
-            {name: each.name for name, each in applications_of(self.paper).items()},
+            {name: each.name for name, each in self.paper.application_of.items()},
         )
         found += [
             Fault(each.name, label, WRONG_DENSITY.key, "numeric", 0, text, each.caveat)
@@ -148,28 +148,16 @@ class Audit:
         return sorted(shown, key=lambda fault: (-gravity(fault.severity), -fault.cells))
 
 
-def applications_of(paper: Paper) -> dict[str, Application]:
-    """For each table that prints fitted rows, or further results of them, the application."""
-    found = {table.name: each for each in paper.applications for table in each.tables}
-    parts = {name: name.split("-")[0] for name in paper.cells}
-    return found | {name: found[whole] for name, whole in parts.items() if whole in found}
-
-
 def _with_related(paper: Paper, tables: Collection[str]) -> list[str]:
     """These tables, and those that may share a fault with them.
 
     A fault lies within one application, or else within the paper's tables that belong to none.
     """
-    applications = applications_of(paper)
 
     def group(name: str) -> str | None:
-        return (
-            applications[name].name
-            if name in applications
-            else None
-            if name in paper.cells
-            else name
-        )
+        if application := paper.application_of.get(name):
+            return application.name
+        return None if name in paper.cells else name
 
     groups = {group(name) for name in tables}
     return [name for name in paper.tables if group(name) in groups]

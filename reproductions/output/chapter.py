@@ -16,13 +16,14 @@ from reproductions.engine.claims.studies import Study, label
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.verdicts import Cell, Claim
+from reproductions.engine.prose import listing
 from reproductions.output import frames, html
 from reproductions.output.figures import fitted_figure, refits
 from reproductions.output.overview import fault_counts
 from reproductions.output.pages import Shown, folded, picture, provenance
 from reproductions.output.shared_audits import audited
 from reproductions.output.sheet import EDGE
-from reproductions.output.wording import DATA_NAMES, listing, readable, to
+from reproductions.output.wording import DATA_NAMES, readable, to
 
 _DOWNLOAD = Markup('<a download="{}" href="data:text/{};charset=utf-8,{}">{}</a>')
 

@@ -41,8 +41,9 @@ def prepare(folder: Path, description: Path | None, tables: Collection[tuple[str
         check_writable(*own)
     finally:
         _remove_empty_folders(own)
+    inputs = _inputs(description)
     for path in paths:
-        if any(_is_same_file(path, each) for each in _inputs(description)):
+        if any(_is_same_file(path, each) for each in inputs):
             raise ValueError(
                 f"The results would overwrite {path}, which {description} names as an input. "
                 "Choose another folder with --out."

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reproductions.engine.audit import Audit, applications_of
+from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.declaration import Paper
@@ -126,7 +126,7 @@ class Sheet:
         self._rows = result.rows
         self._findings = {each.key: each for each in result.findings}
         self._reasons: dict[tuple[str, str], Reason] = {}
-        self.application = applications_of(result.paper).get(name)
+        self.application = result.paper.application_of.get(name)
         self._statistics = self.application.headers if self.application else {}
         # The printed lines come first, so that the paper's differences have the first numbers.
         self.lines = {label: [self._printed(row)] for label, row in self.cells.items()}

@@ -1,7 +1,6 @@
 """Names and numbers as the book's prose writes them."""
 
 import re
-from collections.abc import Iterable
 
 from markupsafe import Markup
 
@@ -73,8 +72,3 @@ def count(number: int, noun: str = "") -> str:
     """In words if it is small, with the noun in the singular or the plural."""
     word = _COUNTS[number] if number < len(_COUNTS) else f"{number:,}"
     return f"{word} {noun}{'s' * (number != 1)}" if noun else word
-
-
-def listing(items: Iterable[str], last: str = "and") -> str:
-    *others, final = dict.fromkeys(items)
-    return f"{', '.join(others)} {last} {final}" if others else final

@@ -24,6 +24,8 @@ from reproductions.engine.paper.verdicts import Cell
 from reproductions.tiihlel.tables import table
 
 Z = 1.959964
+# For each table that has matrices, the name of its application.
+APPLICATION_NAMES = {"8": "9", "12": "12"}
 _QUANTITIES = {
     "correlation": "the correlation of {} with {}",
     "covariance": "the covariance of {} with {}",
@@ -117,6 +119,6 @@ def _judge(name: str, application: str, rows: Rows) -> list[Cell]:
 
 CELLS: dict[str, Callable[[Rows], list[Cell]]] = {
     f"{number}-{kind}": partial(_judge, f"{number}-{kind}", application)
-    for number, application in (("8", "9"), ("12", "12"))
+    for number, application in APPLICATION_NAMES.items()
     for kind in ("correlation", "covariance", "intervals")
 }

@@ -43,11 +43,8 @@ def _of_sample(_: Rows, cell: Cell) -> Recipe:
 
 def _of_matrix(rows: Rows, cell: Cell) -> Recipe:
     number, kind = cell.table.split("-")
-    row, first, second = (
-        RowRecipes(rows[{"8": "9"}.get(number, number), "TIIHLEL"]),
-        cell.row,
-        cell.column,
-    )
+    row = RowRecipes(rows[matrices.APPLICATION_NAMES[number], "TIIHLEL"])
+    first, second = cell.row, cell.column
     if kind == "intervals":
         end = f"{'-' if second == 'lower' else '+'} {matrices.Z}*sqrt(variance)"
         return row.covariance({"variance": (first, first)}, end, centre=first)

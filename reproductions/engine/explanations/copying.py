@@ -2,8 +2,9 @@
 
 from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.evidence.context import RowContext
-from reproductions.engine.explanations.unit import Outcome, explanation, listed
+from reproductions.engine.explanations.unit import Outcome, explanation
 from reproductions.engine.paper.printed import Span
+from reproductions.engine.prose import listing
 
 
 @explanation("damaged-copy", "Our copy is damaged")
@@ -71,6 +72,6 @@ def _borne_out(row: RowContext) -> str:
         if printed.legible and column not in row.check.notation.symbols
     ]
     following = [each.column for each in cases if each.follows or each.printed.holds(each.refit)]
-    text = f"which puts the row at its optimum and gives its {listed(following)}"
+    text = f"which puts the row at its optimum and gives its {listing(following)}"
     others = [each.column for each in cases if each.column not in following]
-    return f"{text}, but not its {listed(others)}" if others else text
+    return f"{text}, but not its {listing(others)}" if others else text

@@ -8,10 +8,11 @@ from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.context import Doubt
 from reproductions.engine.evidence.information import OTHER_SOURCES, other_sources
 from reproductions.engine.explanations import arithmetic, copying, definitions, fitting
-from reproductions.engine.explanations.unit import Explanation, Outcome, listed
+from reproductions.engine.explanations.unit import Explanation, Outcome
 from reproductions.engine.paper.declaration import Finding
 from reproductions.engine.paper.printed import Printed
 from reproductions.engine.paper.verdicts import FAULTY, SLIGHT_ERROR, Cell, negligible
+from reproductions.engine.prose import listing
 
 EXPLANATIONS = (
     copying.repeated_row,
@@ -88,12 +89,12 @@ def _what_we_know(case: Case) -> str:
         for place, value in places.items()
         if isfinite(value)
     ]
-    note = f"we get {listed(values)}" if values else "we have no value to compare it with"
+    note = f"we get {listing(values)}" if values else "we have no value to compare it with"
     if doubt:
         return f"as we read the row, {note}"
     if row and case.kind == "error" and values:
         others = [OTHER_SOURCES[each] for each in other_sources(row.check)]
-        tried = listed(["finite differences with R's step", *others])
+        tried = listing(["finite differences with R's step", *others])
         return f"{note}; we also tried {tried}"
     return note
 

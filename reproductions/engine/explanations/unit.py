@@ -1,6 +1,6 @@
 """What an explanation is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from inspect import getdoc
 from typing import NamedTuple
@@ -39,11 +39,6 @@ def explanation(key: str, title: str, scope: str = "row") -> Callable[[Test], Ex
     return lambda test: Explanation(
         Finding(key, title, " ".join((getdoc(test) or "").split()), scope=scope), test
     )
-
-
-def listed(names: Sequence[str]) -> str:
-    """The names as a sentence has them: "W*, A* and AIC"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def erratum_if_within(case: Case, span: Span | None, note: str) -> Outcome | None:

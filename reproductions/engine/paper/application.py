@@ -75,18 +75,18 @@ class Application:
         return as_sample(self.data)
 
     @cached_property
+    def has_built_in_data(self) -> bool:
+        """The values are compared, because a user's file may have the name of a built-in data set."""
+        return (
+            self.data_name in datasets.names()
+            and self.sample.complete
+            and np.array_equal(self.sample.values(), np.sort(datasets.load(self.data_name)))
+        )
+
+    @property
     def caveat(self) -> str:
         """The sentence that must stand beside every verdict on these data. It is usually empty."""
-        caveat = caveat_of(self.data_name)
-        # A user's own file may have the name of a built-in data set.
-        is_built_in = (
-            caveat
-            and self.sample.complete
-            and np.array_equal(
-                np.sort(self.sample.values()), np.sort(datasets.load(self.data_name))
-            )
-        )
-        return caveat if is_built_in else ""
+        return caveat_of(self.data_name) if self.has_built_in_data else ""
 
     @property
     def name(self) -> str:

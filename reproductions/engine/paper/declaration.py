@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from reproductions.engine.paper.application import Application, caveat_of
@@ -102,18 +103,22 @@ class Paper:
             key=lambda name: [int(p) if p.isdecimal() else p for p in re.split(r"(\d+)", name)],
         )
 
+    @cached_property
+    def application_of(self) -> dict[str, Application]:
+        """For each table that prints fitted rows, or further results of them, the application.
+
+        A table such as ``1-bias`` is a part of Table 1, and has its data.
+        """
+        found = {table.name: each for each in self.applications for table in each.tables}
+        parts = {name: name.split("-")[0] for name in self.cells}
+        return found | {name: found[whole] for name, whole in parts.items() if whole in found}
+
     def caveat(self, table: str, row: str = "") -> str:
         """The sentence that must stand beside a verdict on this table, or on this row of it.
 
-        A table such as ``1-bias`` is a part of Table 1, and has its data. In a table of descriptive
-        statistics, each row has its own data.
+        In a table of descriptive statistics, each row has its own data.
         """
         if any(each.table.name == table for each in self.summaries):
             return caveat_of(row)
-        names = (table, table.split("-")[0]) if table in self.cells else (table,)
-        found = (
-            each.caveat
-            for each in self.applications
-            if any(printed.name in names for printed in each.tables)
-        )
-        return next(found, "")
+        application = self.application_of.get(table)
+        return application.caveat if application else ""

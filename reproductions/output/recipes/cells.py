@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import pylife
 from pylife.data.sample import Sample
 from pylife.files.atomic import write_whole
 from pylife.reports.tables import as_csv
-from reproductions.engine.audit import Audit, applications_of
+from reproductions.engine.audit import Audit
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.information import OTHER_SOURCES
 from reproductions.engine.paper.application import Application
@@ -46,7 +45,7 @@ def recipe(result: Audit, cell: Cell, folder: Path) -> Recipe:
     for summary in paper.summaries:
         if summary.table.name == cell.table:
             return _of_summary(cell, summary.adjusted)
-    application = applications_of(paper)[cell.table]
+    application = paper.application_of[cell.table]
     row = RowRecipes(result.rows[application.name, cell.row], folder)
     if cell.column in row.check.statistic_columns:
         return row.statistic(cell.column)
@@ -79,16 +78,11 @@ def _of_summary(cell: Cell, adjusted: bool) -> Recipe:
 def _data(application: Application, folder: Path | None) -> Data:
     sample, name = application.sample, application.data_name
     columns = columns_of(sample)
-    is_built_in = (
-        name in pylife.datasets.names()
-        and sample.complete
-        and np.array_equal(sample.values(), np.sort(pylife.datasets.load(name)))
-    )
     file = None
     if folder and len(next(iter(columns.values()))) > MOST_TYPED:
         folder.mkdir(parents=True, exist_ok=True)
         write_whole(file := (folder / "why_data.csv").resolve(), as_csv(pd.DataFrame(columns)))
-    return Data(sample, name if is_built_in else None, file)
+    return Data(sample, name if application.has_built_in_data else None, file)
 
 
 class RowRecipes:

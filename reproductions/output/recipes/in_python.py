@@ -92,7 +92,11 @@ class InPython:
             options.append(repr(check.fit.method))
         if check.notation.fixed:
             options.append(f"fixed=dict({_arguments(check.notation.fixed)})")
-        searched = solve(check.sample, check.model, check.fit.method, fixed=check.notation.fixed)
+        searched = (
+            check.searched
+            if check.fit.method == "mle"
+            else solve(check.sample, check.model, check.fit.method, fixed=check.notation.fixed)
+        )
         if check.params and not abs(searched.objective - check.fit.objective) < SAME_VALUE:
             free = {name: check.params[name] for name in check.notation.space.free}
             options.append(f"start=dict({_arguments(free)})")
