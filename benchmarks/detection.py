@@ -16,7 +16,7 @@ from joblib import Parallel, delayed
 
 from benchmarks.harness import record
 from benchmarks.planting import FAULTS, HEADERS, KINDS, Planted, plant
-from pylife.formulas.printing import as_text
+from pylife.formulas.text.printing import as_text
 from reference.exact import formula_of
 from reproductions.cli import main
 from reproductions.engine.paper.verdicts import FAULTY

@@ -9,9 +9,9 @@ import numpy as np
 
 import pylife
 from benchmarks.harness import SEED, best_time, record
-from pylife.estimation.methods import METHODS
+from pylife.estimation.criteria.methods import METHODS
+from pylife.estimation.parameters.space import Space
 from pylife.estimation.replicates import fit_samples
-from pylife.estimation.space import Space
 from pylife.native.toolchain import COMPILER_VARIABLE
 from reference import bridge
 from reproductions.nhl.simulation import STUDY as NHL

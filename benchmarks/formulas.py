@@ -6,7 +6,7 @@ import pylife
 from benchmarks.harness import best_time, record
 from benchmarks.search import DATA, MODELS, REPEATS
 from pylife.estimation.fitting import solve
-from pylife.formulas.printing import as_text
+from pylife.formulas.text.printing import as_text
 from reference.exact import formula_of
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from pylife.files.atomic import write_whole
-from pylife.files.strict_json import to_json
+from pylife.files.writing.atomic import write_whole
+from pylife.files.writing.strict_json import to_json
 from reference.stamp import stamp
 
 RESULTS = Path(__file__).parent / "results"

@@ -11,8 +11,8 @@ import pylife
 from benchmarks.harness import SEED
 from pylife.arrays import Array
 from pylife.assessment.statistics import information_criteria
+from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.fitting import solve
-from pylife.estimation.methods import METHODS
 
 POOL = (
     "weibull",

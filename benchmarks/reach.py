@@ -7,9 +7,9 @@ import numpy as np
 import pylife
 from benchmarks.harness import SEED, record
 from pylife.arrays import Array
+from pylife.estimation.criteria.likelihood import likelihood
 from pylife.estimation.fitting import solve
-from pylife.estimation.likelihood import likelihood
-from pylife.estimation.starts import spread_starts
+from pylife.estimation.maxima.starts import spread_starts
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.optima import Kind, classify
 

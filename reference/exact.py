@@ -13,13 +13,13 @@ import numpy as np
 import pylife
 from pylife.families.checking import check_of
 from pylife.families.formula import Formula
-from pylife.formulas.algebra import Term
+from pylife.formulas.graph.algebra import Term
 
 Number = Any
 DIGITS = 60
 
 
-class Point(NamedTuple):
+class LawValues(NamedTuple):
     cdf: Number
     sf: Number
     pdf: Number
@@ -32,18 +32,18 @@ def formula_of(model: str | pylife.Model) -> Formula:
     return family.structure.formula
 
 
-def point(model: str | pylife.Model, params: Mapping[str, Number], x: Number) -> Point:
+def point(model: str | pylife.Model, params: Mapping[str, Number], x: Number) -> LawValues:
     """F, S and f at `x`, to mpmath's current precision."""
     formula = formula_of(model)
     low, high = _support(formula, params)
     if not low < x < high:
-        return Point(mp.mpf(x >= high), mp.mpf(x < high), mp.mpf(0))
-    return Point(*_values(formula, formula.quantities.tails, params, x))
+        return LawValues(mp.mpf(x >= high), mp.mpf(x < high), mp.mpf(0))
+    return LawValues(*_values(formula, formula.quantities.tails, params, x))
 
 
 def points_from_balls(
     model: str | pylife.Model, params: Mapping[str, float], times: Sequence[float]
-) -> list[Point]:
+) -> list[LawValues]:
     """As `point` at each time, but with each log right only to a double's last digit.
 
     Ball arithmetic proves those digits some twenty times sooner than mpmath finds them. Wherever it
@@ -51,9 +51,9 @@ def points_from_balls(
     """
     formula, x = formula_of(model), np.array(times)
     with np.errstate(all="ignore"):
-        found = [check_of(formula, name).precisely(x, params).value for name in Point._fields]
+        found = [check_of(formula, name).precisely(x, params).value for name in LawValues._fields]
     return [
-        Point(*map(mp.exp, row)) if np.isfinite(row).all() else point(model, params, time)
+        LawValues(*map(mp.exp, row)) if np.isfinite(row).all() else point(model, params, time)
         for time, row in zip(times, np.transpose(found).tolist(), strict=True)
     ]
 
@@ -82,10 +82,10 @@ def _values(
     return [*others, slope * stretch]
 
 
-def logs(model: str | pylife.Model, params: Mapping[str, Number], x: Number) -> Point:
+def logs(model: str | pylife.Model, params: Mapping[str, Number], x: Number) -> LawValues:
     """log F, log S and log f at `x`."""
     cdf, sf, pdf = point(model, params, x)
-    return Point(_log(cdf, sf), _log(sf, cdf), mp.log(pdf))
+    return LawValues(_log(cdf, sf), _log(sf, cdf), mp.log(pdf))
 
 
 def _log(p: Number, complement: Number) -> Number:

@@ -42,7 +42,7 @@ def arbitrated(
 
 
 def _statistics(
-    at: Mapping[float, exact.Point], data: Collection[float], k: int, with_scores: bool
+    at: Mapping[float, exact.LawValues], data: Collection[float], k: int, with_scores: bool
 ) -> dict[str, float]:
     """From F, S and f `at` each distinct value. W* and A* are left out unless `with_scores`."""
     x, n = sorted(map(float, data)), len(data)
@@ -72,7 +72,7 @@ def _statistics(
     return {name: float(value) for name, value in found.items()}
 
 
-def _standardised(points: list[exact.Point]) -> list[tuple[Number, ...]]:
+def _standardised(points: list[exact.LawValues]) -> list[tuple[Number, ...]]:
     """Both tails of the normal law at each point's standardised normal score."""
     score = cache(_normal_score)
     scores = [score(each.cdf) if each.cdf < 0.5 else -score(each.sf) for each in points]

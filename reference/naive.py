@@ -7,8 +7,8 @@ from scipy import special
 
 import pylife
 from pylife.arrays import Array, Real
-from pylife.formulas.plain import in_doubles
-from pylife.formulas.tree import Node, fold
+from pylife.formulas.evaluation.plain import in_doubles
+from pylife.formulas.graph.tree import Node, fold
 from reference.exact import formula_of
 
 

@@ -1,7 +1,7 @@
 """Any model in R, generated from its formula."""
 
 import pylife
-from pylife.formulas.printing import as_r
+from pylife.formulas.text.printing import as_r
 from reference.exact import formula_of
 
 # The name under which `model_named` finds it.

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import pylife
-from pylife.files.atomic import write_whole
-from pylife.files.strict_json import from_json_number, to_json
+from pylife.files.writing.atomic import write_whole
+from pylife.files.writing.strict_json import from_json_number, to_json
 from reference import adequacy, bridge
 from reference.adequacy import Answers, Question
 from reference.stamp import stamp
@@ -35,7 +35,7 @@ def fingerprint(question: Question) -> str:
 
 
 @dataclass(frozen=True)
-class Record:
+class RecordedAnswers:
     versions: dict[str, str]
     rows: dict[str, dict[str, Any]]
 
@@ -49,9 +49,9 @@ class Record:
         }
 
 
-def load(path: Path = PATH) -> Record:
+def load(path: Path = PATH) -> RecordedAnswers:
     document = json.loads(path.read_text(encoding="utf-8"))
-    return Record(document["versions"], document["rows"])
+    return RecordedAnswers(document["versions"], document["rows"])
 
 
 def write(rows: Mapping[str, tuple[Question, dict[str, float]]], path: Path = PATH) -> None:

@@ -14,8 +14,8 @@ from pylife.assessment.statistics import (
     with_certainty_capped,
 )
 from pylife.data.sample import Sample
-from pylife.estimation.likelihood import likelihood
-from pylife.estimation.space import Space
+from pylife.estimation.criteria.likelihood import likelihood
+from pylife.estimation.parameters.space import Space
 from pylife.families.law import Law
 from pylife.kernel.odds import Odds
 from pylife.optimisation.problem import only_row

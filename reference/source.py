@@ -27,7 +27,7 @@ class Source:
         return not self.remedy
 
     @cached_property
-    def record(self) -> record.Record:
+    def record(self) -> record.RecordedAnswers:
         return record.load()
 
     def describe(self, recorded: bool = True) -> str:

@@ -9,7 +9,7 @@ import reproductions
 from pylife.cli.stages import shown_stages
 from pylife.cli.streams import show, tell
 from pylife.errors import unknown_name
-from pylife.files.atomic import WriteError, check_writable, uninterrupted
+from pylife.files.writing.atomic import WriteError, check_writable, uninterrupted
 from pylife.reports.escaping import plain
 from pylife.reports.report import wrapped
 from pylife.simulation.pool import Pool

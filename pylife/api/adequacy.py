@@ -12,9 +12,9 @@ from pylife.data.sample import Sample, as_sample
 from pylife.distributions.distribution import Distribution
 from pylife.distributions.model import Model
 from pylife.errors import FitWarning
+from pylife.estimation.criteria.likelihood import log_likelihood
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
-from pylife.estimation.likelihood import log_likelihood
 from pylife.families.custom import function_baseline
 from pylife.families.structure import Structure
 from pylife.inference.wald import standard_errors

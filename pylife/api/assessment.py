@@ -14,8 +14,8 @@ from pylife.data.sample import as_sample
 from pylife.distributions.distribution import Distribution, check_single
 from pylife.distributions.model import Model
 from pylife.errors import FitWarning, check_count
-from pylife.estimation.identifiability import redundancies
-from pylife.estimation.likelihood import log_likelihood
+from pylife.estimation.criteria.likelihood import log_likelihood
+from pylife.estimation.parameters.identifiability import redundancies
 
 if TYPE_CHECKING:
     from pylife.api.regression import Regression

@@ -21,7 +21,7 @@ from pylife.data.sample import Sample, as_sample
 from pylife.distributions.model import Model
 from pylife.errors import FitWarning, unknown_name
 from pylife.estimation.estimate import Estimate
-from pylife.reports.journal import Entry, chosen_statistics, tabulate
+from pylife.reports.journal import JournalEntry, chosen_statistics, tabulate
 from pylife.reports.journal_layout import JournalTable
 
 
@@ -80,7 +80,7 @@ def journal_table(
         table, fits = ranked_fits(sample, families, method or "mle", by or "aic", None)
         for caution in cautions(table):
             warnings.warn(caution, FitWarning, stacklevel=2)
-        entries = [Entry(each) for each in outcomes(table, fits, families)]
+        entries = [JournalEntry(each) for each in outcomes(table, fits, families)]
     else:
         unused = {"models": models, "method": method, "event": event, "count": count}
         for name, value in (unused | {"entry": entry, "censored": censored}).items():
@@ -94,7 +94,7 @@ def journal_table(
     return tabulate(_annotated(entries, labels or {}, symbols or {}), sample, columns, caption)
 
 
-def _given_fits(data: Any) -> tuple[list[Entry], Sample] | None:
+def _given_fits(data: Any) -> tuple[list[JournalEntry], Sample] | None:
     """None if `data` are lifetimes."""
     if isinstance(data, Mapping):
         labels, fits = [_checked_text("A label", each) for each in data], list(data.values())
@@ -114,7 +114,9 @@ def _given_fits(data: Any) -> tuple[list[Entry], Sample] | None:
                 "their statistics cannot be compared. Make a table for each data set."
             )
     entries = [
-        Entry(Failure(fit.model, fit.message) if fit.status == "failed" else fit.estimate, label)
+        JournalEntry(
+            Failure(fit.model, fit.message) if fit.status == "failed" else fit.estimate, label
+        )
         for label, fit in zip(labels, fits, strict=True)
     ]
     return entries, fits[0].data
@@ -126,8 +128,8 @@ def _rank(fit: Estimate | Failure, by: str) -> float:
 
 
 def _annotated(
-    entries: list[Entry], labels: Mapping[str, str], symbols: Mapping[str, Mapping[str, str]]
-) -> list[Entry]:
+    entries: list[JournalEntry], labels: Mapping[str, str], symbols: Mapping[str, Mapping[str, str]]
+) -> list[JournalEntry]:
     if not (isinstance(labels, Mapping) and isinstance(symbols, Mapping)):
         raise TypeError("labels and symbols are dictionaries, by model name.")
     names = [each.fit.model.name for each in entries]
@@ -145,7 +147,7 @@ def _annotated(
         for text in (*forms, *forms.values()):
             _checked_text("A symbol, and what it stands for,", text)
     return [
-        Entry(each.fit, label, symbols.get(label, symbols.get(name, {})))
+        JournalEntry(each.fit, label, symbols.get(label, symbols.get(name, {})))
         for each, label, name in zip(entries, given, names, strict=True)
     ]
 

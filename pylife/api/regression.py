@@ -15,8 +15,8 @@ from pylife.distributions.model import model as model_named
 from pylife.errors import FitWarning
 from pylife.estimation.regression import RegressionEstimate, check_accelerable, solve_regression
 from pylife.files.frames import lifetimes_in
-from pylife.formulas.design import Design
-from pylife.formulas.terms import parse_terms, response_of
+from pylife.formulas.covariates.design import Design
+from pylife.formulas.covariates.terms import parse_terms, response_of
 from pylife.inference import coefficients, predictions, residuals
 from pylife.inference.confidence import Confidence
 from pylife.reports.escaping import printable

@@ -11,11 +11,11 @@ import pandas as pd
 
 from pylife.distributions.distribution import Distribution, check_single
 from pylife.errors import FitWarning, check_count
-from pylife.estimation.identifiability import redundancies
-from pylife.estimation.methods import method_named
+from pylife.estimation.criteria.methods import method_named
+from pylife.estimation.parameters.identifiability import redundancies
+from pylife.estimation.parameters.space import Space
 from pylife.estimation.request import check_continuous, named_values
-from pylife.estimation.space import Space
-from pylife.simulation.batches import Design
+from pylife.simulation.batches import SamplingDesign
 from pylife.simulation.study import Study
 from pylife.storage.checkpoints import Checkpoint
 
@@ -102,7 +102,7 @@ def _checked_design(
     start: Mapping[str, float] | None,
     fixed: Mapping[str, float] | None,
     seed: int,
-) -> Design:
+) -> SamplingDesign:
     check_single(dist)
     check_count("seed", seed, 0)
     held = named_values(dist.model.structure, "fixed", fixed)
@@ -123,4 +123,4 @@ def _checked_design(
                 f"The fits cannot start at {name} = {starts[name]:g}, which is the end of its range. "
                 f"Give a start inside the range, or hold {name} with fixed."
             )
-    return Design(dist, held, starts, seed)
+    return SamplingDesign(dist, held, starts, seed)

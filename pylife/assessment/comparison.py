@@ -11,9 +11,9 @@ from pylife.assessment.statistics import CRITERIA, DISTANCES, goodness_of
 from pylife.data.sample import Sample
 from pylife.distributions.model import Model, model
 from pylife.errors import FitWarning, unknown_name
+from pylife.estimation.criteria.methods import method_named
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
-from pylife.estimation.methods import method_named
 from pylife.estimation.request import check_informative
 from pylife.progress import progress_bar
 

@@ -15,11 +15,11 @@ from scipy.special import expit
 from pylife.arrays import Array
 from pylife.data.sample import Sample
 from pylife.distributions.model import Model
+from pylife.estimation.criteria.objective import Points
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
-from pylife.estimation.objective import Points
+from pylife.estimation.parameters.space import Space
 from pylife.estimation.request import identified_space
-from pylife.estimation.space import Space
 from pylife.families.ends import allowed_ends
 from pylife.families.law import Law
 from pylife.families.structure import Structure

@@ -11,9 +11,9 @@ from pylife.assessment.embedding import Embedding, Family, embedding
 from pylife.assessment.nested_designs import AnyEstimate, law_of, log_factors, row_order
 from pylife.data.sample import Sample, warn_caller
 from pylife.errors import check_count
+from pylife.estimation.criteria.likelihood import likelihood
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
-from pylife.estimation.likelihood import likelihood
 
 # A statistic this small is the error of convergence of two fits that are the same.
 NO_GAIN = 1e-6

@@ -11,11 +11,11 @@ from scipy.optimize import linear_sum_assignment
 from pylife.arrays import Array, Real
 from pylife.distributions.model import Model, model
 from pylife.errors import unknown_name
-from pylife.estimation.space import Space
-from pylife.formulas.parsing import Parser
-from pylife.formulas.plain import in_doubles
-from pylife.formulas.spelling import spelt_out
-from pylife.formulas.tree import Node, fold, substituted, symbol, symbols
+from pylife.estimation.parameters.space import Space
+from pylife.formulas.evaluation.plain import in_doubles
+from pylife.formulas.graph.tree import Node, fold, substituted, symbol, symbols
+from pylife.formulas.text.parsing import Parser
+from pylife.formulas.text.spelling import spelt_out
 
 # What undoes an operation on its first or its second operand, given the result y and the other operand c.
 _INVERSES = {

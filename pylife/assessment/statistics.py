@@ -11,7 +11,7 @@ from pylife.arrays import Array, Real
 from pylife.data.sample import Sample
 from pylife.distributions.distribution import Distribution
 from pylife.errors import FitWarning
-from pylife.estimation.distances import anderson_darling, cramer_von_mises
+from pylife.estimation.criteria.distances import anderson_darling, cramer_von_mises
 from pylife.estimation.estimate import Estimate
 from pylife.kernel.odds import Odds
 from pylife.kernel.standard import Normal

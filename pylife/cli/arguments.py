@@ -17,7 +17,7 @@ PAPERS = ("weibull", "lognormal", "exponential", "loglogistic", "normal")
 _METHODS = "mle, lse, wlse, cme, ade, rtade, ltade, ad2r, ad2l, ad2, mps or pce"
 
 
-class _Listed(argparse.Action):
+class _WordList(argparse.Action):
     """Collects words given with spaces, with commas, or by repeating the flag."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
@@ -27,7 +27,7 @@ class _Listed(argparse.Action):
 
 def _add_list(command: Any, *flags: str, metavar: str, help: str, required: bool = False) -> None:
     command.add_argument(
-        *flags, action=_Listed, nargs="+", metavar=metavar, help=help, required=required
+        *flags, action=_WordList, nargs="+", metavar=metavar, help=help, required=required
     )
 
 

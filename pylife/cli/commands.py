@@ -22,8 +22,8 @@ from pylife.data.empirical import has_kaplan_meier
 from pylife.data.sample import Sample
 from pylife.distributions.model import Model, models
 from pylife.estimation.fitting import solve
-from pylife.files.atomic import WriteError, check_writable, write_whole
 from pylife.files.lifetimes import Reading, read
+from pylife.files.writing.atomic import WriteError, check_writable, write_whole
 from pylife.inference.confidence import Confidence
 from pylife.reports import contents
 from pylife.reports.report import Picture, Report, Table

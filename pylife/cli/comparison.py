@@ -11,7 +11,7 @@ from pylife.cli.results import FIT_FAILED, overview, warn_unless_shown
 from pylife.distributions.model import Model
 from pylife.files.lifetimes import Reading
 from pylife.reports import contents
-from pylife.reports.journal import Entry, JournalReport, chosen_statistics, tabulate
+from pylife.reports.journal import JournalEntry, JournalReport, chosen_statistics, tabulate
 from pylife.reports.report import Report
 
 # How many of a comparison's models its plots show.
@@ -24,7 +24,7 @@ def compare(options: Namespace, reading: Reading, families: list[Model]) -> tupl
     warn_unless_shown(options, cautions(table))
     report = contents.comparison_report(table, fits, sample, options.by)
     if _wants_journal(options):
-        entries = [Entry(each) for each in outcomes(table, fits, families)]
+        entries = [JournalEntry(each) for each in outcomes(table, fits, families)]
         journal = tabulate(entries, sample, chosen_statistics(sample, None, options.by))
         report = JournalReport(report.title, report.tidy, report.document, table=journal)
     else:

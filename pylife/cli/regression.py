@@ -13,12 +13,12 @@ from pylife.cli.models import chosen_models
 from pylife.cli.options import named_numbers, number
 from pylife.cli.results import FIT_FAILED, data_line, panels, warn_unless_shown
 from pylife.data.columns import as_frame, at_row
-from pylife.data.labels import Cell
+from pylife.data.labels import WrittenCell
 from pylife.estimation.regression import check_accelerable, solve_regression
-from pylife.files import cells
+from pylife.files.contents import cells
 from pylife.files.frames import TableFile
-from pylife.formulas.design import Design
-from pylife.formulas.terms import Terms, parse_terms, response_of
+from pylife.formulas.covariates.design import Design
+from pylife.formulas.covariates.terms import Terms, parse_terms, response_of
 from pylife.inference.confidence import Confidence
 from pylife.reports.regression import add_predictions, add_tests, regression_report
 from pylife.reports.report import Picture, Report
@@ -75,7 +75,7 @@ def _covariates(table: TableFile, terms: Terms) -> pd.DataFrame:
             # A label such as 1.100 needs no decimal mark, so a doubt about the mark is no fault.
             with suppress(ValueError), warnings.catch_warnings(action="ignore"):
                 numbers = table.numbers(texts)
-        written = np.array([Cell(text) for text in distinct], object)
+        written = np.array([WrittenCell(text) for text in distinct], object)
         for cell, value in zip(
             written, numbers[np.unique(codes, return_index=True)[1]], strict=True
         ):

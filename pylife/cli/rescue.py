@@ -5,7 +5,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from pylife.files.atomic import WriteError
+from pylife.files.writing.atomic import WriteError
 
 
 def rescue(error: WriteError) -> str:

@@ -10,7 +10,7 @@ from pylife.cli.rescue import rescue
 from pylife.cli.stopping import Stopping
 from pylife.cli.streams import prepared_streams, show, tell
 from pylife.errors import FitWarning
-from pylife.files.atomic import WriteError, well_formed
+from pylife.files.writing.atomic import WriteError, well_formed
 
 BAD_INPUT, BROKEN_PIPE = 2, 141
 # The options that name files. The system must get those back exactly as it gave them.

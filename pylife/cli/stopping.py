@@ -9,7 +9,7 @@ from types import FrameType
 from typing import Any
 
 from pylife.cli.streams import tell
-from pylife.files.atomic import STOP_SIGNALS
+from pylife.files.writing.atomic import STOP_SIGNALS
 
 # Python drops an exception that is raised in a destructor, and some libraries drop one that is raised
 # as they load. So the interruption is repeated at this interval until it is seen to take effect.

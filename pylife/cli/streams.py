@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import TextIO
 
-from pylife.files.atomic import WriteError, well_formed
+from pylife.files.writing.atomic import WriteError, well_formed
 from pylife.reports.escaping import plain, printable
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 from pylife.arrays import Array
 from pylife.data import labels
 from pylife.data.columns import at_row, check_present, column, other_rows
-from pylife.data.labels import Cell, level_name
+from pylife.data.labels import WrittenCell, level_name
 from pylife.data.sample import warn_caller
 
 # Codes as short as A and a, or AA and Aa, may well differ by their capitals alone.
@@ -62,7 +62,7 @@ def covariate(
 
 
 def _number(value: Any) -> float:
-    if isinstance(value, Cell):
+    if isinstance(value, WrittenCell):
         return value.number
     return float(value) if isinstance(value, Real | Decimal | np.bool_) else np.nan
 
@@ -88,7 +88,7 @@ class _Texts:
         declared: Collection[str],
     ) -> None:
         self.frame, self.name, self.codes, self.declared = frame, name, codes, declared
-        self.from_file = isinstance(distinct[0], Cell)
+        self.from_file = isinstance(distinct[0], WrittenCell)
         self.names = [level_name(each) for each in distinct]
         if {each.lower() for each in self.names} <= {"true", "false"}:
             first = {each.lower(): each for each in reversed(self.names)}

@@ -30,7 +30,7 @@ _DATE = re.compile(
 )
 
 
-class Cell(str):
+class WrittenCell(str):
     """A file's cell as it is written. `number` is its value under the file's decimal mark, or NaN."""
 
     number: float = np.nan
@@ -45,7 +45,7 @@ def level_name(level: Any) -> str:
     """The name of the level that a value stands for. A text keeps its spelling, so 1.10 is not 1.1."""
     if isinstance(level, bytes):
         level = level.decode(errors="replace")
-    if isinstance(level, Cell) and np.isfinite(level.number):
+    if isinstance(level, WrittenCell) and np.isfinite(level.number):
         pointed = level.replace(",", ".")
         if value_of(pointed) == level.number:
             return re.sub(r"(?<=\d)\.0*$", "", pointed)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.estimation.region import Bounds, Region
-from pylife.estimation.space import Space
+from pylife.estimation.parameters.region import Bounds, Region
+from pylife.estimation.parameters.space import Space
 from pylife.optimisation.optima import SAME_VALUE, Kind, Optima, is_definite
 
 # A parameter runs away too if it moves this much for each unit that the limit is moved.

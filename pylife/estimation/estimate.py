@@ -9,9 +9,9 @@ from pylife.arrays import Array
 from pylife.data.sample import Sample
 from pylife.distributions.distribution import Distribution
 from pylife.distributions.model import Model
-from pylife.estimation.methods import METHODS
-from pylife.estimation.region import Bounds, Region
-from pylife.estimation.space import Space
+from pylife.estimation.criteria.methods import METHODS
+from pylife.estimation.parameters.region import Bounds, Region
+from pylife.estimation.parameters.space import Space
 
 STATUSES = ("converged", "boundary", "unidentified", "failed")
 

@@ -10,23 +10,23 @@ from pylife.data.sample import Sample
 from pylife.data.sketch import adjusted, extent
 from pylife.distributions.model import Model
 from pylife.distributions.model import model as model_named
-from pylife.estimation import distances
-from pylife.estimation.confirmation import confirmer
+from pylife.estimation.criteria import distances
+from pylife.estimation.criteria.methods import Method, method_named
 from pylife.estimation.diagnosis import Diagnosis, diagnose
 from pylife.estimation.estimate import Estimate, Optimum
-from pylife.estimation.identifiability import Redundancy
-from pylife.estimation.methods import Method, method_named
-from pylife.estimation.region import Bounds, Region
+from pylife.estimation.maxima.confirmation import confirmer
+from pylife.estimation.maxima.retreat import confirmed_optima
+from pylife.estimation.maxima.search import find_optima
+from pylife.estimation.parameters.identifiability import Redundancy
+from pylife.estimation.parameters.region import Bounds, Region
+from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import in_units_of
 from pylife.estimation.request import (
     check_estimable,
     checked_bounds,
     identified_space,
     named_values,
 )
-from pylife.estimation.retreat import confirmed_optima
-from pylife.estimation.search import find_optima
-from pylife.estimation.space import Space
-from pylife.estimation.symmetry import in_units_of
 from pylife.families.structure import Structure
 from pylife.kernel.chain import Trace
 from pylife.kernel.odds import Odds

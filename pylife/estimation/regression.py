@@ -16,18 +16,18 @@ from pylife.data.sample import Covariates, Sample
 from pylife.data.sketch import rescaled, rough_slopes, taken, typical_times
 from pylife.distributions.model import Model
 from pylife.errors import unknown_name
-from pylife.estimation.acceleration import Scaled
-from pylife.estimation.basis import Basis, basis_of, products
+from pylife.estimation.covariates.acceleration import Scaled
+from pylife.estimation.covariates.basis import Basis, basis_of, products
+from pylife.estimation.covariates.scale import InterceptParameter, scale_of
+from pylife.estimation.covariates.separation import limits, separated_rows
+from pylife.estimation.covariates.support import check_support_can_stretch
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
+from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import UnitPower
 from pylife.estimation.request import check_informative, identified_space, named_values
-from pylife.estimation.scale import Scale, scale_of
-from pylife.estimation.separation import limits, separated_rows
-from pylife.estimation.space import Space
-from pylife.estimation.support import check_support_can_stretch
-from pylife.estimation.symmetry import Power
 from pylife.families.ranges import LOG_HUGE
-from pylife.formulas.design import INTERCEPT, Design
+from pylife.formulas.covariates.design import INTERCEPT, Design
 
 
 class Request(NamedTuple):
@@ -58,7 +58,7 @@ class RegressionEstimate:
     request: Request
     core: Estimate
     basis: Basis
-    scale: Scale | None
+    scale: InterceptParameter | None
     held: Array
     separated: Array
     ends: Array
@@ -254,7 +254,7 @@ def _own(model: Model, values: Mapping[str, float]) -> dict[str, float]:
     return {name: value for name, value in values.items() if name in model.parameters}
 
 
-def _own_scale(request: Request) -> Scale | None:
+def _own_scale(request: Request) -> InterceptParameter | None:
     model = request.model
     fixed, start = _own(model, request.fixed), _own(model, request.start)
     return scale_of(identified_space(model.structure, fixed, start)[0])
@@ -297,7 +297,7 @@ def _solved(request: Request) -> RegressionEstimate:
         fixed, scale = fixed | (scale.at(0.0, {}) if scale else {}), None
     elif scale is None:
         model = scaled = Scaled(model, fixed)
-        scale = Scale(scaled.added, Power(1.0))
+        scale = InterceptParameter(scaled.added, UnitPower(1.0))
     n_params = len(identified_space(model.structure, fixed, {})[0].free) + len(slopes)
     _check_enough_rows(request, sample, n_params, len(basis.repeats))
     start, start_slopes = _starts(request, sample, basis, held, scale)
@@ -331,7 +331,7 @@ def _check_enough_rows(request: Request, kept: Sample, n_params: int, n_infinite
 
 
 def _starts(
-    request: Request, sample: Sample, basis: Basis, held: Array, scale: Scale | None
+    request: Request, sample: Sample, basis: Basis, held: Array, scale: InterceptParameter | None
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The start of the parameters and of the slopes: least squares, given the coefficients named."""
     start, names = _own(request.model, request.start), request.design.names

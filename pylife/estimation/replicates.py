@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.estimation.compiled import compiled_objective
-from pylife.estimation.methods import Method
-from pylife.estimation.region import REACH, Bounds, Region, search_region
-from pylife.estimation.space import Space
-from pylife.estimation.symmetry import symmetry_of
+from pylife.estimation.criteria.compiled import compiled_objective
+from pylife.estimation.criteria.methods import Method
+from pylife.estimation.parameters.region import REACH, Bounds, Region, search_region
+from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import symmetry_of
 from pylife.optimisation.following import follow
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.optima import Kind, classify, is_definite

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from pylife.data.sample import Sample
-from pylife.estimation.identifiability import Redundancy, redundancies
-from pylife.estimation.region import Bounds
-from pylife.estimation.space import Space
+from pylife.estimation.parameters.identifiability import Redundancy, redundancies
+from pylife.estimation.parameters.region import Bounds
+from pylife.estimation.parameters.space import Space
 from pylife.families.ends import checked_values
 from pylife.families.ranges import Range
 from pylife.families.structure import Structure

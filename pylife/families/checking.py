@@ -12,11 +12,11 @@ import numpy as np
 
 from pylife.arrays import Array, Real
 from pylife.families.formula import Formula
-from pylife.formulas import bounded
-from pylife.formulas.algebra import T, Term, constant_divisors, make, parts
-from pylife.formulas.bounded import Bounded
 from pylife.formulas.compiled import Quantity, parameter_terms
-from pylife.formulas.translation import translated
+from pylife.formulas.evaluation import bounded
+from pylife.formulas.evaluation.bounded import Bounded
+from pylife.formulas.graph.algebra import T, Term, constant_divisors, make, parts
+from pylife.formulas.graph.translation import translated
 from pylife.kernel.chain import Params
 
 Function = Literal["cdf", "sf", "pdf"]
@@ -55,7 +55,7 @@ class Check:
         )
 
     def _at(self, x: float, values: tuple[float, ...], low: float, high: float) -> float:
-        from pylife.formulas import balls
+        from pylife.formulas.evaluation import balls
 
         as_typed = balls.evaluator(
             (make("log", self._typed),), tuple(self._leaves.values()), self._divisors

@@ -10,8 +10,8 @@ import numpy as np
 from pylife.families.formula_steps import Quantities, formula_step, offset_step
 from pylife.families.ranges import REAL, Range
 from pylife.formulas.compiled import Compiled, Support
-from pylife.formulas.derivative import derivative
-from pylife.formulas.tree import ONE, Node, fold, substituted, symbol
+from pylife.formulas.graph.derivative import derivative
+from pylife.formulas.graph.tree import ONE, Node, fold, substituted, symbol
 from pylife.kernel.chain import Link, link
 
 LIFETIMES: Support = (0.0, np.inf)

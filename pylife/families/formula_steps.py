@@ -8,11 +8,11 @@ import numpy as np
 from pylife.arrays import Array, Real
 from pylife.families.integration import log_tails, rough_quantiles
 from pylife.families.ranges import Range
-from pylife.formulas.algebra import T, Term
 from pylife.formulas.compiled import Compiled, Quantity
-from pylife.formulas.poles import run_across_poles
-from pylife.formulas.tape import Tape
-from pylife.formulas.tree import Node
+from pylife.formulas.evaluation.poles import run_across_poles
+from pylife.formulas.evaluation.tape import Tape
+from pylife.formulas.graph.algebra import T, Term
+from pylife.formulas.graph.tree import Node
 from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import Odds
 from pylife.kernel.step import DensityStep, Partials, Step
@@ -71,7 +71,7 @@ class Quantities:
         return self.compiled.quantity(self.density.term / self.tails[0] / self.tails[1])
 
 
-class Source(Protocol):
+class FormulaSource(Protocol):
     @property
     def cdf(self) -> Node | None: ...
 
@@ -82,7 +82,7 @@ class Source(Protocol):
 class _FormulaStep(Step):
     """Where rounding has spoilt a value its partials are NaN, so that no optimiser is drawn there."""
 
-    source: ClassVar[Source]
+    source: ClassVar[FormulaSource]
     ranges: ClassVar[tuple[Range, ...]]
     is_careful: ClassVar[bool] = False
     traceable = False
@@ -267,7 +267,7 @@ class _FromPdf(_FormulaStep, DensityStep):
         return type(self)(self.at, *params)
 
 
-def formula_step(source: Source, ranges: tuple[Range, ...]) -> type[Step]:
+def formula_step(source: FormulaSource, ranges: tuple[Range, ...]) -> type[Step]:
     base, known = _FromCdf if source.cdf else _FromPdf, {"source": source, "ranges": ranges}
     integrating = type("IntegratingStep", (_FromPdf,), known)
     careful = type(

@@ -16,7 +16,7 @@ from pylife.families.formula_steps import Offset
 from pylife.families.generators import GENERATORS
 from pylife.families.ranges import POSITIVE, Range
 from pylife.families.tails import Tail, through_generators
-from pylife.formulas.spelling import spelt_out
+from pylife.formulas.text.spelling import spelt_out
 from pylife.kernel.chain import Link, Params, with_care
 
 

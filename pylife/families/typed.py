@@ -13,10 +13,10 @@ from pylife.families.formula import LIFETIMES, PROBABILITIES, Formula
 from pylife.families.ranges import POSITIVE, Range
 from pylife.families.structure import Structure
 from pylife.formulas.compiled import Support
-from pylife.formulas.parsing import Parser
-from pylife.formulas.plain import in_doubles
-from pylife.formulas.spelling import spelt_out
-from pylife.formulas.tree import ONE, Node, X, substituted, symbol, symbols
+from pylife.formulas.evaluation.plain import in_doubles
+from pylife.formulas.graph.tree import ONE, Node, X, substituted, symbol, symbols
+from pylife.formulas.text.parsing import Parser
+from pylife.formulas.text.spelling import spelt_out
 
 MAX_PARAMETERS = 10
 

@@ -12,10 +12,12 @@ from pylife.arrays import Array
 from pylife.data.columns import at_row, check_present, column
 from pylife.data.sample import BadValue, Sample, check_one_censoring, warn_caller
 from pylife.errors import FitWarning
-from pylife.files import cells, flags, lifetimes, names
+from pylife.files import lifetimes
+from pylife.files.columns import flags
+from pylife.files.contents import cells, names
+from pylife.files.contents.text import CODE_PAGE, NAME_IT, read_bytes
 from pylife.files.lifetimes import blamed_on, code_page_named
-from pylife.files.tables import open_source, open_table
-from pylife.files.text import CODE_PAGE, NAME_IT, read_bytes
+from pylife.files.structure.tables import open_source, open_table
 
 _FLAGS = ("event", "censored")
 

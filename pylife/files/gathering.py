@@ -10,13 +10,13 @@ from itertools import filterfalse
 import numpy as np
 import pandas as pd
 
-from pylife.files import cells
-from pylife.files.bulk import Batch, in_batches
-from pylife.files.flags import FLAGS
-from pylife.files.grids import HEAD, Row
-from pylife.files.marks import has_mark
-from pylife.files.tables import Table
-from pylife.files.text import MAX_ROWS, too_large
+from pylife.files.columns.flags import FLAGS
+from pylife.files.contents import cells
+from pylife.files.contents.bulk import Batch, in_batches
+from pylife.files.contents.grids import HEAD, Row
+from pylife.files.contents.text import MAX_ROWS, too_large
+from pylife.files.structure.marks import has_mark
+from pylife.files.structure.tables import SourceTable
 
 
 class Gathered:
@@ -33,7 +33,7 @@ class Gathered:
         too_short: The first row with so few cells that it is unclear which are missing.
     """
 
-    def __init__(self, table: Table, used: Mapping[str, int]) -> None:
+    def __init__(self, table: SourceTable, used: Mapping[str, int]) -> None:
         self._table = table
         self._measured = {part: index for part, index in used.items() if part not in FLAGS}
         self._flagged = [index for part, index in used.items() if part in FLAGS]

@@ -9,13 +9,14 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.data.sample import BadValue, Sample, check_one_censoring, warn_caller
-from pylife.files import cautions, cells, flags, roles, summaries
-from pylife.files.dialect import NAME_THE_ROWS
+from pylife.files.columns import cautions, flags, roles, summaries
+from pylife.files.contents import cells
+from pylife.files.contents.grids import Row
+from pylife.files.contents.text import CODE_PAGE, NAME_IT, opened
 from pylife.files.gathering import Gathered
-from pylife.files.grids import Row
-from pylife.files.layout import Column
-from pylife.files.tables import ONE_COLUMN, Source, Table, open_source, open_table
-from pylife.files.text import CODE_PAGE, NAME_IT, opened
+from pylife.files.structure.dialect import NAME_THE_ROWS
+from pylife.files.structure.layout import Column
+from pylife.files.structure.tables import ONE_COLUMN, Source, SourceTable, open_source, open_table
 
 
 class Reading(NamedTuple):
@@ -141,7 +142,7 @@ def code_page_named(content: Source) -> Iterator[None]:
 
 
 def read_table(
-    table: Table, wanted: Mapping[str, Column], content: Source, signed: bool = False
+    table: SourceTable, wanted: Mapping[str, Column], content: Source, signed: bool = False
 ) -> Reading:
     """The sample in a table that was opened from `content`. No remark is given as a warning yet."""
     layout = table.layout
@@ -169,7 +170,7 @@ def read_table(
     return Reading(sample, label, place, tuple(remarks))
 
 
-def _drop_summaries(table: Table, used: Mapping[str, int], found: Gathered) -> list[str]:
+def _drop_summaries(table: SourceTable, used: Mapping[str, int], found: Gathered) -> list[str]:
     """Take any summary rows off the end of what was `found`, and give a remark on each."""
     measured = {used[part]: column for part, column in found.columns.items()}
     foot = summaries.summary_foot(table.layout, used["times"], summaries.Body(measured, found.ends))
@@ -181,7 +182,7 @@ def _drop_summaries(table: Table, used: Mapping[str, int], found: Gathered) -> l
     return remarks
 
 
-def check_widths(table: Table, wide: Row | None, short: Row | None) -> list[str]:
+def check_widths(table: SourceTable, wide: Row | None, short: Row | None) -> list[str]:
     """Refuse a row with too many cells, and give a remark on one with too few."""
     width = table.layout.width
     if wide:
@@ -203,7 +204,7 @@ def check_widths(table: Table, wide: Row | None, short: Row | None) -> list[str]
     ]
 
 
-def _hidden(table: Table, used: Mapping[str, int], found: Gathered) -> list[str]:
+def _hidden(table: SourceTable, used: Mapping[str, int], found: Gathered) -> list[str]:
     if table.sheet is None:
         return []
     remarks = [
@@ -220,7 +221,7 @@ def _hidden(table: Table, used: Mapping[str, int], found: Gathered) -> list[str]
 
 
 def _code_page(
-    table: Table, used: Mapping[str, int], found: Gathered, remarks: list[str]
+    table: SourceTable, used: Mapping[str, int], found: Gathered, remarks: list[str]
 ) -> list[str]:
     """A remark if the guess of a code page shaped text that matters.
 
@@ -239,7 +240,7 @@ def _code_page(
 
 
 def _sample(
-    table: Table, used: Mapping[str, int], found: Gathered, signed: bool
+    table: SourceTable, used: Mapping[str, int], found: Gathered, signed: bool
 ) -> tuple[Sample, list[str]]:
     """The sample, and a remark on any convention by which its flags were read.
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from pylife.arrays import Array, Real
-from pylife.formulas import precise
-from pylife.formulas.algebra import T, Term, constant_divisors, exp, make, term
-from pylife.formulas.calculus import Differentiator
-from pylife.formulas.lowering import Lowering, conditions
-from pylife.formulas.rewriting import Rewriter
-from pylife.formulas.tape import Run, Tape
-from pylife.formulas.translation import translated
-from pylife.formulas.tree import Node
+from pylife.formulas.evaluation import precise
+from pylife.formulas.evaluation.tape import Run, Tape
+from pylife.formulas.graph.algebra import T, Term, constant_divisors, exp, make, term
+from pylife.formulas.graph.calculus import Differentiator
+from pylife.formulas.graph.translation import translated
+from pylife.formulas.graph.tree import Node
+from pylife.formulas.stability.lowering import Lowering, conditions
+from pylife.formulas.stability.rewriting import Rewriter
 
 # A support's ends. The lower may be a parameter's name.
 Support = tuple[float | str, float]
@@ -96,7 +96,7 @@ class Compiled:
         `t` is a double, or a function that gives it as a ball. What no affordable precision
         determines, or is not defined, is NaN.
         """
-        from pylife.formulas import balls
+        from pylife.formulas.evaluation import balls
 
         roots = (quantity.log.root, *(sign.root for sign in quantity.signs))
         evaluator = balls.evaluator(roots, tuple(self.leaves.values()), quantity.divisors)

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 
 from pylife.arrays import Array, Real
 from pylife.errors import unknown_name
-from pylife.estimation.space import Space
+from pylife.estimation.parameters.space import Space
 from pylife.families.law import Law
 from pylife.families.ranges import Range
 from pylife.kernel.chain import Params, Trace, invert
@@ -33,7 +33,7 @@ class Curves:
         unit = min(self.space.units.values(), default=1.0)
         return Range(structure.lowest, structure.baseline.domain.high, unit=unit)
 
-    def scale(self, function: str) -> "Scale":
+    def scale(self, function: str) -> "CurveScale":
         if function not in SCALES:
             raise unknown_name("function", function, SCALES)
         if function == "quantile":
@@ -108,7 +108,7 @@ class Curves:
         return stack
 
 
-class Scale(NamedTuple):
+class CurveScale(NamedTuple):
     """How a curve's argument and its value go to and from the scale on which it is computed."""
 
     argument: str
@@ -118,7 +118,7 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    "survival": Scale("time", (0.0, np.inf), np.asarray, expit),
-    "hazard": Scale("time", (0.0, np.inf), np.asarray, np.exp),
-    "quantile": Scale("probability", (0.0, 1.0), logit, np.exp),
+    "survival": CurveScale("time", (0.0, np.inf), np.asarray, expit),
+    "hazard": CurveScale("time", (0.0, np.inf), np.asarray, np.exp),
+    "quantile": CurveScale("probability", (0.0, 1.0), logit, np.exp),
 }

@@ -15,7 +15,7 @@ from pylife.estimation.estimate import Estimate
 from pylife.inference.confidence import Confidence
 from pylife.inference.curves import Curves, Graded
 from pylife.inference.profiles import CoordinateProfile, CurveProfile, Profile, Start, Surface
-from pylife.inference.tracing import CLOSE, End, Point, Walk, walk
+from pylife.inference.tracing import CLOSE, End, ProfilePoint, Walk, walk
 from pylife.optimisation.multistart import Bests, best_of_groups
 from pylife.optimisation.problem import only_row
 
@@ -147,7 +147,7 @@ def _limits(profile: Profile, which: Array, confidence: Confidence, starts: list
         for i, sign in wanted:
             signed = np.where(np.isnan(levels[i]), -np.inf, sign * levels[i])
             points = [
-                Point(level, level, drop, at)
+                ProfilePoint(level, level, drop, at)
                 for level, (at, drop) in zip(signed, starts, strict=True)
             ]
             walks[i, sign] = _checked_walk(profile, which[i], sign, points, confidence.z)
@@ -190,7 +190,9 @@ def _reported(surface: Surface, found: _Found, labels: Sequence[str]) -> Array:
     return found.limits
 
 
-def _checked_walk(profile: Profile, which: int, sign: int, accepted: list[Point], z: float) -> Walk:
+def _checked_walk(
+    profile: Profile, which: int, sign: int, accepted: list[ProfilePoint], z: float
+) -> Walk:
     """A walk that goes on from any accepted point beyond its end, or a higher ridge found there."""
     error, furthest = profile.errors[which], sign * profile.span[(sign + 1) // 2][which]
     stride = min(0.9 * z * error, 0.5) if error > 0 else 0.1
@@ -217,7 +219,7 @@ def _run(
 ) -> dict[tuple[int, int], End]:
     """Take every walk to its end, a step of each at a time."""
     ends: dict[tuple[int, int], End] = {}
-    answers: dict[tuple[int, int], Point | None] = dict.fromkeys(walks)
+    answers: dict[tuple[int, int], ProfilePoint | None] = dict.fromkeys(walks)
     while True:
         asked = {}
         for key, point in answers.items():
@@ -248,7 +250,7 @@ def _run(
             limited,
             stalled,
         )
-        answers = dict(zip(asked, map(Point, *columns), strict=True))
+        answers = dict(zip(asked, map(ProfilePoint, *columns), strict=True))
 
 
 def _best(

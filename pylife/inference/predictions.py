@@ -10,12 +10,12 @@ from pylife.arrays import Array, Real
 from pylife.data.sample import Covariates, warn_caller
 from pylife.distributions.distribution import Distribution
 from pylife.errors import unknown_name
-from pylife.estimation.acceleration import Scaled
+from pylife.estimation.covariates.acceleration import Scaled
+from pylife.estimation.criteria.objective import Points
 from pylife.estimation.estimate import Estimate
-from pylife.estimation.objective import Points
+from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import symmetry_of
 from pylife.estimation.regression import RegressionEstimate
-from pylife.estimation.space import Space
-from pylife.estimation.symmetry import symmetry_of
 from pylife.inference.confidence import Confidence
 from pylife.inference.curves import Curves, Graded
 from pylife.inference.wald import covariance_root

@@ -7,12 +7,12 @@ from typing import Protocol
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.estimation.confirmation import Confirmation
+from pylife.estimation.criteria.likelihood import likelihood
+from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
-from pylife.estimation.likelihood import likelihood
-from pylife.estimation.methods import METHODS
-from pylife.estimation.starts import spread_starts, starts_holding
-from pylife.estimation.symmetry import has_single_peak
+from pylife.estimation.maxima.confirmation import Confirmation
+from pylife.estimation.maxima.starts import spread_starts, starts_holding
+from pylife.estimation.parameters.symmetry import has_single_peak
 from pylife.inference.curves import Graded
 from pylife.optimisation.multistart import varied_starts
 from pylife.optimisation.problem import (

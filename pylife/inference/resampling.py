@@ -14,9 +14,9 @@ from pylife.assessment.statistics import (
     information_criteria,
 )
 from pylife.errors import check_count, unknown_name
+from pylife.estimation.criteria.likelihood import likelihood
+from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
-from pylife.estimation.likelihood import likelihood
-from pylife.estimation.methods import METHODS
 from pylife.estimation.replicates import (
     FAILED,
     OUTCOMES,

@@ -16,7 +16,7 @@ MAX_STEPS = 150
 CLOSE = 1e-4
 
 
-class Point(NamedTuple):
+class ProfilePoint(NamedTuple):
     """A point of a profile. Levels are signed so that they rise along the walk.
 
     Attributes:
@@ -46,18 +46,18 @@ class End(NamedTuple):
     """The test rejects at a `crossed` end. A `lost` one is open because the walk could not go on."""
 
     level: float
-    last: Point
+    last: ProfilePoint
     crossed: bool = False
     lost: bool = False
 
 
-Walk = Generator[tuple[float, list[Array]], Point, End]
+Walk = Generator[tuple[float, list[Array]], ProfilePoint, End]
 
 
-def walk(start: Point, z: float, stride: float, furthest: float) -> Walk:
+def walk(start: ProfilePoint, z: float, stride: float, furthest: float) -> Walk:
     """From a point that the test accepts, out to the critical value `z` or the level `furthest`."""
     path, recent = [start], [start]
-    rejected: Point | None = None
+    rejected: ProfilePoint | None = None
     gap_when_rejected, first_stride = 0.0, stride
     for _ in range(MAX_STEPS):
         inside = path[-1]
@@ -104,14 +104,14 @@ def walk(start: Point, z: float, stride: float, furthest: float) -> Walk:
     return End(np.inf, path[-1], lost=True)
 
 
-def _secant(recent: list[Point], z: float, axis: str) -> float:
+def _secant(recent: list[ProfilePoint], z: float, axis: str) -> float:
     if len(recent) < 2 or recent[0].root == recent[1].root:
         return np.nan
     first, second = (getattr(point, axis) for point in recent)
     return second + (z - recent[1].root) * (second - first) / (recent[1].root - recent[0].root)
 
 
-def _starts(path: list[Point], rejected: Point | None, step: float) -> list[Array]:
+def _starts(path: list[ProfilePoint], rejected: ProfilePoint | None, step: float) -> list[Array]:
     inside = path[-1]
     neighbours = [
         each for each in (rejected, *path[-2:-1]) if each and each.target != inside.target
@@ -122,13 +122,13 @@ def _starts(path: list[Point], rejected: Point | None, step: float) -> list[Arra
     ]
 
 
-def _slopes(path: list[Point]) -> tuple[Array, Array]:
+def _slopes(path: list[ProfilePoint]) -> tuple[Array, Array]:
     """The last two slopes of the drop, and the levels at which they hold."""
     levels, drops = np.array([(point.target, point.drop) for point in path[-3:]]).T
     return np.diff(drops) / np.diff(levels), (levels[1:] + levels[:-1]) / 2
 
 
-def _levels_off(path: list[Point], z: float, furthest: float) -> bool:
+def _levels_off(path: list[ProfilePoint], z: float, furthest: float) -> bool:
     """Whether a remote profile, flattening all the time, would not be rejected even if it stopped."""
     if len(path) < 3 or not path[-2].remote:
         return False
@@ -137,7 +137,7 @@ def _levels_off(path: list[Point], z: float, furthest: float) -> bool:
     return now <= before + 1e-8 and path[-1].drop + now * room < z * z / 2
 
 
-def _dies_away(path: list[Point], z: float) -> bool:
+def _dies_away(path: list[ProfilePoint], z: float) -> bool:
     """Whether the profile was rising, or its slope was dying away long before the critical value."""
     sound = [point for point in path if not point.limited]
     if len(sound) < 3:

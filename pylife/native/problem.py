@@ -32,14 +32,14 @@ def _text(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-class _Problem(ctypes.Structure):
+class _ProblemInC(ctypes.Structure):
     _fields_ = (
         *((name, ctypes.c_void_p) for name in ("prepare", "sum", "samples", "constants", "work")),
         ("n", ctypes.c_long),
     )
 
 
-class _Rules(ctypes.Structure):
+class _RulesInC(ctypes.Structure):
     _fields_ = tuple(
         (name, ctypes.c_double if kind is float else ctypes.c_long)
         for name, kind in Rules.__annotations__.items()
@@ -55,7 +55,7 @@ class CompiledProblem:
         width = self.samples.shape[1]
         self.n: float = width
         self.work = np.zeros(built.objective.workspace(ctypes.c_long(width)))
-        self._problem = _Problem(
+        self._problem = _ProblemInC(
             ctypes.cast(built.objective.prepare, ctypes.c_void_p),
             ctypes.cast(built.objective.sum, ctypes.c_void_p),
             *(each.ctypes.data for each in (self.samples, self.constants, self.work)),
@@ -68,7 +68,7 @@ class CompiledProblem:
     def descend(self, theta: Array, rows: Array, box: Box, rules: Rules) -> Descent:
         theta, converged = _doubles(theta).copy(), np.zeros(len(theta), bool)
         low, high = map(_doubles, box.rows(len(theta)))
-        limits = (low.ctypes, high.ctypes, ctypes.byref(_Rules(*rules)))
+        limits = (low.ctypes, high.ctypes, ctypes.byref(_RulesInC(*rules)))
         found = self._call("descend", rows, theta, *limits, converged.ctypes)
         return Descent(theta, found.value, found.curvature, converged)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pylife.native.tracing import Graph, Node, Symbol, Traced, ancestry, trace
 
 
-class Point(NamedTuple):
+class SamplePoint(NamedTuple):
     """What a pass knows at a point. `here` and `below` are the results of the pass before it.
 
     The ranks run from 1 to at least `n` + 1, and the last time stands in for those beyond `n`.
@@ -23,7 +23,7 @@ class Point(NamedTuple):
 
 
 # The results of the last pass over the points are summed.
-Pass = Callable[[Point], Iterable[Any]]
+Pass = Callable[[SamplePoint], Iterable[Any]]
 
 
 def source(passes: Sequence[Pass], parameters: int, constants: int) -> str:
@@ -42,7 +42,7 @@ def source(passes: Sequence[Pass], parameters: int, constants: int) -> str:
             symbols((f"AT({k}, {place})" for k in columns), by_point=True, by_parameter=True)
             for place in ("i", "i - 1")
         )
-        traced = trace(graph, partial(each, Point(time, rank, n, theta, held, here, below)))
+        traced = trace(graph, partial(each, SamplePoint(time, rank, n, theta, held, here, below)))
         if each is passes[-1]:
             writer.add_pass(traced, [f"totals[{k}] +=" for k in range(len(traced.usual))])
         else:

@@ -43,7 +43,7 @@ def minimise(
     The model's Hessian is the objective's own guess, corrected by secants. With `newton` it is
     differenced from gradients instead, and `curvature` in the result is that true Hessian.
     """
-    if prune is None and hasattr(objective, "descend"):
+    if hasattr(objective, "descend"):
         return objective.descend(theta, rows, box, Rules(gain, move, floor, iterations, newton))
     size = len(theta)
     # From here on the batch is the last axis.

@@ -21,7 +21,7 @@ from pylife.reports.model_names import written_name
 REACH = 36.0
 
 
-class Paper(NamedTuple):
+class ProbabilityPaper(NamedTuple):
     """Time runs across in the coordinate of `times`: its log, its log-odds or itself.
 
     `height` rises with the log-odds of failure, and `odds` is its inverse.
@@ -92,22 +92,22 @@ def _from_probit(height: Array) -> Array:
 
 
 PAPERS = {
-    "weibull": Paper("Weibull", POSITIVE, _log_hazard, _from_log_hazard),
-    "lognormal": Paper("Log-normal", POSITIVE, _probit, _from_probit),
-    "exponential": Paper("Exponential", REAL, _hazard, _from_hazard),
-    "loglogistic": Paper("Log-logistic", POSITIVE, np.asarray, np.asarray),
-    "normal": Paper("Normal", REAL, _probit, _from_probit),
+    "weibull": ProbabilityPaper("Weibull", POSITIVE, _log_hazard, _from_log_hazard),
+    "lognormal": ProbabilityPaper("Log-normal", POSITIVE, _probit, _from_probit),
+    "exponential": ProbabilityPaper("Exponential", REAL, _hazard, _from_hazard),
+    "loglogistic": ProbabilityPaper("Log-logistic", POSITIVE, np.asarray, np.asarray),
+    "normal": ProbabilityPaper("Normal", REAL, _probit, _from_probit),
 }
 
 
-def named_paper(name: str) -> Paper:
+def named_paper(name: str) -> ProbabilityPaper:
     if (key := str(name).lower().replace("-", "")) not in PAPERS:
         raise unknown_name("paper", name, PAPERS)
     return PAPERS[key]
 
 
 @np.errstate(all="ignore")
-def own_paper(dist: Distribution, seen: Survivors, data: Array) -> Paper:
+def own_paper(dist: Distribution, seen: Survivors, data: Array) -> ProbabilityPaper:
     """The paper on which each probability stands as high as its quantile lies to the right.
 
     Time takes the scale that suits the support, unless some of `data` would then be off the paper.
@@ -133,4 +133,4 @@ def own_paper(dist: Distribution, seen: Survivors, data: Array) -> Paper:
     low, high = heights[[0, -1]] + slopes * (np.array([-1, 1]) * (REACH + 1) - odds[[0, -1]])
     odds, heights = np.r_[-REACH - 1, odds, REACH + 1], np.r_[low, heights, high]
     up, down = partial(np.interp, xp=odds, fp=heights), partial(np.interp, xp=heights, fp=odds)
-    return Paper(name, times, up, down)
+    return ProbabilityPaper(name, times, up, down)

@@ -17,7 +17,7 @@ from pylife.inference.bands import chosen_method
 from pylife.inference.confidence import Confidence
 from pylife.plots import observed
 from pylife.plots.bands import band, shading
-from pylife.plots.paper import PAPERS, REACH, Paper, named_paper, own_paper
+from pylife.plots.paper import PAPERS, REACH, ProbabilityPaper, named_paper, own_paper
 from pylife.plots.style import DATA_COLOUR, MARKERS, axes, finish, labelled, line, subjects
 from pylife.plots.survivors import Survivors
 
@@ -102,8 +102,11 @@ def probability(
 
 
 def _chosen_paper(
-    named: Paper | None, drawn: list[tuple[str, Distribution]], seen: Survivors, times: Array
-) -> Paper:
+    named: ProbabilityPaper | None,
+    drawn: list[tuple[str, Distribution]],
+    seen: Survivors,
+    times: Array,
+) -> ProbabilityPaper:
     if named is None and drawn:
         return own_paper(drawn[0][1], seen, times)
     if named is None:
@@ -130,7 +133,7 @@ def _observed_range(sample: Sample) -> Array:
 
 
 def _fitted_range(
-    drawn: list[tuple[str, Distribution]], seen: Survivors, span: Array, paper: Paper
+    drawn: list[tuple[str, Distribution]], seen: Survivors, span: Array, paper: ProbabilityPaper
 ) -> Array:
     times = np.ravel(
         [seen.quantiles(dist, np.linspace(span[0], span[1], POINTS)) for _, dist in drawn]
@@ -140,7 +143,7 @@ def _fitted_range(
     return np.array([times.min(), times.max()])
 
 
-def _frame(ax: Axes, paper: Paper, ends: Array, span: Array) -> tuple[Array, Array]:
+def _frame(ax: Axes, paper: ProbabilityPaper, ends: Array, span: Array) -> tuple[Array, Array]:
     """Rule the axes. Returns the log-odds in view, and times well outside it at which to cut shapes."""
     ends = paper.widened(ends, 0.05)
     if ax.get_yscale() == "function":

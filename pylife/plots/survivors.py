@@ -10,7 +10,7 @@ from scipy.special import expit
 from pylife.arrays import Array
 from pylife.data.sample import Sample
 from pylife.distributions.distribution import Distribution
-from pylife.estimation.space import Space
+from pylife.estimation.parameters.space import Space
 from pylife.inference.curves import Curves
 
 _NO_FREE_PARAMETER = np.empty(0)

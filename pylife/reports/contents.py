@@ -8,8 +8,8 @@ from pylife.assessment.comparison import cautions
 from pylife.assessment.statistics import goodness_of
 from pylife.data.description import describe
 from pylife.data.sample import Sample
+from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
-from pylife.estimation.methods import METHODS
 from pylife.inference import intervals
 from pylife.inference.confidence import Confidence
 from pylife.inference.resampling import Bootstrap

@@ -4,8 +4,8 @@ import re
 import sys
 import unicodedata
 
-from pylife.formulas.printing import tex_symbol
-from pylife.formulas.spelling import GREEK
+from pylife.formulas.text.printing import tex_symbol
+from pylife.formulas.text.spelling import GREEK
 
 _LATEX = {
     "\\": r"\textbackslash{}",

@@ -11,12 +11,12 @@ from pylife.assessment.comparison import Failure
 from pylife.assessment.statistics import CRITERIA, DISTANCES
 from pylife.data.sample import Sample
 from pylife.errors import FitWarning, unknown_name
+from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
-from pylife.estimation.methods import METHODS
 from pylife.reports import digits
 from pylife.reports.headings import heading
 from pylife.reports.journal_estimates import Estimates, statistics_at
-from pylife.reports.journal_layout import NOTHING, JournalTable, Row
+from pylife.reports.journal_layout import NOTHING, JournalRow, JournalTable
 from pylife.reports.model_names import written_name
 from pylife.reports.report import Report
 from pylife.reports.typeset import Typeset, bold, joined, number, words
@@ -38,7 +38,7 @@ _FOOTNOTES = {
 }
 
 
-class Entry(NamedTuple):
+class JournalEntry(NamedTuple):
     """A row to be. With no `label` it takes its model's name."""
 
     fit: Estimate | Failure
@@ -72,7 +72,10 @@ def chosen_statistics(sample: Sample, asked: Sequence[str] | None, by: str | Non
 
 
 def tabulate(
-    entries: Sequence[Entry], sample: Sample, statistics: Sequence[str], caption: str | None = None
+    entries: Sequence[JournalEntry],
+    sample: Sample,
+    statistics: Sequence[str],
+    caption: str | None = None,
 ) -> JournalTable:
     fits = {i: each.fit for i, each in enumerate(entries) if isinstance(each.fit, Estimate)}
     methods = list(dict.fromkeys(fit.method for fit in fits.values()))
@@ -89,7 +92,7 @@ def tabulate(
             for mark, detail in details.items():
                 remarks[mark].append(words(label) + (" (" + detail + ")" if detail.text else ""))
             marked = joined("", [label, *map(_raised, details)])
-            rows.append(Row(marked, cells, [column.get(i, NOTHING) for column in shown]))
+            rows.append(JournalRow(marked, cells, [column.get(i, NOTHING) for column in shown]))
     undefined = any(isnan(each) for row in values.values() for each in row.values())
     notes = [joined(" ", _general_notes(statistics, len(fits) > 1, methods, undefined))]
     notes += [
@@ -105,7 +108,7 @@ def tabulate(
     )
 
 
-def _labels(entries: Sequence[Entry], with_methods: bool) -> list[str]:
+def _labels(entries: Sequence[JournalEntry], with_methods: bool) -> list[str]:
     """No two are alike, so that a note, or an audit, can tell the rows apart."""
     labels, seen = [], Counter[str]()
     for fit, given, _ in entries:
@@ -129,7 +132,7 @@ def _column(name: str, values: Mapping[int, float], place: int) -> dict[int, Typ
 
 
 def _estimates(
-    entry: Entry, label: str, places: Mapping[str, int]
+    entry: JournalEntry, label: str, places: Mapping[str, int]
 ) -> tuple[dict[Typeset, Typeset], dict[str, Typeset]]:
     """A row's estimates, and what each of its footnotes has to say of it."""
     fit, details = entry.fit, {}

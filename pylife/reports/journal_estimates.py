@@ -8,11 +8,11 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.assessment.notation import Notation, all_forms, is_constant
 from pylife.assessment.statistics import Goodness
+from pylife.estimation.criteria.likelihood import log_likelihood
 from pylife.estimation.estimate import Estimate
-from pylife.estimation.likelihood import log_likelihood
-from pylife.formulas.plain import in_doubles
-from pylife.formulas.printing import as_text
-from pylife.formulas.tree import symbols
+from pylife.formulas.evaluation.plain import in_doubles
+from pylife.formulas.graph.tree import symbols
+from pylife.formulas.text.printing import as_text
 from pylife.reports import digits
 from pylife.reports.typeset import Typeset, number, symbol, words
 

@@ -20,7 +20,7 @@ _LONGEST_LABEL = 28
 _FLOAT_LINES = 36
 
 
-class Row(NamedTuple):
+class JournalRow(NamedTuple):
     label: Typeset
     estimates: dict[Typeset, Typeset]
     statistics: list[Typeset]
@@ -55,7 +55,7 @@ class JournalTable:
 
     _caption: Typeset
     _headings: list[Typeset]
-    _rows: list[Row]
+    _rows: list[JournalRow]
     _notes: list[Typeset]
     _source: str = ""
 

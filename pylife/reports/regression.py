@@ -5,7 +5,7 @@ import pandas as pd
 
 from pylife.assessment.statistics import information_criteria
 from pylife.estimation.regression import RegressionEstimate
-from pylife.formulas.design import INTERCEPT
+from pylife.formulas.covariates.design import INTERCEPT
 from pylife.inference import coefficients
 from pylife.inference.confidence import Confidence
 from pylife.reports.contents import INTERVAL_NAMES, USUAL, limits_caption, records

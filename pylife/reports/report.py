@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from pylife.files.strict_json import to_json
+from pylife.files.writing.strict_json import to_json
 from pylife.reports import escaping, tables
 
 WIDTH = 100

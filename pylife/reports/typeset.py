@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pylife.formulas.printing import tex_symbol
-from pylife.formulas.spelling import GREEK, spelt_out
+from pylife.formulas.text.printing import tex_symbol
+from pylife.formulas.text.spelling import GREEK, spelt_out
 from pylife.reports import escaping
 
 FORMS = ("text", "markdown", "latex", "html")

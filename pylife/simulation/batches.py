@@ -8,10 +8,10 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.distributions.distribution import Distribution
-from pylife.estimation.methods import METHODS
+from pylife.estimation.criteria.methods import METHODS
+from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import in_units_of
 from pylife.estimation.replicates import batch_rows, fit_samples
-from pylife.estimation.space import Space
-from pylife.estimation.symmetry import in_units_of
 from pylife.families.law import Law
 
 MAX_ROWS = 5000
@@ -41,7 +41,7 @@ def batches(n: int, replications: int) -> list[Batch]:
 
 
 @dataclass(frozen=True)
-class Design:
+class SamplingDesign:
     """What is sampled, and how it is fitted."""
 
     dist: Distribution
@@ -50,7 +50,7 @@ class Design:
     seed: int
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Design, (self.dist, self.held, self.start, self.seed)
+        return SamplingDesign, (self.dist, self.held, self.start, self.seed)
 
     @cached_property
     def space(self) -> Space:

@@ -21,7 +21,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
-from pylife.files.atomic import uninterrupted
+from pylife.files.writing.atomic import uninterrupted
 from pylife.simulation.workers import KILLED, starting_workers, watch_parent
 
 Result = TypeVar("Result")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pylife.arrays import Array
 from pylife.progress import progress_bar
-from pylife.simulation.batches import Batch, Design, Fits, batches
+from pylife.simulation.batches import Batch, Fits, SamplingDesign, batches
 from pylife.simulation.summary import summarise
 from pylife.simulation.workers import completed
 
@@ -28,7 +28,7 @@ class Store(Protocol):
 
 @dataclass(frozen=True)
 class Study:
-    design: Design
+    design: SamplingDesign
     sizes: list[int]
     methods: list[str]
     replications: int

@@ -12,7 +12,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from pylife.files.atomic import STOP_SIGNALS, uninterrupted
+from pylife.files.writing.atomic import STOP_SIGNALS, uninterrupted
 
 # Enough calls for each worker that none waits, and few enough that an interruption loses little.
 CALLS_PER_WORKER = 4

@@ -15,8 +15,8 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.distributions.model import is_known_by_name
 from pylife.estimation.replicates import CONVERGED
-from pylife.files.atomic import WriteError, check_writable
-from pylife.simulation.batches import Batch, Design, Fits
+from pylife.files.writing.atomic import WriteError, check_writable
+from pylife.simulation.batches import Batch, Fits, SamplingDesign
 from pylife.storage.ranges_v1 import range_in_format_1
 
 FORMAT, VERSION = "pylife-checkpoint", 2
@@ -40,7 +40,7 @@ class Checkpoint:
     If the disk fails during a study, batches wait in memory until it takes them again.
     """
 
-    def __init__(self, path: str | PathLike[str] | None, design: Design) -> None:
+    def __init__(self, path: str | PathLike[str] | None, design: SamplingDesign) -> None:
         self._path, self._design = path, design
         self._unsaved: dict[tuple[str, Batch], Fits] = {}
         self._described = {

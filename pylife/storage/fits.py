@@ -12,13 +12,13 @@ from pylife.data.sample import Sample
 from pylife.data.sketch import rough_quantiles
 from pylife.distributions.model import Model, from_recipe, recipe_of
 from pylife.distributions.model import model as model_named
+from pylife.estimation.criteria.likelihood import log_likelihood
+from pylife.estimation.criteria.methods import method_named
 from pylife.estimation.estimate import STATUSES, Estimate, Optimum
-from pylife.estimation.likelihood import log_likelihood
-from pylife.estimation.methods import method_named
-from pylife.estimation.region import search_region
+from pylife.estimation.parameters.region import search_region
 from pylife.estimation.request import checked_bounds
-from pylife.files.atomic import write_whole
-from pylife.files.strict_json import from_json_number, to_json
+from pylife.files.writing.atomic import write_whole
+from pylife.files.writing.strict_json import from_json_number, to_json
 from pylife.inference.summary import fit_summary
 from pylife.storage.ranges_v1 import range_in_format_1
 from pylife.version import VERSION as RELEASE

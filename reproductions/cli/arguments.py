@@ -9,7 +9,7 @@ from pylife.version import VERSION
 from reproductions import PAPERS
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     """Lets the words after ``--why`` begin with a minus sign, as the header ``-logL`` does."""
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
@@ -22,7 +22,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parser() -> argparse.ArgumentParser:
-    top = _Parser(
+    top = _ArgumentParser(
         prog="pylife-reproduce",
         description="Judge every printed cell of the built-in papers, or of one that you describe.",
         epilog=(

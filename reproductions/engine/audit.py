@@ -195,7 +195,7 @@ def audit_in(
     `on_step` is told the share of the work that is done, and what is being done now.
     """
     examiner = Examiner(pool, source)
-    runs = [_Run(paper, tables, examiner) for paper, tables in chosen]
+    runs = [_PaperAudit(paper, tables, examiner) for paper, tables in chosen]
     rows = sum(len(each.rows) for run in runs for each in run.applications)
     steps, total = count(1), 2 * rows + len(runs)
 
@@ -218,7 +218,7 @@ def audit_in(
     return [run.finished() for run in runs]
 
 
-class _Run:
+class _PaperAudit:
     """One paper on its way through the stages, which are the methods here, in order."""
 
     def __init__(self, paper: Paper, tables: Collection[str] | None, examiner: Examiner) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pylife.files.atomic import write_whole
+from pylife.files.writing.atomic import write_whole
 from reproductions.engine.audit import Audit
 
 Key = tuple[str, str, str]

@@ -11,7 +11,7 @@ import pylife
 from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.declaration import Finding
 from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.records import SEED, Record
+from reproductions.engine.paper.records import SEED, RecordedTable
 from reproductions.engine.paper.verdicts import Cell
 from reproductions.extended_ghn import restarts
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, HERE, RESAMPLES
@@ -41,7 +41,7 @@ def biases(label: str) -> pd.DataFrame:
     ).reset_index(drop=True)
 
 
-RECORD = Record(HERE / "study_bootstrap.csv", lambda _: pd.concat(map(biases, BIASES.rows)))
+RECORD = RecordedTable(HERE / "study_bootstrap.csv", lambda _: pd.concat(map(biases, BIASES.rows)))
 
 
 def runaways() -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pylife
 from pylife.arrays import Array, Real
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import over
-from reproductions.engine.paper.declaration import Formula
+from reproductions.engine.paper.declaration import PrintedFormula
 
 # With b whole and a·k whole, every expansion below is a finite sum and can be checked exactly.
 THETA, ALPHA, A, B = 1.7, 1.3, 3.0, 2.0
@@ -128,16 +128,16 @@ def _by_theta(fix: bool) -> float:
 
 
 FORMULAS = [
-    Formula("(1.5) density", lambda: DIST.pdf(X), lambda _: PDF),
-    Formula("(1.6) cdf", lambda: DIST.cdf(X), lambda _: CDF),
-    Formula("(1.7) hazard", lambda: DIST.hazard(X), lambda _: PDF / (1 - CDF)),
-    Formula("(1.8) quantile", lambda: DIST.ppf(P), lambda _: _quantile(P)),
-    Formula(
+    PrintedFormula("(1.5) density", lambda: DIST.pdf(X), lambda _: PDF),
+    PrintedFormula("(1.6) cdf", lambda: DIST.cdf(X), lambda _: CDF),
+    PrintedFormula("(1.7) hazard", lambda: DIST.hazard(X), lambda _: PDF / (1 - CDF)),
+    PrintedFormula("(1.8) quantile", lambda: DIST.ppf(P), lambda _: _quantile(P)),
+    PrintedFormula(
         "(2.2) cdf as a mixture, for whole a and b",
         lambda: DIST.cdf(X),
         lambda _: sum(_weight(j) * G ** (j + 1) for j in POWERS),
     ),
-    Formula(
+    PrintedFormula(
         "(2.2) weight w₄, b = 1.5",
         partial_sum=lambda terms: _weight(3, A, 1.5, terms),
         correction=(
@@ -145,7 +145,7 @@ FORMULAS = [
             "Use F = Σ (−1)ᵏ C(b, k) (1 − G)^(ka), and integrate (1.5) numerically for moments."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "Bowley's skewness",
         DIST.bowley,
         lambda _: (
@@ -153,7 +153,7 @@ FORMULAS = [
             / (_quantile(0.75) - _quantile(0.25))
         ),
     ),
-    Formula(
+    PrintedFormula(
         "Moors's kurtosis",
         DIST.moors,
         lambda _: (
@@ -162,8 +162,10 @@ FORMULAS = [
             / (_quantile(0.75) - _quantile(0.25))
         ),
     ),
-    Formula("(4.1) second moment, for whole b", lambda: DIST.moment(2), lambda _: _moment(2)),
-    Formula(
+    PrintedFormula(
+        "(4.1) second moment, for whole b", lambda: DIST.moment(2), lambda _: _moment(2)
+    ),
+    PrintedFormula(
         "(4.2) series for I(4/α, 1), α = 1.3",
         lambda: series.half_normal_integral(4 / ALPHA, 1),
         partial_sum=lambda terms: series.half_normal_series(4 / ALPHA, terms),
@@ -172,19 +174,19 @@ FORMULAS = [
             "integral that defines I numerically."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "(4.2) constant, where the series converges",
         lambda: [series.half_normal_integral(*pair) for pair in series.CONVERGENT],
         lambda fix: [series.half_normal_sum(*pair, fix) for pair in series.CONVERGENT],
         "The constant is π^(−r/2) 2^(n/(2α) − 1/2). As printed it is 2ʳ times too large. That of "
         "the Lauricella form, Cᵣ, is right.",
     ),
-    Formula(
+    PrintedFormula(
         "Lauricella form of the moments, term by term",
         lambda: [series.half_normal_integral(*at) for at in series.EVEN],
         lambda _: [2**r * series.lauricella_term(power, r) for power, r in series.EVEN],
     ),
-    Formula(
+    PrintedFormula(
         "(5.1) argument of the normal quantile",
         lambda: special.ndtr((DIST.ppf(P) / THETA) ** ALPHA),
         correction=(
@@ -192,16 +194,16 @@ FORMULAS = [
             "It may have displaced the + 1, as the power 1/a on the left side is displaced too."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "(5.2) normal quantile at 0.7", lambda: special.ndtri(0.7), lambda _: _normal_quantile(0.7)
     ),
-    Formula(
+    PrintedFormula(
         "(5.2) listed coefficients",
         lambda: _normal_coefficients(4) / (np.pi / 2) ** np.arange(4),
         lambda fix: [1, 1 / 6, 7 / 120, 127 / (5040 if fix else 7560)],
         "b₃ = 127/5040, as the paper's own recurrence gives, not 127/7560.",
     ),
-    Formula(
+    PrintedFormula(
         "(5.3) coefficient d₁ of the normal quantile",
         partial_sum=lambda terms: _recentred(1, terms),
         correction=(
@@ -209,7 +211,7 @@ FORMULAS = [
             "(5.9) and (6.2) fail with it. Use (5.2), which is centred on 1/2, or the closed form (1.8)."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "(5.8) coefficient s₂ of G^β, β = 1/1.3",
         partial_sum=lambda terms: series.power_coefficient(1 / ALPHA, 2, terms),
         correction=(
@@ -232,10 +234,10 @@ FORMULAS = [
         "The term integrates to 1/(n/b + 1), not 1/(n + 1). Its coefficient rests on the "
         "divergent (5.3), so compute the moments by quadrature.",
     ),
-    Formula(
+    PrintedFormula(
         "(7.1) incomplete mean, for whole b", lambda: DIST.incomplete_moment(1, 1.2), _incomplete
     ),
-    Formula(
+    PrintedFormula(
         "(7.2) mean deviations, with M = Q(1/2)",
         lambda: [DIST.mean_deviation("mean"), DIST.mean_deviation("median")],
         lambda _: [
@@ -243,17 +245,17 @@ FORMULAS = [
             mean - 2 * _moment(1, (_quantile(0.5) / THETA) ** ALPHA),
         ],
     ),
-    Formula(
+    PrintedFormula(
         "(8.1) density of an order statistic, for whole a and b",
         lambda: DIST.order_statistic(2, 3).pdf(X[:3]),
         _order_density,
     ),
-    Formula(
+    PrintedFormula(
         "BGHN density",
         lambda: pylife.model("beta-ghn")(**DIST.params).pdf(X),
         lambda _: BASE_PDF * G ** (A - 1) * S ** (B - 1) / special.beta(A, B),
     ),
-    Formula(
+    PrintedFormula(
         "KwGHN density",
         lambda: pylife.model("kw-ghn")(**DIST.params).pdf(X),
         correction=(
@@ -261,7 +263,7 @@ FORMULAS = [
             "garbles another exponent, and Table 1 follows the right form."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "Log-likelihood",
         lambda: DIST.logpdf(X),
         lambda _: (
@@ -272,7 +274,7 @@ FORMULAS = [
             + (B - 1) * np.log(1 - S**A)
         ),
     ),
-    Formula(
+    PrintedFormula(
         "Score for α",
         lambda: series.score(DIST, X, "shape"),
         correction=(
@@ -280,7 +282,7 @@ FORMULAS = [
             "too little to judge from an extracted text."
         ),
     ),
-    Formula("Score for θ", lambda: series.score(DIST, X, "scale"), _by_theta),
+    PrintedFormula("Score for θ", lambda: series.score(DIST, X, "scale"), _by_theta),
     over(
         MEMBERS,
         "Score for a",
@@ -289,7 +291,7 @@ FORMULAS = [
         "With S = 2 − 2Φ it is 1/a + log S + (1 − b) Sᵃ log S/(1 − Sᵃ). The last logarithm is "
         "printed of 2Φ − 2, which is negative.",
     ),
-    Formula(
+    PrintedFormula(
         "Score for b",
         lambda: series.score(DIST, X, "b"),
         lambda _: (1 / B + np.log(1 - S**A)).sum(),

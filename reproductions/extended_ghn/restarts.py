@@ -9,7 +9,7 @@ import pandas as pd
 from pylife.data.sample import Sample
 from reference import bridge, peers, scoring
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.records import SEED, Record
+from reproductions.engine.paper.records import SEED, RecordedTable
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, HERE, RESAMPLES
 
 # AdequacyModel 1.0.8's default, and then its nearest relative for a row on which that never runs.
@@ -48,6 +48,6 @@ def biases(label: str, resamples: int = RESAMPLES) -> pd.DataFrame:
     )
 
 
-RECORD = Record(
+RECORD = RecordedTable(
     HERE / "study_restarts.csv", lambda _: pd.concat(map(biases, BIASES.rows)), bridge.versions
 )

@@ -7,7 +7,7 @@ import pylife
 from pylife.arrays import Array
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import over
-from reproductions.engine.paper.declaration import Formula
+from reproductions.engine.paper.declaration import PrintedFormula
 
 ALPHA, BETA = 0.8, 1.7
 DIST = pylife.model("nhl")(alpha=ALPHA, beta=BETA)
@@ -96,12 +96,12 @@ def _lost_power(power: str) -> str:
 
 
 FORMULAS = [
-    Formula("(1) cdf", lambda: DIST.cdf(X), lambda _: (1 - FAST) / (1 + E) ** ALPHA),
-    Formula("Density", lambda: DIST.pdf(X), lambda _: TOP / (1 + E) ** (ALPHA + 1)),
-    Formula(
+    PrintedFormula("(1) cdf", lambda: DIST.cdf(X), lambda _: (1 - FAST) / (1 + E) ** ALPHA),
+    PrintedFormula("Density", lambda: DIST.pdf(X), lambda _: TOP / (1 + E) ** (ALPHA + 1)),
+    PrintedFormula(
         "Hazard", lambda: DIST.hazard(X), lambda _: TOP / ((1 + E) * ((1 + E) ** ALPHA + FAST - 1))
     ),
-    Formula(
+    PrintedFormula(
         "Limits of F, f and h at 0",
         lambda: [DIST.cdf(NEAR), DIST.pdf(NEAR), DIST.hazard(NEAR)],
         correction=(
@@ -125,17 +125,17 @@ FORMULAS = [
         "With τ = 1/β the limit is exp(−x min(β, 1)/β), which is exp(−x) only for β ≤ 1. The "
         "Gumbel limit itself stands, with τ = 1/min(β, 1).",
     ),
-    Formula(
+    PrintedFormula(
         "(2) density as a mixture",
         lambda: DIST.pdf(1.1),
         lambda _: _mixture(DIST, np.exp(-1.1 * _rates(DIST))),
     ),
-    Formula(
+    PrintedFormula(
         "Second moment, for α < 3",
         lambda: DIST.moment(2),
         lambda _: _mixture(DIST, 2 / _rates(DIST) ** 3),
     ),
-    Formula(
+    PrintedFormula(
         "Series for the mean, at Table 1's estimates",
         partial_sum=lambda terms: _mean_series(3.783, 9.952, terms),
         correction=(
@@ -167,12 +167,12 @@ FORMULAS = [
         lambda dist, fix: _conditional(dist, fix, True),
         _gamma_correction("Γ"),
     ),
-    Formula(
+    PrintedFormula(
         "Mean residual life",
         lambda: DIST.mean_residual_life(1.5),
         lambda _: series.integral(lambda u: DIST.sf(1.5 + u)) / DIST.sf(1.5),
     ),
-    Formula(
+    PrintedFormula(
         "Mean past lifetime",
         lambda: DIST.mean_past_lifetime(1.5),
         lambda _: series.integral(DIST.cdf, 1.5) / DIST.cdf(1.5),
@@ -185,28 +185,28 @@ FORMULAS = [
         "w = (k + j) (−1)^(j+s) C(n, k) C(n − k, j) C(−α(k + j) − 1, l) C(k + j − 1, s): the factor "
         "k + j is missing, though the line before has it.",
     ),
-    Formula("Residual entropy, for α < 3", DIST.cumulative_entropy, _entropy),
-    Formula(
+    PrintedFormula("Residual entropy, for α < 3", DIST.cumulative_entropy, _entropy),
+    PrintedFormula(
         "(5) log-likelihood",
         lambda: DIST.logpdf(X).sum(),
         lambda _: (np.log(TOP) - (ALPHA + 1) * np.log1p(E)).sum(),
     ),
-    Formula(
+    PrintedFormula(
         "Score for α",
         lambda: series.score(DIST, X, "alpha"),
         lambda _: ((E - FAST * E) / TOP - np.log1p(E)).sum(),
     ),
-    Formula(
+    PrintedFormula(
         "Score for β",
         lambda: series.score(DIST, X, "beta"),
         lambda _: (((1 - BETA * X) * FAST + (1 + X * (ALPHA - BETA)) * FAST * E) / TOP).sum(),
     ),
-    Formula(
+    PrintedFormula(
         "Appendix, KwSHL density",
         lambda: _rival("kw-shl", a=ALPHA, b=BETA),
         correction=_lost_power("α"),
     ),
-    Formula(
+    PrintedFormula(
         "Appendix, BSHL density",
         lambda: _rival("beta-shl", a=ALPHA, b=BETA),
         lambda _: (
@@ -216,7 +216,7 @@ FORMULAS = [
             / (special.beta(ALPHA, BETA) * (1 + E) ** (ALPHA + BETA))
         ),
     ),
-    Formula(
+    PrintedFormula(
         "Appendix, McSHL density, c = 2",
         lambda: _rival("mc-shl", a=ALPHA, b=BETA, c=2),
         correction=_lost_power("c"),

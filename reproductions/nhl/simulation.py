@@ -2,13 +2,18 @@
 
 from pathlib import Path
 
-from reproductions.engine.claims.studies import SIX_METHODS, Study, least_claim, shrinking_claim
+from reproductions.engine.claims.studies import (
+    SIX_METHODS,
+    PublishedStudy,
+    least_claim,
+    shrinking_claim,
+)
 from reproductions.engine.paper.verdicts import Claim
 from reproductions.noll_hl.simulation import PAIRS
 
 # The paper's 30, 80, …, 500 does not land on 500, so that size is added. It says 1,000
 # replications in words and 10,000 in its formulas; this is the larger.
-STUDY = Study(
+STUDY = PublishedStudy(
     Path(__file__).parent / "study.csv",
     "nhl",
     PAIRS,

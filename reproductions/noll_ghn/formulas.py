@@ -7,7 +7,7 @@ import pylife
 from pylife.arrays import Array
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import over
-from reproductions.engine.paper.declaration import Formula
+from reproductions.engine.paper.declaration import PrintedFormula
 
 THETA, LAM, ALPHA, BETA = 1.7, 1.3, 1.6, 0.7
 DIST = pylife.model("noll-ghn")(scale=THETA, shape=LAM, alpha=ALPHA, beta=BETA)
@@ -39,8 +39,8 @@ def _moment(term: pylife.Distribution, fix: bool) -> float:
     return theta**2 * np.sqrt(2 / np.pi) * factor * series.half_normal_integral(2 / lam, k)
 
 
-def _rival(label: str, model: str, factor: Array, **shapes: float) -> Formula:
-    return Formula(
+def _rival(label: str, model: str, factor: Array, **shapes: float) -> PrintedFormula:
+    return PrintedFormula(
         f"{label} density",
         lambda: pylife.model(model)(scale=THETA, shape=LAM, **shapes).pdf(X),
         lambda _: BASE_PDF * factor,
@@ -61,18 +61,18 @@ def _by_theta(fix: bool) -> float:
 
 
 FORMULAS = [
-    Formula("(3) cdf", lambda: DIST.cdf(X), lambda _: G**ALPHA / TOTAL),
-    Formula(
+    PrintedFormula("(3) cdf", lambda: DIST.cdf(X), lambda _: G**ALPHA / TOTAL),
+    PrintedFormula(
         "(4) density, second line",
         lambda: DIST.pdf(X),
         lambda _: BASE_PDF * G ** (ALPHA - 1) * (1 - G) ** (BETA - 1) * MIX / TOTAL**2,
     ),
-    Formula(
+    PrintedFormula(
         "(5) hazard",
         lambda: DIST.hazard(X),
         lambda _: BASE_PDF * G ** (ALPHA - 1) * MIX / ((1 - G) * TOTAL),
     ),
-    Formula(
+    PrintedFormula(
         "(6) coefficient a₃ of G^α, α = 1.6",
         partial_sum=lambda terms: series.power_coefficient(ALPHA, 3, terms),
         correction=(
@@ -80,12 +80,12 @@ FORMULAS = [
             "whole α. Use G^α = Σ (−1)ʲ C(α, j) (1 − G)ʲ, and integrate (4) numerically for moments."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "(8) cdf as a series, at α = 2 and β = 1",
         lambda: WHOLE.cdf(X[:3]),
         lambda _: [series.odds_series(2, 1, g, 400) for g in G[:3]],
     ),
-    Formula(
+    PrintedFormula(
         "(8) cdf as a series, at α = β = 2 and G = 0.75",
         partial_sum=lambda terms: series.odds_series(2, 2, 0.75, terms),
         correction=(
@@ -100,7 +100,7 @@ FORMULAS = [
         _moment,
         "E(Xⁿ) = θⁿ √(2/π) Σ (k + 1) cₖ₊₁ I(n/λ, k): the factor k + 1 is missing, though (14) has it.",
     ),
-    Formula(
+    PrintedFormula(
         "(11) series for I(4/λ, 1), λ = 1.3",
         lambda: series.half_normal_integral(4 / LAM, 1),
         partial_sum=lambda terms: series.half_normal_series(4 / LAM, terms),
@@ -109,7 +109,7 @@ FORMULAS = [
             "integral that defines I numerically."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "(11) constant, where the series converges",
         lambda: [series.half_normal_integral(*pair) for pair in series.CONVERGENT],
         lambda fix: [series.half_normal_sum(*pair, fix) for pair in series.CONVERGENT],
@@ -125,7 +125,7 @@ FORMULAS = [
         "Bₖ = (k + 1) cₖ₊₁ π^(−k/2) 2^(k + n/(2λ) − 1/2) Γ((k + n/λ + 1)/2). As printed it has 2k "
         "for k in the power of 2, and lacks k + 1; the two slips cancel for k ≤ 1.",
     ),
-    Formula("(12) skewness", DIST.skewness, lambda _: series.skewness_formula(DIST)),
+    PrintedFormula("(12) skewness", DIST.skewness, lambda _: series.skewness_formula(DIST)),
     over(
         [DIST, *OTHERS],
         "(13) kurtosis",
@@ -134,7 +134,7 @@ FORMULAS = [
         "It is (μ′₄ − 4μ′₁μ′₃ + 6μ′₁²μ′₂ − 3μ′₁⁴)/κ₂²: the third term is printed with μ′₃. Our copy "
         "also lacks the square on κ₂, which may be its own damage and is not judged.",
     ),
-    Formula(
+    PrintedFormula(
         "(14) generating function, at α = β = 1",
         lambda: GHN.mgf(0.3),
         lambda _: (
@@ -145,8 +145,10 @@ FORMULAS = [
             )
         ),
     ),
-    Formula("(15) log-likelihood, reading q − i as qᵢ", lambda: DIST.logpdf(X).sum(), _loglik),
-    Formula(
+    PrintedFormula(
+        "(15) log-likelihood, reading q − i as qᵢ", lambda: DIST.logpdf(X).sum(), _loglik
+    ),
+    PrintedFormula(
         "Score for λ",
         lambda: series.score(DIST, X, "shape"),
         correction=(
@@ -154,13 +156,13 @@ FORMULAS = [
             "for θ, with ∂q/∂λ for ∂q/∂θ."
         ),
     ),
-    Formula("Score for θ", lambda: series.score(DIST, X, "scale"), _by_theta),
-    Formula(
+    PrintedFormula("Score for θ", lambda: series.score(DIST, X, "scale"), _by_theta),
+    PrintedFormula(
         "Score for α",
         lambda: series.score(DIST, X, "alpha"),
         lambda _: (np.log(G) * (1 - 2 * G**ALPHA / TOTAL) + (1 - G) / MIX).sum(),
     ),
-    Formula(
+    PrintedFormula(
         "Score for β",
         lambda: series.score(DIST, X, "beta"),
         lambda _: (np.log(1 - G) * (1 - 2 * (1 - G) ** BETA / TOTAL) + G / MIX).sum(),

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from reproductions.engine.claims.studies import SIX_METHODS, Study, shrinking_claim
+from reproductions.engine.claims.studies import SIX_METHODS, PublishedStudy, shrinking_claim
 from reproductions.engine.paper.verdicts import Claim
 
 HERE = Path(__file__).parent
 TRUTH = {"scale": 4.0, "shape": 4.0, "alpha": 2.0, "beta": 0.5}
-SMALL = Study(HERE / "study_mle.csv", "noll-ghn", (TRUTH,), range(10, 71), ("mle",), 1000)
-METHODS = Study(
+SMALL = PublishedStudy(HERE / "study_mle.csv", "noll-ghn", (TRUTH,), range(10, 71), ("mle",), 1000)
+METHODS = PublishedStudy(
     HERE / "study_methods.csv", "noll-ghn", (TRUTH,), range(50, 601, 5), SIX_METHODS, 1000
 )
 

@@ -7,7 +7,7 @@ import pylife
 from pylife.arrays import Array
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import over
-from reproductions.engine.paper.declaration import Formula
+from reproductions.engine.paper.declaration import PrintedFormula
 
 ALPHA, BETA = 1.6, 0.7
 DIST = pylife.model("noll-shl")(alpha=ALPHA, beta=BETA)
@@ -115,30 +115,32 @@ def _by_beta(dist: pylife.Distribution, fix: bool) -> float:
 _INDICES = "As in (20), k − 1 and k + 1 are printed for k and k + 2."
 _INDEX_SLIP, _LOST_TERM = "one slip in an index", "one term lost from the log-likelihood"
 FORMULAS = [
-    Formula("(8) cdf", lambda: DIST.cdf(X), lambda _: TOP / TOTAL),
-    Formula(
+    PrintedFormula("(8) cdf", lambda: DIST.cdf(X), lambda _: TOP / TOTAL),
+    PrintedFormula(
         "(9) density",
         lambda: DIST.pdf(X),
         lambda _: 2 * E / (1 + E) ** 2 * TOP / Q * REST / (1 - Q) * MIX / TOTAL**2,
     ),
-    Formula("(10) hazard", lambda: DIST.hazard(X), lambda _: TOP / Q * MIX / ((1 + E) * TOTAL)),
-    Formula("(11) survival", lambda: DIST.sf(X), lambda _: REST / TOTAL),
-    Formula(
+    PrintedFormula(
+        "(10) hazard", lambda: DIST.hazard(X), lambda _: TOP / Q * MIX / ((1 + E) * TOTAL)
+    ),
+    PrintedFormula("(11) survival", lambda: DIST.sf(X), lambda _: REST / TOTAL),
+    PrintedFormula(
         "Limits of F, f and h at 0",
         lambda: [DIST.cdf(NEAR), DIST.pdf(NEAR), DIST.hazard(NEAR)],
         lambda _: [(NEAR / 2) ** ALPHA, *[ALPHA * 0.5**ALPHA * NEAR ** (ALPHA - 1)] * 2],
     ),
-    Formula(
+    PrintedFormula(
         "Limits of 1 − F, f and h at ∞",
         lambda: [DIST.sf(FAR), DIST.pdf(FAR), DIST.hazard(FAR)],
         lambda _: [2**BETA * np.exp(-BETA * FAR), BETA * 2**BETA * np.exp(-BETA * FAR), BETA],
     ),
-    Formula(
+    PrintedFormula(
         "(12) and (13) extreme-value ratios, reading the stray λ as 1",
         lambda: [DIST.cdf(2 * NEAR) / DIST.cdf(NEAR), DIST.sf(FAR + 2) / DIST.sf(FAR)],
         lambda _: [2**ALPHA, np.exp(-2 * BETA)],
     ),
-    Formula(
+    PrintedFormula(
         "(14) coefficient a₃ of G^α, α = 1.6",
         partial_sum=lambda terms: series.power_coefficient(ALPHA, 3, terms),
         correction=(
@@ -147,7 +149,7 @@ FORMULAS = [
             "numerically for moments."
         ),
     ),
-    Formula(
+    PrintedFormula(
         "(16) cdf as a series, at α = β = 2 and G = 0.75",
         partial_sum=lambda terms: series.odds_series(2, 2, 0.75, terms),
         correction=(
@@ -155,7 +157,7 @@ FORMULAS = [
             "G^α + (1 − G)^β, here at distance 0.707. Use the closed form (8)."
         ),
     ),
-    Formula("Lemma 1, A(2, 1, 2, 1.5)", lambda: _a(2, 1, 2, 1.5), _lemma),
+    PrintedFormula("Lemma 1, A(2, 1, 2, 1.5)", lambda: _a(2, 1, 2, 1.5), _lemma),
     over(
         TERMS,
         "(20) second moment, term by term",
@@ -165,7 +167,7 @@ FORMULAS = [
         "and k + 1, here and in the formulas that follow; Section 2.11 has them right.",
         _INDEX_SLIP,
     ),
-    Formula("(22) skewness", DIST.skewness, lambda _: series.skewness_formula(DIST)),
+    PrintedFormula("(22) skewness", DIST.skewness, lambda _: series.skewness_formula(DIST)),
     over(
         MEMBERS,
         "(23) kurtosis",
@@ -277,7 +279,7 @@ FORMULAS = [
         "Add (β − 1) Σ log(1 − qᵢ). The score for β lacks its derivative too.",
         _LOST_TERM,
     ),
-    Formula(
+    PrintedFormula(
         "Score for α",
         lambda: series.score(DIST, X, "alpha"),
         lambda _: (np.log(Q) * (1 - 2 * TOP / TOTAL) + (1 - Q) / MIX).sum(),
@@ -290,7 +292,7 @@ FORMULAS = [
         "Add Σ log(1 − qᵢ), the derivative of the term that (33) lacks.",
         _LOST_TERM,
     ),
-    Formula(
+    PrintedFormula(
         "Appendix A, second derivatives",
         lambda: [
             series.curvature(DIST, X, *pair)

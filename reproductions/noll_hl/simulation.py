@@ -2,14 +2,19 @@
 
 from pathlib import Path
 
-from reproductions.engine.claims.studies import SIX_METHODS, Study, least_claim, shrinking_claim
+from reproductions.engine.claims.studies import (
+    SIX_METHODS,
+    PublishedStudy,
+    least_claim,
+    shrinking_claim,
+)
 from reproductions.engine.paper.verdicts import Claim
 
 PAIRS = tuple(
     {"alpha": alpha, "beta": beta} for alpha, beta in ((0.9, 0.6), (2.0, 1.0), (3.1, 0.4))
 )
 # The paper says 1,000 replications in words and 10,000 in its formulas; this is the larger.
-STUDY = Study(
+STUDY = PublishedStudy(
     Path(__file__).parent / "study.csv",
     "noll-shl",
     PAIRS,

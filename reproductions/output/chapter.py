@@ -12,7 +12,7 @@ from pylife.api.journal import journal_table
 from pylife.plots.panels import simulation_figure
 from reference.source import Source
 from reproductions.engine.claims.formulas import shared_slips
-from reproductions.engine.claims.studies import Study, label
+from reproductions.engine.claims.studies import PublishedStudy, label
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.verdicts import Cell, Claim
@@ -145,7 +145,7 @@ class Chapter:
             html.frame(found, ["formula", "correction"]),
         )
 
-    def study(self, study: Study, measures: Sequence[str]) -> Shown:
+    def study(self, study: PublishedStudy, measures: Sequence[str]) -> Shown:
         summary = study.record.table()
         summary = summary.assign(
             method=summary.method.str.upper(), parameter=summary.parameter.map(self._symbol)

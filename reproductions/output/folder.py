@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pylife.files.atomic import check_writable, write_together
-from pylife.files.text import decode
+from pylife.files.contents.text import decode
+from pylife.files.writing.atomic import check_writable, write_together
 from pylife.reports.tables import as_csv
 from pylife.simulation.pool import Pool
 from reproductions.engine.audit import Audit

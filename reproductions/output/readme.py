@@ -6,8 +6,8 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 import reproductions
-from pylife.files.atomic import write_whole
-from pylife.files.strict_json import to_json
+from pylife.files.writing.atomic import write_whole
+from pylife.files.writing.strict_json import to_json
 from reproductions.engine.audit import Audit
 from reproductions.output import overview, table_files
 from reproductions.output.pages import DRAWN_DPI

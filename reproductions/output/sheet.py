@@ -37,7 +37,7 @@ class Mark(NamedTuple):
     number: int
 
 
-class Entry(NamedTuple):
+class SheetEntry(NamedTuple):
     text: str
     mark: Mark | None = None
 
@@ -46,7 +46,7 @@ class Line(NamedTuple):
     """The values of one row that come from one `source`, by column."""
 
     source: str
-    entries: dict[str, Entry]
+    entries: dict[str, SheetEntry]
 
 
 @dataclass
@@ -170,7 +170,7 @@ class Sheet:
             mark = None
             if cell.verdict not in ("reproduced", CONSTANT):
                 mark = self._mark(cell.verdict, self.reason_for(cell), cell, cell.note)
-            entries[column] = Entry(cell.printed, mark)
+            entries[column] = SheetEntry(cell.printed, mark)
         return Line("printed", entries)
 
     def reason_for(self, cell: Cell) -> str:
@@ -197,12 +197,12 @@ class Sheet:
         return f"{verdict}: {VERDICTS[cell.verdict]}."
 
     def _computed(self, row: dict[str, Cell]) -> Iterator[Line]:
-        def line(source: str, entries: Iterable[Entry]) -> Line:
+        def line(source: str, entries: Iterable[SheetEntry]) -> Line:
             pairs = zip(row, entries, strict=True)
             return Line(source, {column: entry for column, entry in pairs if entry.text})
 
         cells = row.values()
-        yield line("ours at printed", (Entry(at_printed(cell)) for cell in cells))
+        yield line("ours at printed", (SheetEntry(at_printed(cell)) for cell in cells))
         yield line(
             "R at printed",
             (self._in_r(c, c.in_r.at_printed, c.at_printed, c.in_r.at_printed_note) for c in cells),
@@ -218,10 +218,10 @@ class Sheet:
             ),
         )
 
-    def _refit(self, cell: Cell) -> Entry:
+    def _refit(self, cell: Cell) -> SheetEntry:
         """Where a line has several models, a refit at an edge is marked in its own cell."""
         text = beside(cell.refit, cell.printed)
-        return Entry(text + " (edge)" * bool(text and cell.at_edge and self._is_turned))
+        return SheetEntry(text + " (edge)" * bool(text and cell.at_edge and self._is_turned))
 
     def check_of(self, cell: Cell) -> RowCheck | None:
         """The fitted row that a cell stands in, if it stands in one."""
@@ -237,12 +237,14 @@ class Sheet:
             return "AdequacyModel fits only by maximum likelihood"
         return "AdequacyModel needs a formula for the cdf" * bool(check and not check.question)
 
-    def _in_r(self, cell: Cell, value: float, ours: float, note: str, figures: str = "") -> Entry:
+    def _in_r(
+        self, cell: Cell, value: float, ours: float, note: str, figures: str = ""
+    ) -> SheetEntry:
         """R's value, marked if it differs from ours in the digits that are shown."""
         text = beside(value, cell.printed)
         if note and text != beside(ours, cell.printed):
-            return Entry(text or "none", self._mark("R", note, cell, figures))
-        return Entry(text)
+            return SheetEntry(text or "none", self._mark("R", note, cell, figures))
+        return SheetEntry(text)
 
     def _notes(self) -> Iterator[str]:
         cells = [cell for row in self.cells.values() for cell in row.values()]

@@ -6,7 +6,7 @@ import re
 from importlib.resources import files
 from pathlib import Path
 
-from pylife.files.atomic import write_together
+from pylife.files.writing.atomic import write_together
 from pylife.reports.escaping import plain
 from pylife.reports.model_names import model_written_as
 from reproductions.engine.paper.entries import holds_number, is_nothing

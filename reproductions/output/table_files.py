@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pylife.files.atomic import well_formed
+from pylife.files.writing.atomic import well_formed
 from pylife.reports.tables import as_csv
 from reproductions.engine.audit import Audit
 from reproductions.engine.paper.printed import Printed

@@ -12,7 +12,7 @@ from rich.text import Text
 from pylife.reports.escaping import plain
 from pylife.reports.report import WIDTH
 from reproductions.engine.audit import Audit
-from reproductions.output.sheet import UNCHECKED, Entry, Line, Mark, Sheet
+from reproductions.output.sheet import UNCHECKED, Line, Mark, Sheet, SheetEntry
 
 # For each kind of mark, the letter before its number, and its colour.
 _MARKS = {
@@ -81,7 +81,7 @@ def _column(sheet: Sheet, rows: dict[str, list[Line]], column: str) -> list[list
     """For each row, its lines in one column, with the decimal points one above another."""
     form = "({})" if _is_error(sheet, column) else "{}"
 
-    def halves(entry: Entry) -> tuple[str, Text]:
+    def halves(entry: SheetEntry) -> tuple[str, Text]:
         text = form.format(plain(entry.text)) if entry.text else ""
         whole, rest = re.fullmatch(r"([^.e)]*|.*?)((?:[.e)].*)?)", text).groups()  # type: ignore[union-attr]
         if entry.text == "none":
@@ -90,7 +90,8 @@ def _column(sheet: Sheet, rows: dict[str, list[Line]], column: str) -> list[list
         return whole, Text.assemble(rest, " " * bool(entry.mark), _mark(entry.mark), style=style)
 
     split = [
-        [halves(line.entries.get(column, Entry(""))) for line in each] for each in rows.values()
+        [halves(line.entries.get(column, SheetEntry(""))) for line in each]
+        for each in rows.values()
     ]
     left = max(len(whole) for each in split for whole, _ in each)
     return [

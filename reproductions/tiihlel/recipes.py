@@ -17,7 +17,9 @@ _QUANTILES = {
 def _of_sample(_: Rows, cell: Cell) -> Recipe:
     """Our value at the cell's own label, and the wrong function's at the setting that gives it."""
     statistic, beta = cell.column.split()[0], float(cell.column.split("=")[1])
-    own = sampling.Source(sampling.SAMPLES[cell.table][0], sampling.setting_of(cell.row, beta))
+    own = sampling.SampleOrigin(
+        sampling.SAMPLES[cell.table][0], sampling.setting_of(cell.row, beta)
+    )
     sources = (own, sampling.sources(cell.table)[cell.row, beta] or own)
     python, r = ["from reference.r_random import runif  # R's random numbers"], []
     for (label, quantile), source in zip(_QUANTILES.items(), sources, strict=True):

@@ -40,7 +40,7 @@ SAMPLES = {"2": _SMALL, "3": _SMALL, "4": _LARGE, "5": _LARGE}
 _TWINS = {"2": "3", "3": "2", "4": "5", "5": "4"}
 
 
-class Source(NamedTuple):
+class SampleOrigin(NamedTuple):
     draws: str
     setting: Setting
 
@@ -76,7 +76,7 @@ def _law(setting: Setting) -> pylife.Distribution:
 
 
 @cache
-def _right_summary(source: Source) -> dict[str, float]:
+def _right_summary(source: SampleOrigin) -> dict[str, float]:
     sample = _law(source.setting).ppf(uniforms(source.draws))
     return dict(zip(STATISTICS, summary(sample), strict=True))
 
@@ -100,11 +100,11 @@ def _cells_given(draws: str, block: list[Printed]) -> list[int]:
     return counts.tolist()
 
 
-def source_of(name: str, label: str, beta: float, block: list[Printed]) -> Source | None:
+def source_of(name: str, label: str, beta: float, block: list[Printed]) -> SampleOrigin | None:
     """The sample that gives most of a block. The same block of the twin table may be a witness."""
     twin, own = list(_blocks(_TWINS[name])[label, beta].values()), setting_of(label, beta)
     scores = {
-        Source(draws, setting): (given, given and in_twin, setting == own)
+        SampleOrigin(draws, setting): (given, given and in_twin, setting == own)
         for draws in SAMPLES[name]
         for setting, given, in_twin in zip(
             SETTINGS, _cells_given(draws, block), _cells_given(draws, twin), strict=True
@@ -116,7 +116,7 @@ def source_of(name: str, label: str, beta: float, block: list[Printed]) -> Sourc
     # Tables 2 and 4 print three statistics in a block, which are enough to find a mistyped parameter.
     three = block if len(block) == 3 else twin
     found = (
-        Source(draws, setting)
+        SampleOrigin(draws, setting)
         for draws in SAMPLES[name]
         if (setting := mistyped_setting(draws, *three))
     )
@@ -124,7 +124,7 @@ def source_of(name: str, label: str, beta: float, block: list[Printed]) -> Sourc
 
 
 @cache
-def sources(name: str) -> dict[tuple[str, float], Source | None]:
+def sources(name: str) -> dict[tuple[str, float], SampleOrigin | None]:
     return {
         key: source_of(name, *key, list(block.values())) for key, block in _blocks(name).items()
     }
@@ -135,7 +135,7 @@ def corrected(name: str) -> pd.DataFrame:
     """The table that the same random numbers give through the right quantile function."""
     rows = dict[str, dict[str, float]]()
     for (label, beta), block in _blocks(name).items():
-        values = _right_summary(Source(SAMPLES[name][0], setting_of(label, beta)))
+        values = _right_summary(SampleOrigin(SAMPLES[name][0], setting_of(label, beta)))
         rows.setdefault(label, {}).update({column: values[column.split()[0]] for column in block})
     return pd.DataFrame(rows).T
 
@@ -174,7 +174,7 @@ class Tally(NamedTuple):
 @cache
 def tally() -> Tally:
     cells = [
-        (printed, column.split()[0], source, Source(SAMPLES[name][0], setting_of(*key)))
+        (printed, column.split()[0], source, SampleOrigin(SAMPLES[name][0], setting_of(*key)))
         for name in SAMPLES
         for key, source in sources(name).items()
         for column, printed in _blocks(name)[key].items()
@@ -231,7 +231,7 @@ WRONG_QUANTILE = Finding(
 )
 
 
-def outcome(printed: Printed, statistic: str, source: Source | None) -> tuple[str, str, str]:
+def outcome(printed: Printed, statistic: str, source: SampleOrigin | None) -> tuple[str, str, str]:
     """The verdict, the finding and a note."""
     if not printed.legible:
         return "illegible", "damaged-copy", ""

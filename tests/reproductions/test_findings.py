@@ -360,7 +360,7 @@ def test_the_regenerated_samples_give_no_other_numbers():
         for values in rng.uniform(-0.6, 0.6, (10, 3)):
             block = [Printed(f"{value:.4f}") for value in values]
             assert sampling.source_of(name, label, 2, block) is None
-    source = sampling.Source("first 10", regeneration.Setting(5, 0.5, 0.5, 2))
+    source = sampling.SampleOrigin("first 10", regeneration.Setting(5, 0.5, 0.5, 2))
     assert sampling.outcome(Printed("40.1796"), "mean", source)[0] == "erratum"
     assert sampling.outcome(Printed("40.1799"), "mean", source)[0] == "unexplained"
 

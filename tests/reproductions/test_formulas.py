@@ -9,7 +9,7 @@ from scipy import special
 
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import check
-from reproductions.engine.paper.declaration import Formula
+from reproductions.engine.paper.declaration import PrintedFormula
 from reproductions.extended_ghn import formulas as extended_ghn
 from reproductions.nhl import formulas as nhl
 from reproductions.noll_ghn import formulas as noll_ghn
@@ -226,14 +226,14 @@ def test_nhl_conditional_moments_are_wrong_under_its_own_order_of_arguments_too(
 def test_a_misprint_needs_a_wrong_value_and_a_right_correction(
     printed, corrected, correction, verdict
 ):
-    formula = Formula(
+    formula = PrintedFormula(
         "", lambda: [1.0, 2.0], lambda fix: [1.0, corrected if fix else printed], correction
     )
     assert check(formula).verdict == verdict
 
 
 def claimed_divergent(term, total=None):
-    return Formula(
+    return PrintedFormula(
         "",
         (lambda: total) if total else None,
         correction="Use something else.",
@@ -275,7 +275,10 @@ def test_a_divergent_series_needs_something_to_use_instead():
     ],
 )
 def test_the_papers_series_are_not_called_divergent_where_they_converge(partial_sum):
-    assert check(Formula("", correction="None.", partial_sum=partial_sum)).verdict == "unexplained"
+    assert (
+        check(PrintedFormula("", correction="None.", partial_sum=partial_sum)).verdict
+        == "unexplained"
+    )
 
 
 def defining_integral(power, r):

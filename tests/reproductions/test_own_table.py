@@ -6,7 +6,7 @@ import pytest
 
 import pylife
 from pylife.api.journal import journal_table
-from pylife.estimation.methods import METHODS
+from pylife.estimation.criteria.methods import METHODS
 from reproductions.engine.audit import audit
 from reproductions.engine.paper.description import read_description
 from reproductions.output.starter import write_starter

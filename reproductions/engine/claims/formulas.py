@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reproductions.engine.paper.declaration import Formula
+from reproductions.engine.paper.declaration import PrintedFormula
 
 FORMULA_VERDICTS = {
     "holds": "as printed, it gives the library's value",
@@ -36,9 +36,9 @@ def over(
     printed: Callable[[Any, bool], Any],
     correction: str = "",
     slip: str = "",
-) -> Formula:
+) -> PrintedFormula:
     """A formula with one row of values for each point, since a wrong correction may suit one."""
-    return Formula(
+    return PrintedFormula(
         label,
         lambda: [library(point) for point in points],
         lambda fix: [printed(point, fix) for point in points],
@@ -47,7 +47,7 @@ def over(
     )
 
 
-def check(formula: Formula) -> Checked:
+def check(formula: PrintedFormula) -> Checked:
     """A fault that comes with no stated correction stays unexplained."""
     truth = np.ravel(np.asarray(formula.library() if formula.library else np.nan, dtype=float))
     if formula.partial_sum:

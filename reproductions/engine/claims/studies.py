@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 import pylife
-from reproductions.engine.paper.records import SEED, Record
+from reproductions.engine.paper.records import SEED, RecordedTable
 from reproductions.engine.paper.verdicts import Claim, overall
 
 SIX_METHODS = ("mle", "lse", "wlse", "cme", "ade", "rtade")
@@ -24,7 +24,7 @@ _NAMES = {"bias": "bias", "mse": "MSE", "median_abs_error": "median absolute err
 
 
 @dataclass(frozen=True)
-class Study:
+class PublishedStudy:
     """One model, at each of several true parameter values."""
 
     path: Path
@@ -35,13 +35,13 @@ class Study:
     replications: int
 
     @property
-    def record(self) -> Record:
+    def record(self) -> RecordedTable:
         def make(jobs: int) -> pd.DataFrame:
             return pd.concat(
                 self.run(truth, self.sizes, self.methods, jobs) for truth in self.truths
             )
 
-        return Record(self.path, make)
+        return RecordedTable(self.path, make)
 
     def run(
         self, truth: dict[str, float], sizes: Sequence[int], methods: Sequence[str], jobs: int = 1

@@ -9,7 +9,7 @@ from pylife.assessment.statistics import goodness_of
 from pylife.data.sample import Sample
 from pylife.data.sketch import rescaled
 from pylife.estimation.fitting import solve
-from pylife.estimation.symmetry import symmetry_of
+from pylife.estimation.parameters.symmetry import symmetry_of
 from reproductions.engine.evidence.edges import course_to_edge
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.estimators import MAXIMUM_LIKELIHOOD

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pylife.estimation.methods import METHODS
+from pylife.estimation.criteria.methods import METHODS
 from pylife.optimisation.problem import only_row
 from reproductions.engine.evidence.row import RowCheck
 

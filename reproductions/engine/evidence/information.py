@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.estimation.likelihood import likelihood
+from pylife.estimation.criteria.likelihood import likelihood
 from pylife.families.law import Law
 from pylife.optimisation.problem import only_row
 from reference import scoring

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.estimation.methods import METHODS
+from pylife.estimation.criteria.methods import METHODS
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.problem import Box, Evaluation, only_row
 from reproductions.engine.evidence.information import Information, errors
@@ -53,7 +53,7 @@ class Match(NamedTuple):
 
 
 @dataclass
-class _Problem:
+class _MatchingProblem:
     evaluate: Callable[[Array], Evaluation]
     n: float
 
@@ -86,13 +86,13 @@ class _Recogniser:
         sample, space = self.check.sample, self.space
         for name, method in METHODS.items():
             objective = method.objective(space, sample)
-            problem = _Problem(lambda at, own=objective: own(at, only_row(at)), sample.n)  # type: ignore[misc]
+            problem = _MatchingProblem(lambda at, own=objective: own(at, only_row(at)), sample.n)  # type: ignore[misc]
             if (params := self._optimum(problem)) is not None:
                 yield self._match(estimator(name, "numbers"), (name,), params, len(METHODS))
         x = sample.values()
         criteria, rivals = Criteria(space, x, self.start), list(variants(x))
         for each in rivals:
-            problem = _Problem(lambda at, own=each: criteria.evaluate(own, at), sample.n)  # type: ignore[misc]
+            problem = _MatchingProblem(lambda at, own=each: criteria.evaluate(own, at), sample.n)  # type: ignore[misc]
             if (params := self._optimum(problem)) is not None:
                 found = Estimator(each.families[0], each.title, "numbers", params)
                 yield self._match(found, each.families, params, len(rivals))
@@ -101,7 +101,7 @@ class _Recogniser:
         values = self.check.notation.to_symbols(self.space.params(theta))
         return bool((np.abs(values - self.values) <= slacks * self.slack).all())
 
-    def _optimum(self, problem: _Problem) -> dict[str, float] | None:
+    def _optimum(self, problem: _MatchingProblem) -> dict[str, float] | None:
         """The criterion's optimum, if it is near the estimates. One Newton step rules out most."""
         start, row = self.start[None], np.zeros(1, int)
         try:

@@ -13,11 +13,11 @@ from scipy.stats import qmc
 import pylife
 from pylife.arrays import Array, Real
 from pylife.assessment.notation import Notation
-from pylife.estimation.distances import gradient_covariance
+from pylife.estimation.criteria.distances import gradient_covariance
+from pylife.estimation.criteria.methods import METHODS
+from pylife.estimation.criteria.objective import Objective
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
-from pylife.estimation.methods import METHODS
-from pylife.estimation.objective import Objective
 from pylife.optimisation.optima import SAME_VALUE
 from pylife.optimisation.problem import only_row
 from reference import scoring

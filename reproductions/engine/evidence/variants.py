@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import comb
 
 from pylife.arrays import Array
-from pylife.estimation.space import Space
+from pylife.estimation.parameters.space import Space
 from pylife.families.law import Law
 from pylife.kernel.odds import Odds
 from pylife.kernel.standard import Normal

@@ -13,9 +13,9 @@ from scipy.special import kolmogorov
 from scipy.stats import kstwo
 
 from pylife.arrays import Array
-from pylife.formulas.parsing import Parser
-from pylife.formulas.plain import in_doubles
-from pylife.formulas.tree import Node, symbols
+from pylife.formulas.evaluation.plain import in_doubles
+from pylife.formulas.graph.tree import Node, symbols
+from pylife.formulas.text.parsing import Parser
 
 Statistics = Mapping[str, Array]
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from reproductions.engine.paper.application import Application, caveat_of
 from reproductions.engine.paper.printed import PrintedTable
-from reproductions.engine.paper.records import Record
+from reproductions.engine.paper.records import RecordedTable
 from reproductions.engine.paper.verdicts import Cell, Claim
 
 
 @dataclass(frozen=True)
-class Formula:
+class PrintedFormula:
     """`printed` takes whether to apply `correction`; `partial_sum` takes a number of terms.
 
     With neither, the formula cannot be read. Formulas whose only fault is one and the same have the
@@ -85,8 +85,8 @@ class Paper:
     cells: Mapping[str, Callable[..., list[Cell]]] = field(default_factory=dict)
     findings: Sequence[Finding] = ()
     claims: Callable[..., list[Claim]] | None = None
-    formulas: Sequence[Formula] = ()
-    records: Sequence[Record] = ()
+    formulas: Sequence[PrintedFormula] = ()
+    records: Sequence[RecordedTable] = ()
     recorded: bool = True
     other_faults: Sequence[tuple[str, str, Finding]] = ()
     cited_as: str = ""

@@ -12,7 +12,7 @@ import pylife
 from pylife.assessment.notation import Notation
 from pylife.errors import FitWarning, unknown_name
 from pylife.estimation.request import check_estimable
-from pylife.files.text import decode
+from pylife.files.contents.text import decode
 from reproductions.engine.paper import estimators
 from reproductions.engine.paper.application import Application
 from reproductions.engine.paper.declaration import Paper

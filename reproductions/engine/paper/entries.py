@@ -29,7 +29,7 @@ _ENTRY = re.compile(
 _GROUPED = r"[1-9]\d{0,2}(?:,\d{3})+"
 
 
-class Entry(NamedTuple):
+class PrintedEntry(NamedTuple):
     """`beside` is a standard error or a p-value. One in brackets by itself has no `value`."""
 
     name: str = ""
@@ -58,7 +58,7 @@ def comma_in(cells: Iterable[str]) -> str:
     return "." if has_commas or all("," in each for each in numbers) else "?"
 
 
-def entries(cell: str, comma: str = ".") -> list[Entry] | None:
+def entries(cell: str, comma: str = ".") -> list[PrintedEntry] | None:
     """None for a cell of words."""
     if is_nothing(cell):
         return []
@@ -66,13 +66,13 @@ def entries(cell: str, comma: str = ".") -> list[Entry] | None:
         inside = entries(re.sub(r"[)\]][ ,;]*[(\[]", "; ", alone[1] or alone[2]).strip(), comma)
         if inside is None or any(each.beside for each in inside):
             return None
-        return [each if each.name else Entry(beside=each.value) for each in inside]
+        return [each if each.name else PrintedEntry(beside=each.value) for each in inside]
     cell = re.sub(r"^[pP] ?(?=[<>≤])", "", cell)
     cell = re.sub(r"(?<![^<≤ ])10(?=⁻)", "1×10", cell) if cell[0] in "<≤" else cell
     # A raised dot is a decimal point unless a power of ten follows; a comma between decimals parts them.
     cell = re.sub(r"(?<![\d.])(\d+)·(?!10 ?[-+^⁻⁰¹²³⁴⁵⁶⁷⁸⁹])(?=\d)", r"\1.", cell)
     cell = re.sub(r"(\.\d+),(?=-?\d+\.\d)", r"\1, ", cell)
-    found, position = list[Entry](), 0
+    found, position = list[PrintedEntry](), 0
     while position < len(cell):
         if not (entry := _ENTRY.match(cell, position)):
             return None
@@ -80,7 +80,9 @@ def entries(cell: str, comma: str = ".") -> list[Entry] | None:
         value = _printed(entry["value"], comma)
         if re.search(r"(?i)[(\[] ?fixed", entry[0]):
             value = Printed(value.text, is_fixed=True)
-        found.append(Entry(entry["name"] or "", value, _printed(beside, comma) if beside else None))
+        found.append(
+            PrintedEntry(entry["name"] or "", value, _printed(beside, comma) if beside else None)
+        )
         position = entry.end()
     return found
 

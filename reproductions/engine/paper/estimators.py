@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pylife.errors import unknown_name
-from pylife.estimation.methods import BY_ABBREVIATION, METHODS
+from pylife.estimation.criteria.methods import BY_ABBREVIATION, METHODS
 
 
 class Estimator(NamedTuple):

@@ -6,8 +6,8 @@ from bisect import bisect_left, bisect_right
 from itertools import groupby, pairwise
 from pathlib import Path
 
-from pylife.files.grids import Row, text_rows
-from pylife.files.text import decode
+from pylife.files.contents.grids import Row, text_rows
+from pylife.files.contents.text import decode
 from reproductions.engine.paper.entries import holds_number, is_nothing
 from reproductions.engine.paper.html_tables import html_rows, is_html
 from reproductions.engine.paper.labels import Models, matching

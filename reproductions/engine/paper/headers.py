@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from pylife.formulas.spelling import GREEK, spelt_out
+from pylife.formulas.text.spelling import GREEK, spelt_out
 from reproductions.engine.paper.estimators import named_wholly
 from reproductions.engine.paper.markup import plainly
 

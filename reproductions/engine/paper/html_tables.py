@@ -4,7 +4,7 @@ import html
 import re
 from html.parser import HTMLParser
 
-from pylife.files.grids import Row
+from pylife.files.contents.grids import Row
 
 _WIDEST_SPAN = 100
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 
-from pylife.formulas.spelling import spelt_out
+from pylife.formulas.text.spelling import spelt_out
 from reproductions.engine.paper.headers import is_symbol
 from reproductions.engine.paper.markup import unmarked
 

@@ -2,7 +2,7 @@
 
 import re
 
-from pylife.files.grids import Row
+from pylife.files.contents.grids import Row
 from reproductions.engine.paper.markup import GROUP
 
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{(tabular[*xy]?|longtable|array|tblr)\}")

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from pylife.files.grids import Row
-from pylife.formulas.spelling import GREEK
+from pylife.files.contents.grids import Row
+from pylife.formulas.text.spelling import GREEK
 from reproductions.engine.paper.entries import holds_number, is_nothing
 from reproductions.engine.paper.headers import (
     ERROR,

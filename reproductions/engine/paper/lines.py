@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from pylife.files.grids import Row
-from reproductions.engine.paper.entries import Entry, entries, holds_number
+from pylife.files.contents.grids import Row
+from reproductions.engine.paper.entries import PrintedEntry, entries, holds_number
 from reproductions.engine.paper.headers import (
     ERROR,
     LIKELIHOODS,
@@ -101,7 +101,7 @@ class ModelLines:
             self._open[position] = []
             self._pair(partners, found, header)
 
-    def _pair(self, partners: list[str], found: list[Entry], header: str) -> None:
+    def _pair(self, partners: list[str], found: list[PrintedEntry], header: str) -> None:
         if len(partners) != len(found) or any(each.value and each.beside for each in found):
             raise ValueError("it is not clear which estimate this belongs to.")
         is_marked = self._is_errors or heads_errors(header) or error_of(header)
@@ -129,7 +129,7 @@ class ModelLines:
                 'or give its column as "skip".'
             )
 
-    def _partners(self, position: int, header: str, found: list[Entry]) -> list[str] | None:
+    def _partners(self, position: int, header: str, found: list[PrintedEntry]) -> list[str] | None:
         """The columns whose errors or p-values these are; or None if they are values of their own."""
         first = found[0]
         if symbol := error_of(header):
@@ -171,7 +171,7 @@ class ModelLines:
             end += 1
         return end - start + 1
 
-    def _store(self, entry: Entry, header: str, count: int) -> str:
+    def _store(self, entry: PrintedEntry, header: str, count: int) -> str:
         stem = _BESIDE.sub("", header)
         column = header if stem != header and stem in self._block.header[1:] else stem
         if entry.name:

@@ -4,7 +4,7 @@ import html
 import re
 import unicodedata
 
-from pylife.formulas.spelling import GREEK
+from pylife.formulas.text.spelling import GREEK
 
 # A pair of braces, with up to two more pairs inside.
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"

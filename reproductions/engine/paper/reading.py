@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pylife.errors import unknown_name
-from pylife.files.grids import Row
+from pylife.files.contents.grids import Row
 from reproductions.engine.paper.entries import comma_in
 from reproductions.engine.paper.formats import rows_of
 from reproductions.engine.paper.labels import Models, matching, with_symbols

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from pylife.files.atomic import write_together
-from pylife.files.strict_json import to_json
+from pylife.files.writing.atomic import write_together
+from pylife.files.writing.strict_json import to_json
 from pylife.reports.tables import as_csv
 from reference.stamp import stamp
 
@@ -17,7 +17,7 @@ SEED = 1
 
 
 @dataclass(frozen=True)
-class Record:
+class RecordedTable:
     """A CSV file with its stamp beside it. `make` takes the number of worker processes.
 
     `versions` gives those of the programs that it runs outside Python.

@@ -7,10 +7,10 @@ from typing import Any
 import pylife
 from pylife.assessment.notation import Notation, all_forms, is_constant, parsed
 from pylife.families.typed import NotADistribution
-from pylife.formulas.plain import in_doubles
-from pylife.formulas.printing import as_text
-from pylife.formulas.spelling import spelt_out
-from pylife.formulas.tree import Node, symbol, symbols
+from pylife.formulas.evaluation.plain import in_doubles
+from pylife.formulas.graph.tree import Node, symbol, symbols
+from pylife.formulas.text.printing import as_text
+from pylife.formulas.text.spelling import spelt_out
 from reproductions.engine.paper.headers import bare_symbol, heads_estimates, meanings
 from reproductions.engine.paper.markup import unmarked
 from reproductions.engine.paper.printed import Printed

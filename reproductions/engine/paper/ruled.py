@@ -2,7 +2,7 @@
 
 import re
 
-from pylife.files.grids import Row
+from pylife.files.contents.grids import Row
 
 _RULE = re.compile(r" *[-=─━]{3,} *")
 _BROKEN_RULE = re.compile(r" *[-=─━]+( {2,}[-=─━]+)+ *")

@@ -8,8 +8,8 @@ import re
 from itertools import groupby
 from typing import NamedTuple
 
-from pylife.files.grids import Row
-from pylife.formulas.spelling import spelt_out
+from pylife.files.contents.grids import Row
+from pylife.formulas.text.spelling import spelt_out
 from reproductions.engine.paper.entries import holds_number, is_nothing
 from reproductions.engine.paper.estimators import named_wholly
 from reproductions.engine.paper.headers import (
@@ -25,7 +25,7 @@ from reproductions.engine.paper.notes import is_note
 from reproductions.engine.paper.words import Word, by_gaps, header_in, paired, text_of, words_of
 
 
-class _Line(NamedTuple):
+class _SpacedLine(NamedTuple):
     """A line of words is all label."""
 
     number: int
@@ -39,7 +39,7 @@ def spaced_rows(texts: list[str], models: Models) -> list[Row]:
         for number, text in enumerate(texts, 1)
         if text.strip() and not (is_note(text.strip()) and len(re.findall(r"\d\.\d", text)) < 3)
     ]
-    rows, header, worded = list[Row](), list[Word](), list[_Line]()
+    rows, header, worded = list[Row](), list[Word](), list[_SpacedLine]()
     for has_cells, group in groupby(lines, lambda line: bool(line.cells)):
         if not has_cells:
             worded = list(group)
@@ -61,12 +61,12 @@ def spaced_rows(texts: list[str], models: Models) -> list[Row]:
     return rows + _labels_among(worded, models)
 
 
-def _labels_among(lines: list[_Line], models: Models) -> list[Row]:
+def _labels_among(lines: list[_SpacedLine], models: Models) -> list[Row]:
     rows = [Row(line.number, [text_of(line.label)]) for line in lines]
     return [row for row in rows if matching(row.cells[0], models)]
 
 
-def _line(number: int, words: list[Word], models: Models) -> _Line:
+def _line(number: int, words: list[Word], models: Models) -> _SpacedLine:
     numeric = [holds_number(each.text) or is_nothing(each.text) for each in words]
     first = numeric.index(True) if any(numeric) else len(words)
     # A label may hold a number, as Burr 12 does.
@@ -77,11 +77,11 @@ def _line(number: int, words: list[Word], models: Models) -> _Line:
     is_page_number = not label and text.isdigit()
     is_numeric = re.search(r"\d[.,]\d|\d{3}|\?", text) or (all(numeric[first:]) and len(cells) > 1)
     if is_numeric and 2 * sum(numeric[first:]) >= len(cells) and not is_page_number:
-        return _Line(number, label, cells)
-    return _Line(number, words, [])
+        return _SpacedLine(number, label, cells)
+    return _SpacedLine(number, words, [])
 
 
-def _rows(body: list[_Line], header: list[Word], last: Row, models: Models) -> list[Row]:
+def _rows(body: list[_SpacedLine], header: list[Word], last: Row, models: Models) -> list[Row]:
     names, rows, owner = [each.text for each in header], [last], last.cells[0]
     lists_parameters = len(names) > 1 and all(map(heads_estimates, names[:2]))
     # Under MLE and LSE side by side, the parameters label the lines and are no column.

@@ -7,7 +7,7 @@ import zipfile
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from typing import Any
 
-from pylife.files.grids import Row
+from pylife.files.contents.grids import Row
 
 MAX_UNPACKED = 10_000_000
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 import pylife
 from pylife.data.sample import Sample
-from pylife.files.atomic import write_whole
+from pylife.files.writing.atomic import write_whole
 from pylife.reports.tables import as_csv
 from reproductions.engine.audit import Audit
 from reproductions.engine.evidence.context import RowContext
@@ -92,7 +92,7 @@ class RowRecipes:
         # The cells are shown at the estimates as they are printed, even if one is a slip.
         self.row, self.check = row, row.as_printed
         data = _data(self.check.application, folder)
-        self.python, self.r = in_python.InPython(self.check, data), in_r.InR(self.check, data)
+        self.python, self.r = in_python.PythonLines(self.check, data), in_r.RLines(self.check, data)
 
     def _both(self, python: list[str], r: list[str], comment: str = "") -> Recipe:
         opening = [f"# {comment}"] * bool(comment)

@@ -76,7 +76,7 @@ def _arguments(params: Mapping[str, float]) -> str:
     return f"**{{{', '.join(f'{name!r}: {value}' for name, value in values.items())}}}"
 
 
-class InPython:
+class PythonLines:
     """The lines for one row of a table of fits."""
 
     def __init__(self, check: RowCheck, data: Data) -> None:

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from pylife.formulas.printing import as_text
-from pylife.formulas.spelling import spelt_out
-from pylife.formulas.tree import Node, fold, substituted, symbol
+from pylife.formulas.graph.tree import Node, fold, substituted, symbol
+from pylife.formulas.text.printing import as_text
+from pylife.formulas.text.spelling import spelt_out
 from reference import scoring
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.output.recipes.writing import (
@@ -130,7 +130,7 @@ def _with_parts_named(trees: Sequence[Node]) -> tuple[list[str], list[str]]:
     return lines, whole
 
 
-class InR:
+class RLines:
     """The lines for one row of a table of fits."""
 
     def __init__(self, check: RowCheck, data: Data) -> None:

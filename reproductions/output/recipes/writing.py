@@ -9,8 +9,8 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.data.sample import Sample
-from pylife.formulas.printing import as_text
-from pylife.formulas.tree import Node, substituted, symbol
+from pylife.formulas.graph.tree import Node, substituted, symbol
+from pylife.formulas.text.printing import as_text
 from pylife.reports.report import WIDTH
 
 AT_PRINTED, REFIT = "at the printed estimates:", "refit:"

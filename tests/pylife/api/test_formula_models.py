@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import pylife
-from pylife.formulas.printing import as_text
+from pylife.formulas.text.printing import as_text
 from tests.support.published import PUBLISHED
 from tests.support.quiet import fit
 from tests.support.samples import late_entry, mixed_censoring

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import pylife
-from pylife.estimation import confirmation
-from pylife.formulas.plain import in_mpmath
+from pylife.estimation.maxima import confirmation
+from pylife.formulas.evaluation.plain import in_mpmath
 from pylife.kernel.standard import Exponential
 
 pytestmark = pytest.mark.filterwarnings("ignore::pylife.FitWarning")

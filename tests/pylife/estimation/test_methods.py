@@ -3,8 +3,8 @@ import pytest
 from scipy import optimize, stats
 
 import pylife
-from pylife.estimation import objective
-from pylife.estimation.methods import METHODS
+from pylife.estimation.criteria import objective
+from pylife.estimation.criteria.methods import METHODS
 from tests.support.quiet import fit
 
 X = np.sort(pylife.datasets.load("items_50"))

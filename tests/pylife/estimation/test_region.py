@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import pylife
-from pylife.estimation import region
+from pylife.estimation.parameters import region
 from tests.support.catalogue import rng_for
 from tests.support.quiet import fit
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pylife.files.atomic import WriteError, check_writable, write_together, write_whole
+from pylife.files.writing.atomic import WriteError, check_writable, write_together, write_whole
 from tests.support.processes import python
 
 OLD = {"a": "old a", "b": "old b", "stale": "old report", "notes": "mine"}
@@ -115,7 +115,7 @@ def test_a_read_only_file_is_not_replaced(folder, monkeypatch):
 
 def test_standard_output_that_is_a_file_is_added_to(folder):
     code = (
-        "import os; from pylife.files.atomic import write_whole; "
+        "import os; from pylife.files.writing.atomic import write_whole; "
         "os.dup2(os.open('a', os.O_WRONLY | os.O_APPEND), 1); write_whole('/dev/stdout', '!')"
     )
     python("-c", code, cwd=folder)

@@ -11,7 +11,9 @@ from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
 import pytest
 
 import pylife
-from pylife.files import bulk, gathering, lifetimes, tables, text
+from pylife.files import gathering, lifetimes
+from pylife.files.contents import bulk, text
+from pylife.files.structure import tables
 from tests.pylife.files.generated import generated
 from tests.pylife.files.reader import read, read_noting
 

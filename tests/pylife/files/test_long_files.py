@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from pylife.files import bulk, gathering
+from pylife.files import gathering
+from pylife.files.contents import bulk
 from tests.pylife.files.reader import read, read_noting
 
 FILLERS = {

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import pylife
-from pylife.files import gathering, text
-from pylife.files.atomic import write_whole
+from pylife.files import gathering
+from pylife.files.contents import text
+from pylife.files.writing.atomic import write_whole
 from tests.pylife.files.reader import read
 
 TIMES = [1.5, 20.25, 3.0, 1200.75]

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from pylife.files.text import Text, decode
+from pylife.files.contents.text import Text, decode
 from tests.pylife.files.reader import read, read_noting
 
 

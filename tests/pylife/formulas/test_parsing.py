@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 import pylife
-from pylife.formulas.derivative import derivative
-from pylife.formulas.parsing import Parser
-from pylife.formulas.plain import in_doubles
-from pylife.formulas.printing import as_r, as_tex, as_text
-from pylife.formulas.tree import FUNCTIONS, Node, number, symbol
+from pylife.formulas.evaluation.plain import in_doubles
+from pylife.formulas.graph.derivative import derivative
+from pylife.formulas.graph.tree import FUNCTIONS, Node, number, symbol
+from pylife.formulas.text.parsing import Parser
+from pylife.formulas.text.printing import as_r, as_tex, as_text
 
 VALUES = {"x": 0.7, "a": 1.3, "λ": 0.4, "gamma": 2.0}
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import pylife
-from pylife.formulas.plain import in_mpmath
-from pylife.formulas.printing import as_text
+from pylife.formulas.evaluation.plain import in_mpmath
+from pylife.formulas.text.printing import as_text
 from tests.support.catalogue import BASELINES, GENERATORS, random_params, rng_for
 from tests.support.published import PUBLISHED
 

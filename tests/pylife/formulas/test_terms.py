@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pylife.formulas.design import Design
-from pylife.formulas.terms import parse_terms
+from pylife.formulas.covariates.design import Design
+from pylife.formulas.covariates.terms import parse_terms
 from tests.support.covariates import table
 
 ROWS = table(60).astype({"site": object})

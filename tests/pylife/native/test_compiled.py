@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import pylife
-from pylife.estimation.compiled import compiled_objective
-from pylife.estimation.methods import METHODS
-from pylife.estimation.space import Space
+from pylife.estimation.criteria.compiled import compiled_objective
+from pylife.estimation.criteria.methods import METHODS
+from pylife.estimation.parameters.space import Space
 from pylife.native import toolchain
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.problem import Box

@@ -9,7 +9,7 @@ import pytest
 
 import pylife
 from pylife.simulation import summary
-from pylife.simulation.batches import Design
+from pylife.simulation.batches import SamplingDesign
 
 WEIBULL = pylife.model("weibull")(scale=2, shape=1.5)
 STUDY = {"dist": WEIBULL, "sizes": [20, 21, 22, 23], "replications": 500}
@@ -38,7 +38,7 @@ def test_a_read_only_checkpoint_is_read_but_starts_no_work(tmp_path, monkeypatch
     path = tmp_path / "study.sqlite"
     expected = pylife.simulate(WEIBULL, 20, 10, checkpoint=path)
     connect_with("query_only = 1", monkeypatch)
-    monkeypatch.setattr(Design, "run", None)
+    monkeypatch.setattr(SamplingDesign, "run", None)
     assert pylife.simulate(WEIBULL, 20, 10, checkpoint=path).equals(expected)
     with pytest.raises(ValueError, match=r"cannot be written.*readonly"):
         pylife.simulate(WEIBULL, 30, 10, checkpoint=path)
@@ -55,7 +55,7 @@ def test_a_study_outlives_a_full_disk(name, tmp_path, monkeypatch):
 
 
 def test_waiting_batches_are_saved_once_there_is_room(tmp_path, monkeypatch):
-    path, run = tmp_path / "study.sqlite", Design.run
+    path, run = tmp_path / "study.sqlite", SamplingDesign.run
     made = connect_with("max_page_count = 7", monkeypatch)
 
     def make_room(design, batch, methods):
@@ -63,10 +63,10 @@ def test_waiting_batches_are_saved_once_there_is_room(tmp_path, monkeypatch):
             made[0].execute("PRAGMA max_page_count = 1000")
         return run(design, batch, methods)
 
-    monkeypatch.setattr(Design, "run", make_room)
+    monkeypatch.setattr(SamplingDesign, "run", make_room)
     with pytest.warns(UserWarning, match="disk is full"):
         expected = pylife.simulate(**STUDY, checkpoint=path)
-    monkeypatch.setattr(Design, "run", None)
+    monkeypatch.setattr(SamplingDesign, "run", None)
     assert pylife.simulate(**STUDY, checkpoint=path).equals(expected)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import pylife
-from pylife.simulation.batches import Design
+from pylife.simulation.batches import SamplingDesign
 from pylife.storage import checkpoints
 from tests.support.own_models import EXPONENTIAL, RAYLEIGH
 
@@ -36,8 +36,8 @@ def test_a_killed_run_resumes_with_nothing_lost(tmp_path, monkeypatch):
         while (kept := stored_batches(path)) < 2 and process.poll() is None:
             time.sleep(0.01)
         process.kill()
-    whole, calls, run = pylife.simulate(WEIBULL, sizes), [], Design.run
-    monkeypatch.setattr(Design, "run", lambda *args: calls.append(1) or run(*args))
+    whole, calls, run = pylife.simulate(WEIBULL, sizes), [], SamplingDesign.run
+    monkeypatch.setattr(SamplingDesign, "run", lambda *args: calls.append(1) or run(*args))
     pd.testing.assert_frame_equal(
         pylife.simulate(WEIBULL, sizes, checkpoint=path), whole, check_exact=True
     )
@@ -55,8 +55,8 @@ def test_a_killed_run_resumes_with_nothing_lost(tmp_path, monkeypatch):
 )
 def test_a_stored_checkpoint_opens_and_grows(file, dist, n, tmp_path, monkeypatch):
     path = shutil.copy(Path(__file__).with_name(file), tmp_path)
-    fresh, ran, run = pylife.simulate(dist, [n, 60], 10), [], Design.run
-    monkeypatch.setattr(Design, "run", lambda *args: ran.append(args[1].n) or run(*args))
+    fresh, ran, run = pylife.simulate(dist, [n, 60], 10), [], SamplingDesign.run
+    monkeypatch.setattr(SamplingDesign, "run", lambda *args: ran.append(args[1].n) or run(*args))
     for sizes in ([n], [n, 60], [n, 60]):
         resumed = pylife.simulate(dist, sizes, 10, checkpoint=path)
         pd.testing.assert_frame_equal(resumed, fresh[: len(resumed)], atol=1e-3)

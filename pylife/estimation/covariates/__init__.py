@@ -1,0 +1,1 @@
+"""How covariates enter a model, and the faults that a design can have."""

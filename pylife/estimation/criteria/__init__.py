@@ -1,0 +1,1 @@
+"""What each estimator minimises: the likelihood, the spacings or a distance."""

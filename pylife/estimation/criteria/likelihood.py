@@ -1,0 +1,204 @@
+"""The negative log-likelihood under censoring, late entry and counts, and the product of spacings."""
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.data.sample import NO_COVARIATES, Covariates, Sample
+from pylife.estimation.criteria.objective import (
+    Contribution,
+    Objective,
+    Points,
+    assembled,
+    of_rows,
+    spans,
+)
+from pylife.estimation.parameters.space import Space
+from pylife.families.law import Law
+from pylife.kernel.chain import Params
+from pylife.kernel.odds import KNOWN, Odds
+from pylife.optimisation.problem import Evaluation
+
+# Late entry subtracts a log survival probability. Beyond this size the difference is rounding
+# error, which an optimiser would take for a better fit.
+MAX_ENTRY_LOG = 1e7
+# Times closer than this, relatively, are tied: their spacing would be rounding error.
+TIE = 1e-12
+
+
+class _LogTerm(Contribution):
+    """Minus a weighted sum of logs. The scores' outer product stands in for the Hessian."""
+
+    def __init__(self, points: Points, weights: Array | None) -> None:
+        self.points, self.weights, self.width = points, weights, points.width
+
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def __call__(self, params: Params, rows: Array) -> Evaluation:
+        logs, scores = self.logs_and_scores(params, rows)
+        if self.weights is None:
+            minus = np.full((1, logs.shape[1]), -1.0)
+            return assembled(np.vecdot(logs, minus), scores, minus, None)
+        weights = of_rows(self.weights, rows)
+        return assembled(-np.vecdot(logs, weights), scores, -weights, weights)
+
+
+class _Exact(_LogTerm):
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        trace = self.points.trace(params, rows)
+        return trace.log_density, self.points.stacked(trace.density_partials(), len(rows))
+
+
+class _Right(_LogTerm):
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        odds, jacobian = self.points.odds(params, rows)
+        return odds.log_sf, jacobian * -odds.cdf[:, None, :]
+
+
+class _Left(_LogTerm):
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        odds, jacobian = self.points.odds(params, rows)
+        return odds.log_cdf, jacobian * odds.sf[:, None, :]
+
+
+class _LateEntry(_Right):
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        logs, scores = super().logs_and_scores(params, rows)
+        return np.where(logs < -MAX_ENTRY_LOG, np.nan, -logs), -scores
+
+
+def log_between(low: Odds, high: Odds, gap: Array) -> tuple[Array, Array, Array]:
+    """log(F₂ − F₁) = log F₂ + log S₁ + log(1 − exp(z₁ − z₂)), and its derivatives in −z₁ and z₂."""
+    rest = -np.expm1(-gap)
+    by_gap = 1.0 / rest - 1.0
+    return high.log_cdf + low.log_sf + np.log(rest), low.cdf + by_gap, high.sf + by_gap
+
+
+def _between(
+    odds: Odds, jacobian: Array, low: slice, high: slice, gap: Array
+) -> tuple[Array, Array]:
+    ends = (Odds(**{name: getattr(odds, name)[:, end] for name in KNOWN}) for end in (low, high))
+    logs, by_low, by_high = log_between(next(ends), next(ends), gap)
+    return logs, jacobian[..., high] * by_high[:, None] - jacobian[..., low] * by_low[:, None]
+
+
+class _Interval(_LogTerm):
+    """Its points are the lower ends followed by the upper ends."""
+
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        odds, jacobian = self.points.odds(params, rows)
+        low, high = slice(self.width // 2), slice(self.width // 2, None)
+        return _between(odds, jacobian, low, high, odds.z[:, high] - odds.z[:, low])
+
+
+class _Spacings(_LogTerm):
+    """The probabilities between neighbours, and beyond the sample's ends where it has them."""
+
+    def __init__(self, points: Points, weights: Array | None, first: bool, last: bool) -> None:
+        super().__init__(points, weights)
+        self.first, self.last = first, last
+
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        odds, jacobian = self.points.odds(params, rows)
+        gap = odds.z[:, 1:] - odds.z[:, :-1]
+        if self.weights is not None:
+            # A tie's spacing has no weight, but must stay finite.
+            inner = of_rows(self.weights, rows)[:, self.first : self.first + gap.shape[1]]
+            gap = np.where(inner == 0, 1.0, gap)
+        parts = [_between(odds, jacobian, slice(-1), slice(1, None), gap)]
+        if self.first:
+            parts.insert(0, (odds.log_cdf[:, :1], jacobian[..., :1] * odds.sf[:, None, :1]))
+        if self.last:
+            parts.append((odds.log_sf[:, -1:], jacobian[..., -1:] * -odds.cdf[:, None, -1:]))
+        logs, scores = zip(*parts, strict=True)
+        return np.concatenate(logs, axis=-1), np.concatenate(scores, axis=-1)
+
+
+# Each kind of censored row: its term, and the sample's columns that it reads.
+_KINDS: dict[str, tuple[type[_LogTerm], list[str]]] = {
+    "right": (_Right, ["lower"]),
+    "left": (_Left, ["upper"]),
+    "interval": (_Interval, ["lower", "upper"]),
+    "entry": (_LateEntry, ["entry"]),
+}
+
+
+def _exact_terms(
+    space: Space, times: Array, weights: Array | None, covariates: Covariates = NO_COVARIATES
+) -> tuple[list[Contribution], Array]:
+    terms: list[Contribution] = []
+    offset = np.zeros(1)
+    for span in spans(times.shape[1]):
+        points = Points(space, times[:, span], covariates.take(span))
+        part = None if weights is None else weights[:, span]
+        terms.append(_Exact(points, part))
+        stretch = points.domain.slope(times[:, span])
+        constant = np.log(np.broadcast_to(stretch, times[:, span].shape)) - points.log_slope
+        offset = offset + (constant if part is None else constant * part).sum(axis=1)
+    return terms, offset
+
+
+def complete_likelihood(space: Space, samples: Array) -> Objective:
+    """The likelihood of each row of exact times."""
+    terms, offset = _exact_terms(space, samples, None)
+    return Objective(space, terms, samples.shape[1], offset)
+
+
+def likelihood(space: Space, sample: Sample, counts: Array | None = None) -> Objective:
+    """The likelihood of one sample, or of its rows under each row of `counts`."""
+    if counts is None and sample.count is not None:
+        counts = sample.count[None]
+    terms: list[Contribution] = []
+    offset = np.zeros(1)
+    groups = dict(sample.kinds)
+    if sample.entry is not None:
+        groups["entry"] = (sample.entry > 0) & (sample.weights > 0)
+    for kind, rows in groups.items():
+        weights = None if counts is None else counts[:, rows]
+        covariates = sample.covariates.take(rows) if space.slopes else NO_COVARIATES
+        if kind == "exact":
+            exact, offset = _exact_terms(space, sample.lower[rows][None], weights, covariates)
+            terms += exact
+            continue
+        term, ends = _KINDS[kind]
+        times = np.array([getattr(sample, end)[rows] for end in ends])
+        for span in spans(times.shape[1]):
+            at_each_end = covariates._replace(values=np.tile(covariates.values[:, span], len(ends)))
+            points = Points(space, times[:, span].reshape(1, -1), at_each_end)
+            terms.append(term(points, None if weights is None else weights[:, span]))
+    return Objective(space, terms, sample.n, offset)
+
+
+@np.errstate(all="ignore")
+def log_likelihood(law: Law, sample: Sample) -> float:
+    if sample.complete:
+        rows = sample.kinds["exact"]
+        return float(law.logpdf(sample.lower[rows]) @ sample.weights[rows])
+    objective = likelihood(Space(law.structure, law.params), sample)
+    return -float((objective(np.empty((1, 0)), np.zeros(1, int)).value + objective.offset)[0])
+
+
+def spacings(space: Space, samples: Array) -> Objective:
+    """Minus the log product of spacings of each sorted row.
+
+    A value that occurs r times splits the spacing below it into r equal parts (Shao and Hahn,
+    1999), as SciPy does.
+    """
+    size, n = samples.shape
+    weights, offset = None, np.zeros(1)
+    fresh = np.diff(samples, axis=1) > TIE * np.abs(samples[:, 1:])
+    if not fresh.all():
+        ones = np.ones((size, 1), dtype=bool)
+        firsts = np.flatnonzero(np.hstack([ones, fresh, ones]))
+        weights = np.zeros((size, n + 1))
+        weights.flat[firsts] = np.diff(firsts, append=weights.size)
+        offset = (weights * np.log(np.maximum(weights, 1))).sum(axis=1)
+    terms = []
+    for span in spans(n - 1):
+        first, last = span.start == 0, span.stop == n - 1
+        part = (
+            None if weights is None else weights[:, span.start + 1 - first : span.stop + 1 + last]
+        )
+        points = Points(space, samples[:, span.start : span.stop + 1])
+        terms.append(_Spacings(points, part, first, last))
+    return Objective(space, terms, n, offset)

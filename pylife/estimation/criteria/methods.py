@@ -1,0 +1,112 @@
+"""The estimators, and the names that they go by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.data.sample import Sample
+from pylife.data.sketch import extent
+from pylife.errors import unknown_name
+from pylife.estimation.criteria import distances
+from pylife.estimation.criteria.distances import CdfDistance
+from pylife.estimation.criteria.likelihood import complete_likelihood, likelihood, spacings
+from pylife.estimation.criteria.objective import Objective
+from pylife.estimation.parameters.region import Bounds, Region, search_region
+from pylife.estimation.parameters.space import Space
+
+
+@dataclass(frozen=True)
+class Method:
+    """`batch` builds the objective for complete samples, one to a sorted row.
+
+    `aliases` are the other abbreviations that papers use for it.
+    """
+
+    name: str
+    title: str
+    aliases: tuple[str, ...]
+    batch: Callable[[Space, Array], Objective]
+    criterion: distances.Criterion | None = None
+
+    @property
+    def needs_support(self) -> bool:
+        """Whether the criterion is infinite unless every failure lies within the support."""
+        return self.name in ("mle", "mps", "ade", "ltade", "ad2l", "ad2")
+
+    def region(self, space: Space, sample: Sample, bounds: Bounds) -> Region:
+        # Under covariates the support's limit moves with the slopes, so no box can hold it.
+        first_failure = sample.first_failure if self.needs_support and not space.slopes else np.inf
+        return search_region(space, extent(sample), first_failure, bounds)
+
+    def objective(self, space: Space, sample: Sample) -> Objective:
+        if self.name == "mle":
+            return likelihood(space, sample)
+        return self.batch(space, sample.values(f"The {self.name} estimator")[None])
+
+
+def _distance(name: str, title: str, aliases: str, criterion: distances.Criterion) -> Method:
+    batch = partial(distances.distance, criterion)
+    return Method(name, title, tuple(aliases.split()), batch, criterion)
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("mle", "maximum likelihood", ("ml",), complete_likelihood),
+        _distance("lse", "least squares", "ls ols olse", CdfDistance(distances.least_squares)),
+        _distance(
+            "wlse", "weighted least squares", "wls", CdfDistance(distances.weighted_least_squares)
+        ),
+        _distance(
+            "cme",
+            "Cramér–von Mises distance",
+            "cm cvm cvme cve crvm crvme",
+            CdfDistance(distances.cramer_von_mises),
+        ),
+        _distance(
+            "ade", "Anderson–Darling distance", "ad", CdfDistance(distances.anderson_darling)
+        ),
+        _distance(
+            "rtade",
+            "right-tail Anderson–Darling distance",
+            "adr adre rad rade rtad adrt adrte",
+            CdfDistance(distances.right_tail_anderson_darling),
+        ),
+        Method("mps", "maximum product of spacings", ("mpse", "msp", "mspe"), spacings),
+        _distance("pce", "percentiles", "pc pe percentile", distances.QuantileDistance()),
+        _distance(
+            "ltade",
+            "left-tail Anderson–Darling distance",
+            "adl adle lade ltad adlt adlte",
+            CdfDistance(distances.left_tail_anderson_darling),
+        ),
+        _distance(
+            "ad2r",
+            "right-tail second-order Anderson–Darling distance",
+            "ad2re adrso adrsoe",
+            CdfDistance(distances.right_tail_second_order),
+        ),
+        _distance(
+            "ad2l",
+            "left-tail second-order Anderson–Darling distance",
+            "ad2le adlso adlsoe",
+            CdfDistance(distances.left_tail_second_order),
+        ),
+        _distance(
+            "ad2",
+            "second-order Anderson–Darling distance",
+            "ad2e",
+            CdfDistance(distances.second_order),
+        ),
+    )
+}
+BY_ABBREVIATION = {name: each for each in METHODS.values() for name in (each.name, *each.aliases)}
+
+
+def method_named(name: str) -> Method:
+    if str(name).lower() not in BY_ABBREVIATION:
+        raise unknown_name("method", name, METHODS)
+    return BY_ABBREVIATION[name.lower()]

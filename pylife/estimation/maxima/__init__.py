@@ -1,0 +1,1 @@
+"""Finding the optima of a criterion, and confirming their values."""

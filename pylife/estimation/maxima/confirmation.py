@@ -1,0 +1,245 @@
+"""A second evaluation of the likelihood, which every point must pass before it is reported.
+
+An optimiser seeks out any place where rounding error flatters the likelihood. So the value that it
+found is set beside one from `families.checking`, which shares none of its arithmetic.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.data.sample import Sample
+from pylife.data.sketch import adjusted, taken, typical_times
+from pylife.distributions.model import Model
+from pylife.estimation.covariates.acceleration import Scaled
+from pylife.estimation.criteria.likelihood import likelihood, log_likelihood
+from pylife.estimation.criteria.objective import Objective
+from pylife.estimation.parameters.space import Space
+from pylife.families.checking import Check, Function, check_of
+from pylife.families.ends import at_ends
+from pylife.families.formula import Formula
+from pylife.families.law import Law
+from pylife.formulas.evaluation.bounded import Bounded
+from pylife.kernel.chain import Params
+from pylife.optimisation.problem import is_precise, only_row
+
+# A log-likelihood is confirmed to this error for each thousand units, plus a share of its size.
+TOLERANCE, RELATIVE_TOLERANCE = 1e-6, 1e-11
+# An error this small cannot have misled the search, so the point stands, with the right value.
+CORRECTABLE = 1e-4
+# One this small is left alone.
+UNNOTICED = 1e-9
+# A larger sample is checked on about this many rows, which include its extremes.
+CHECKED_ROWS = 1000
+# A log-likelihood below this stands for −∞.
+IMPOSSIBLE = -1e250
+# The relative width below which an interval's probability may be taken from the density.
+NARROW = 1e-7
+
+# A function's log at some times, each with a bound on its error.
+Logs = Callable[[Function, Array], Bounded]
+
+
+class Confirmation:
+    """Checks the log-likelihoods of one model on one sample."""
+
+    def __init__(self, model: Model, space: Space, sample: Sample) -> None:
+        self._space, self._sample = space, sample
+        self._time_scale, structure = None, space.structure
+        if isinstance(model, Scaled):
+            self._time_scale, structure = model.added, at_ends(model.inner.structure, space.held)
+        self._formula = structure.formula
+
+    @np.errstate(all="ignore")
+    def logliks(self, theta: Array, claimed: Array, correctable: float = CORRECTABLE) -> Array:
+        """The log-likelihoods `claimed` at some coordinates, with NaN for each that is not confirmed."""
+        if len(self._sample.lower) <= CHECKED_ROWS:
+            return self._checked(self._sample, theta, claimed, correctable)
+        # Covariates change which rows are extreme, so each point then has rows of its own.
+        groups = np.arange(len(theta))[:, None] if self._space.slopes else [np.arange(len(theta))]
+        confirmed = np.zeros(len(theta), bool)
+        for group in groups:
+            rows = _spread_rows(self._sample, self._space.params(theta[group[0]]))
+            ours = _logliks(likelihood(self._space, rows).careful(), theta[group])
+            confirmed[group] = ~np.isnan(self._checked(rows, theta[group], ours, 0.0))
+        return np.where(confirmed, claimed, np.nan)
+
+    def _checked(self, sample: Sample, theta: Array, claimed: Array, correctable: float) -> Array:
+        if self._formula is None or not (self._formula.cdf or sample.complete):
+            return self._self_checked(sample, theta, claimed)
+        found, tolerance = np.full(len(theta), np.nan), _tolerance(claimed, sample.n)
+        for formula in self._readings(self._formula):
+            if not (open_ := np.flatnonzero(np.isnan(found))).size:
+                break
+            params = self._space.params(theta[open_, None])
+            values, errors = self._rows(sample, formula, params, Check.with_bound)
+            shape = len(open_), len(sample.lower)
+            for i, value, error in zip(
+                open_, np.broadcast_to(values, shape), np.broadcast_to(errors, shape), strict=True
+            ):
+                truth = self._total(sample, formula, theta[i], Bounded(value, error), tolerance[i])
+                gap = abs(truth.value - claimed[i])
+                if np.maximum(truth.value, claimed[i]) < IMPOSSIBLE:
+                    found[i] = claimed[i]
+                elif truth.error <= tolerance[i] and gap <= max(tolerance[i], correctable):
+                    # Within the error bound, the search's own value is as likely to be the nearer.
+                    found[i] = truth.value if gap > truth.error + UNNOTICED else claimed[i]
+        return found
+
+    def _readings(self, formula: Formula) -> Iterator[Formula]:
+        """A typed pdf may differ from the cdf's derivative by a rounded constant, and either is right."""
+        yield formula
+        if formula.cdf and formula.pdf:
+            yield self._without_pdf
+
+    @cached_property
+    def _without_pdf(self) -> Formula:
+        assert self._formula
+        return replace(self._formula, pdf=None)
+
+    def _total(
+        self, sample: Sample, formula: Formula, theta: Array, rows: Bounded, tolerance: float
+    ) -> Bounded:
+        """The sum over the rows, once those with the widest bounds are redone in ball arithmetic."""
+        used = sample.weights > 0
+        weights, values, errors = (each[used] for each in (sample.weights, *rows))
+        if not weights @ errors < tolerance / 2:
+            redone = ~(errors < tolerance / 2 / sample.n)
+            part = _taken(sample, np.flatnonzero(used)[redone])
+            params = self._space.params(theta)
+            values[redone], errors[redone] = self._rows(part, formula, params, Check.precisely)
+        return Bounded(weights @ values, weights @ errors)
+
+    def _rows(
+        self, sample: Sample, formula: Formula, params: Params, route: Callable[..., Bounded]
+    ) -> Bounded:
+        """Each row's log-likelihood, along the last axis."""
+        log_ratio = np.zeros(len(sample.lower))
+        if self._time_scale:
+            log_ratio = log_ratio + np.log(params[self._time_scale])
+        for name, column in zip(*sample.covariates, strict=True):
+            log_ratio = log_ratio + params[name] * column
+        shape = np.broadcast_shapes(log_ratio.shape, *map(np.shape, params.values()))
+        values, errors = np.zeros(shape), np.zeros(shape)
+
+        def logs_of(rows: Array) -> Logs:
+            def logs(name: Function, times: Array) -> Bounded:
+                shift = log_ratio[..., rows]
+                found = route(check_of(formula, name), times * np.exp(-shift), params)
+                return Bounded(found.value - shift * (name == "pdf"), found.error)
+
+            return logs
+
+        for kind, rows in sample.kinds.items():
+            ends = sample.lower[rows], sample.upper[rows]
+            values[..., rows], errors[..., rows] = _KINDS[kind](logs_of(rows), *ends)
+        if sample.entry is not None and (late := sample.entry > 0).any():
+            survival = logs_of(late)("sf", sample.entry[late])
+            values[..., late] -= survival.value
+            errors[..., late] += survival.error
+        return Bounded(values, errors)
+
+    def _self_checked(self, sample: Sample, theta: Array, claimed: Array) -> Array:
+        """For a model with no formula to check against: a user's functions, or an integrated pdf.
+
+        Any formula in its chain is held to its own error bound, and the result must be free of noise.
+        """
+        objective = likelihood(self._space, sample).careful()
+        again = _logliks(objective, theta)
+        same = (again == claimed) | (np.abs(again - claimed) <= _tolerance(claimed, sample.n))
+        if theta.shape[1] and (finite := np.flatnonzero(same & np.isfinite(again))).size:
+            same[finite] = is_precise(objective, theta[finite], only_row(finite))
+        return np.where(same, claimed, np.nan)
+
+
+def confirmer(
+    method: str, model: Model, space: Space, sample: Sample
+) -> Callable[[Array, Array], Array]:
+    """A function from coordinates and an estimator's values there, to those that are confirmed.
+
+    An estimator other than maximum likelihood rests on the fitted cdf. So the logs of that and of
+    its complement are checked, as the likelihoods of the same times censored on either side.
+    """
+    exact = Confirmation(model, space, sample)
+    if method == "mle":
+        return lambda theta, values: -exact.logliks(theta, -values)
+    times, endless = sample.lower, np.full(len(sample.lower), np.inf)
+    ends = (times, endless), (np.full(len(times), sample.floor), times)
+    censored = [
+        Sample(low, upper=high, count=sample.count, signed=sample.signed) for low, high in ends
+    ]
+
+    def confirmed(theta: Array, values: Array) -> Array:
+        laws = (Law(space.structure, space.params(each)) for each in theta)
+        found = [exact.logliks(theta, np.array([log_likelihood(law, sample) for law in laws]))]
+        for each in censored:
+            ours = _logliks(likelihood(space, each).careful(), theta)
+            found.append(Confirmation(model, space, each).logliks(theta, ours))
+        return np.where(np.isnan(found).any(axis=0), np.nan, values)
+
+    return confirmed
+
+
+def _tolerance(loglik: Array, units: int) -> Array:
+    return TOLERANCE * max(1, units / 1000) + RELATIVE_TOLERANCE * np.abs(np.nan_to_num(loglik))
+
+
+def _logliks(objective: Objective, theta: Array) -> Array:
+    return -(objective(theta, only_row(theta)).value + objective.offset)
+
+
+def _difference(larger: Bounded, smaller: Bounded) -> Bounded:
+    """The log of the difference of two probabilities, from their logs."""
+    ratio = np.exp(smaller.value - larger.value)
+    rest = -np.expm1(smaller.value - larger.value)
+    error = (larger.error + np.where(ratio == 0, 0.0, ratio * smaller.error)) / rest
+    return Bounded(larger.value + np.log(rest), np.where(rest > 0, error, np.nan))
+
+
+def _better(one: Bounded, other: Bounded) -> Bounded:
+    first = (one.error < other.error) | np.isnan(other.error)
+    return Bounded(*(np.where(first, a, b) for a, b in zip(one, other, strict=True)))
+
+
+def _interval(logs: Logs, lower: Array, upper: Array) -> Bounded:
+    """F(upper) − F(lower), from the cdf or the survival function, whichever keeps more digits."""
+    found = _better(
+        _difference(logs("cdf", upper), logs("cdf", lower)),
+        _difference(logs("sf", lower), logs("sf", upper)),
+    )
+    if not (narrow := upper - lower < NARROW * np.abs(upper)).any():
+        return found
+    # Here no difference keeps its digits, but the density hardly changes from one end to the other.
+    first, last = logs("pdf", lower), logs("pdf", upper)
+    error = np.abs(first.value - last.value) + first.error
+    value = (first.value + last.value) / 2 + np.log(upper - lower)
+    return _better(Bounded(value, np.where(narrow, error, np.nan)), found)
+
+
+_KINDS: dict[str, Callable[[Logs, Array, Array], Bounded]] = {
+    "exact": lambda logs, lower, _: logs("pdf", lower),
+    "right": lambda logs, lower, _: logs("sf", lower),
+    "left": lambda logs, _, upper: logs("cdf", upper),
+    "interval": _interval,
+}
+
+
+def _taken(sample: Sample, rows: Array, count: Array | None = None) -> Sample:
+    part = taken(sample, rows, count)
+    return part.with_covariates(sample.covariates.take(rows)) if sample.covariates.names else part
+
+
+def _spread_rows(sample: Sample, params: Params) -> Sample:
+    """Evenly spaced rows of each kind and its two extremes, weighted to stand for the whole sample."""
+    times, kept, counts = typical_times(adjusted(sample, params)), [], []
+    for mask in sample.kinds.values():
+        rows = np.flatnonzero(mask)
+        stride = -(-len(rows) * len(sample.kinds) // CHECKED_ROWS)
+        own = times[rows]
+        extremes, spaced = rows[[own.argmin(), own.argmax()]], rows[::stride]
+        kept += [extremes, spaced]
+        counts += [sample.weights[extremes], stride * sample.weights[spaced]]
+    return _taken(sample, np.concatenate(kept), np.concatenate(counts))

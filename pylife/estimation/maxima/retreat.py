@@ -1,0 +1,52 @@
+"""Keeping only the optima that are confirmed, and searching a smaller region where the best is not."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.estimation.parameters.region import Region
+from pylife.optimisation.optima import SAME_VALUE, Kind, Optima
+
+# Each retreat keeps this share of the way from the region's centre to the point that failed.
+SHARES = (0.98, 0.75, 0.6, 0.5, 0.5, 0.5)
+
+
+def confirmed_optima(
+    search: Callable[[Region], Optima], confirm: Callable[[Array, Array], Array], region: Region
+) -> Optima:
+    """The optima that `search` finds, best first, with the values that `confirm` gives them.
+
+    `confirm` takes coordinates and values, and gives NaN for a value that it cannot vouch for. If no
+    point at all is confirmed, the result is one unconverged point with the value ``inf``.
+    """
+    kept: Optima | None = None
+    for attempt, share in enumerate(SHARES):
+        found = search(region)
+        # Of the unconverged points, only the best can be reported.
+        found = found.take((found.kind != Kind.UNRESOLVED) | (np.arange(len(found.kind)) == 0))
+        if found.value[0] == np.inf and kept is None:
+            return found
+        claimed, found.value = found.value, confirm(found.theta, found.value)
+        failed = np.flatnonzero(np.isnan(found.value))
+        if kept is None and not failed.size:
+            return found
+        # Losing an interior optimum may change the answer, even if it was not the highest point.
+        found.retreated |= attempt > 0 or (found.kind[failed] == Kind.INTERIOR).any()
+        found.retreated[failed] = True
+        found.value[failed], found.kind[failed] = np.inf, Kind.UNRESOLVED
+        kept = (kept.joined(found) if kept else found).distinct()
+        if not failed.size or claimed[failed[0]] > kept.value[0] - SAME_VALUE:
+            break
+        region = _short_of(region, found.theta[failed[0]], share)
+    assert kept
+    return kept
+
+
+def _short_of(region: Region, theta: Array, share: float) -> Region:
+    """The region shrunk about its centre, so that it ends before a point."""
+    low, high = region.initial
+    reach = np.abs(2 * theta - low - high) / np.maximum(high - low, 1.0)
+    outermost = region.initial.widened(share * reach.max(initial=0.0)).within(region.outermost)
+    outermost = outermost._replace(high=np.maximum(*outermost))
+    return region._replace(initial=region.initial.within(outermost), outermost=outermost)

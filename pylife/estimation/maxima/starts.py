@@ -1,0 +1,166 @@
+"""Starting points that know the model's structure and the data's quantiles, nothing else."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit, logit
+
+from pylife.arrays import Array, Real
+from pylife.data.sample import Sample
+from pylife.data.sketch import adjusted, rough_quantiles, rough_slopes
+from pylife.estimation.criteria.likelihood import complete_likelihood
+from pylife.estimation.criteria.objective import Points
+from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import Symmetry, symmetry_of
+from pylife.kernel.chain import invert_roughly
+from pylife.optimisation.minimiser import minimise
+from pylife.optimisation.multistart import even_fractions
+from pylife.optimisation.problem import Box, only_row
+
+LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+# Half-widths, in log units, of the nested cubes that the shapes are spread over.
+SPREADS = np.array([1.5, 3.0, 5.0, 10.0])
+NEWTON_STEPS = 24
+
+
+def spread_starts(space: Space, sample: Sample, box: Box, size: int) -> Array:
+    """`size` points, the first with all shapes at 1, each placed over the data's quantiles."""
+    if space.slopes:
+        return _at_rough_slopes(space, sample, box, size)
+    index, quantiles = np.arange(size), rough_quantiles(sample, LEVELS)
+    theta = (2 * even_fractions(size, len(space.free)) - 1) * SPREADS[index % len(SPREADS), None]
+    symmetry, threshold = symmetry_of(space), space.structure.baseline.threshold
+    # A coordinate that follows the unit is placed later, and its box may lie far from here.
+    placed = [name in symmetry.powers or name == threshold for name in space.free]
+    params = space.params(np.where(placed, theta, box.clip(theta))[:, None])
+    if space.structure.offsets and threshold in space.free:
+        params[threshold] = _below(
+            sample.first_failure, np.ptp(quantiles), space, theta[:, [space.free.index(threshold)]]
+        )
+    if symmetry.powers and (symmetry.location or not space.structure.offsets):
+        return box.clip(
+            np.nan_to_num(_coordinates(space, _matched(space, symmetry, params, quantiles)))
+        )
+    if symmetry.location and symmetry.location != threshold:
+        params[symmetry.location] = params[symmetry.location] + quantiles[2]
+    return _through_median(space, box.clip(_coordinates(space, params)), quantiles, box)
+
+
+def _at_rough_slopes(space: Space, sample: Sample, box: Box, size: int) -> Array:
+    slopes, own = {**rough_slopes(sample), **space.held}, len(space.plain.free)
+    starts = np.empty((size, len(space.free)))
+    starts[:, own:] = [slopes[name] for name in space.free[own:]]
+    if own:
+        inner = Box(box.low[:own], box.high[:own])
+        starts[:, :own] = spread_starts(space.plain, adjusted(sample, slopes), inner, size)
+    return box.clip(starts)
+
+
+def even_starts(box: Box, size: int) -> Array:
+    return box.low + even_fractions(size, len(box.low)) * (box.high - box.low)
+
+
+def starts_holding(
+    space: Space, sample: Sample, box: Box, given: Mapping[str, float], size: int
+) -> Array:
+    """Up to `size` points with some parameters at `given` values, and the others spread."""
+    rest = replace(space, held={**space.held, **given})
+    spread = np.array([name not in given for name in space.free])
+    starts = np.empty((size if rest.free else 1, len(space.free)))
+    if rest.free:
+        starts[:, spread] = spread_starts(
+            rest, sample, Box(box.low[spread], box.high[spread]), size
+        )
+    starts[:, ~spread] = [
+        allowed.to_coordinate(given[name])
+        for name, allowed in space.ranges.items()
+        if name in given
+    ]
+    return starts
+
+
+def _coordinates(space: Space, params: Mapping[str, Real]) -> Array:
+    return np.hstack(
+        np.broadcast_arrays(*(each.place(params[name]) for name, each in space.ranges.items()))
+    )
+
+
+def _below(first: float, width: float, space: Space, spread: Array) -> Array:
+    """Values of a threshold, from just under the first failure to far below it."""
+    room, gap = first - space.structure.lowest, (width or 1.0) * np.exp(1.5 * spread - 2)
+    return first - (gap if room == np.inf else room * expit(np.log(gap / room)))
+
+
+def _matched(
+    space: Space, symmetry: Symmetry, params: dict[str, Real], quantiles: Array
+) -> dict[str, Real]:
+    """Set the scale, and any location or power of x, so that the quantiles line up."""
+    structure, stretch, location = space.structure, symmetry.stretch, symmetry.location
+    scales = [name for name in symmetry.powers if name != location]
+    params |= {name: params[name] / unit for name, unit in space.units.items() if name in scales}
+    origin = params[location] if location and structure.offsets else 0.0
+    for name in (*scales[:1], *([stretch.name] if stretch else [])):
+        if (
+            name not in scales
+            or symmetry.powers[name].additive
+            or not structure.range(name).unbounded
+        ):
+            params[name] = structure.range(name).from_coordinate(0 * params[name])
+    params |= {location: 0 * params[location]} if location else {}
+    z = np.broadcast_to(logit(LEVELS), (len(params[space.free[0]]), len(LEVELS)))
+    standard = invert_roughly(structure.links[structure.offsets :], z, params)
+    if structure.baseline.domain.unbounded and not structure.offsets:
+        factor = np.ptp(quantiles) / np.ptp(standard, axis=1, keepdims=True)
+        params, origin = (
+            symmetry.rescaled(params, np.log(factor)),
+            quantiles[2] - factor * standard[:, [2]],
+        )
+    else:
+        logs = np.log(np.maximum(np.atleast_2d(quantiles - origin), 1e-300))
+        if stretch and np.ptp(quantiles) > 0:
+            power = standard.std(axis=1, keepdims=True) / logs.std(axis=1, keepdims=True)
+            params[stretch.name], standard = (
+                1 / power if stretch.reciprocal else power,
+                standard / power,
+            )
+        params = symmetry.rescaled(params, (logs - standard).mean(axis=1, keepdims=True))
+    return params | ({location: origin} if location else {})
+
+
+def _through_median(space: Space, theta: Array, quantiles: Array, box: Box) -> Array:
+    """With no scale to set, most starts move one rate until their median is the data's."""
+    baseline = space.structure.baseline
+    rates = [
+        j
+        for j, name in enumerate(space.free)
+        if name in baseline.rates and name != baseline.threshold
+    ]
+    if not rates:
+        return theta
+    rows = np.flatnonzero(np.arange(len(theta)) % 5 != 4)
+    axis = np.array(rates)[rows // len(SPREADS) % len(rates)]
+    if baseline.formula and not baseline.formula.cdf:
+        # Each value of the cdf would cost an integral, so the density is fitted to the quantiles.
+        held = box.rows(len(rows)).pinned(theta[rows], np.arange(len(space.free)) != axis[:, None])
+        objective = complete_likelihood(space, quantiles[None])
+        theta[rows] = minimise(
+            objective, theta[rows], 0 * rows, held, gain=0.1, move=1.0, iterations=NEWTON_STEPS
+        ).theta
+        return theta
+    points = Points(space, quantiles[None, [2]])
+    trial, least = theta[rows], np.full(len(rows), np.inf)
+    for step in range(NEWTON_STEPS):
+        odds, jacobian = points.odds(space.params(trial[:, None]), only_row(trial))
+        z, slope = odds.z[:, 0], jacobian[np.arange(len(rows)), axis, 0]
+        # In asinh the log-odds are nearly straight, however light the tail.
+        miss = np.abs(np.arcsinh(z))
+        better = miss < least
+        theta[rows[better]], least[better] = trial[better], miss[better]
+        if not (least > 0.1).any():
+            break
+        move = np.nan_to_num(np.arcsinh(z) * np.hypot(1, z) / slope, nan=(-2.0) ** (step % 6))
+        reach = np.maximum(5.0, np.abs(trial[np.arange(len(rows)), axis]))
+        trial[np.arange(len(rows)), axis] -= np.clip(move, -reach, reach)
+        trial = box.clip(trial)
+    return theta

@@ -1,0 +1,86 @@
+"""Parameters that no data could tell apart, found from the model alone."""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.estimation.parameters.space import Space
+from pylife.families.structure import Structure
+from pylife.kernel.chain import Params, Trace, invert_roughly
+from pylife.kernel.odds import Odds
+
+
+class Redundancy(NamedTuple):
+    """`parameter` does nothing that `partners` cannot do; the data fix only `combination`.
+
+    Holding it `confines` that combination's range, or may, unless it is a product or a ratio.
+    """
+
+    parameter: str
+    partners: tuple[str, ...]
+    combination: str
+    confines: bool
+
+    def remark(self, value: float) -> str:
+        """In words, why the parameter is held at this value."""
+        cause = f"Only {self.combination} can be identified"
+        if not self.partners:
+            cause = f"With the fixed values, {self.parameter} has no effect on the distribution"
+        return f"{cause}, so {self.parameter} is held at {value:g} and not counted."
+
+
+@lru_cache(maxsize=1024)
+def redundancies(structure: Structure, free: tuple[str, ...]) -> tuple[Redundancy, ...]:
+    """The free parameters whose effect on the cdf repeats that of earlier ones."""
+    with np.errstate(all="ignore"):
+        jacobians = [sensitivity(structure, free, phase).jacobian for phase in (1.0, 2.0)]
+    if not np.isfinite(jacobians).all():
+        return ()
+    found, kept = [], list[int]()
+    for j, name in enumerate(free):
+        loadings = [np.linalg.lstsq(each[:, kept], each[:, j])[0] for each in jacobians]
+        if any(
+            np.linalg.norm(each[:, j] - each[:, kept] @ loading) > 1e-7 * np.linalg.norm(each[:, j])
+            for each, loading in zip(jacobians, loadings, strict=True)
+        ):
+            kept.append(j)
+            continue
+        involved = np.flatnonzero(np.abs(loadings[0]) > 1e-5)
+        partners = tuple(free[kept[i]] for i in involved)
+        powers = np.round([loading[involved] for loading in loadings], 5)
+        combination = f"a combination of {' and '.join([*partners, name])}"
+        is_product = len(partners) == 1 and np.ptp(powers) == 0 and abs(powers[0, 0]) == 1
+        if is_product:
+            combination = f"{partners[0]}{'*' if powers[0, 0] > 0 else '/'}{name}"
+        if not partners:
+            combination = name
+        found.append(Redundancy(name, partners, combination, bool(partners) and not is_product))
+    return tuple(found)
+
+
+class Sensitivity(NamedTuple):
+    """Across a law: its points, dz/dx there, and dz/dθ with a column for each free parameter."""
+
+    params: Params
+    x: Array
+    slope: Array
+    jacobian: Array
+
+
+def sensitivity(
+    structure: Structure, free: Sequence[str], phase: float, at_zero: Collection[str] = ()
+) -> Sensitivity:
+    """At parameter values with nothing special about them, but for coordinates that are `at_zero`."""
+    everything, domain = Space(structure), structure.baseline.domain
+    theta = 0.6 * np.sin(phase + 2.4 * np.arange(len(everything.free)))
+    params = everything.params(np.where([name in at_zero for name in everything.free], 0.0, theta))
+    t = invert_roughly(structure.links, np.linspace(-6, 6, 40), params)
+    trace = Trace(structure.links, Odds(t), params)
+    partials = trace.odds_partials()
+    jacobian = np.array([partials[name] + 0 * t for name in free]).reshape(-1, len(t)).T
+    return Sensitivity(
+        params, domain.from_coordinate(t), np.exp(trace.log_slope - domain.log_slope(t)), jacobian
+    )

@@ -1,0 +1,1 @@
+"""Which column holds the times, the flags or the counts, and which rows are not data."""

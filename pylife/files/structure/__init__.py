@@ -1,0 +1,1 @@
+"""How a file is laid out: its delimiter, decimal mark, header, comments and table."""

@@ -1,0 +1,1 @@
+"""Writing results, so that a file is either whole or untouched."""

@@ -1,0 +1,252 @@
+"""The design matrix of a regression's terms, for its own rows and for new ones."""
+
+import re
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic import ModelSpec
+
+from pylife.arrays import Array, Real
+from pylife.data.columns import at_row, column
+from pylife.data.covariates import covariate
+from pylife.data.labels import is_numeral, level_name, value_of
+from pylife.data.sample import warn_caller
+from pylife.formulas.covariates.factors import Factor, NotFinite
+from pylife.formulas.covariates.terms import Terms
+
+INTERCEPT = "Intercept"
+MAX_COLUMNS = 200
+MAX_CELLS = 200_000_000
+# A column is remote if its mean is this many standard deviations from 0, as a timestamp's is. Its
+# square then differs from a straight line in digits that a double may not hold.
+REMOTE = 1e4
+
+
+class Design:
+    """The terms as columns of numbers. A name that is among `taken` goes between backquotes.
+
+    Attributes:
+        names: Each column's name, such as ``age`` or ``sex[T.male]``.
+        matrix: The columns, for the rows that the design was made from.
+        terms: The columns of each term but the intercept, by its name.
+        index: The labels of those rows.
+        exact: Which columns have no rounding error once `rounding_errors` are added to them.
+    """
+
+    def __init__(self, terms: Terms, frame: pd.DataFrame, taken: Collection[str] = ()) -> None:
+        self._factors, self._taken, self.index = terms.factors, {*taken, INTERCEPT}, frame.index
+        self.formula = terms.formula
+        self._learnt: dict[str, dict[int, Any]] = {key: {} for key in terms.factors}
+        self._levels: dict[str, pd.Index] = {}
+        self._logical: set[str] = set()
+        values = {key: self._values(key, frame, True) for key in terms.factors}
+        self._check_size(terms, values, len(frame))
+        spec = ModelSpec(terms.expanded, output="numpy", na_action="ignore")
+        self.matrix, self._spec = self._coded(spec, values, frame)
+        self.names = tuple(map(self._spelt, self._spec.column_names))
+        if len(self.names) > MAX_COLUMNS:
+            raise _too_wide(len(self.names))
+        if len(set(self.names)) < len(self.names):
+            raise ValueError("Two coefficients would have the same name. Rename a column or level.")
+        self._check_finite(self.matrix, frame)
+        named = {self._spelt(str(term)): term for term in terms.expanded if term.degree}
+        self.terms = {name: list(self._spec.term_indices[term]) for name, term in named.items()}
+        self._parts = {name: {each.expr for each in term.factors} for name, term in named.items()}
+        self._powers = self._remote_powers()
+        self.exact = np.zeros(len(self.names), bool)
+        for _, source, columns in self._powers:
+            self.exact[[source, *columns]] = True
+
+    def containing(self, term: str) -> list[str]:
+        """The interactions of which a term is a part."""
+        return [name for name, parts in self._parts.items() if self._parts[term] < parts]
+
+    def rows(self, frame: pd.DataFrame) -> Array:
+        """The columns for new rows, with the levels, centres and knots of the original ones."""
+        values = {key: self._values(key, frame, False) for key in self._factors}
+        return self._check_finite(self._coded(self._spec, values, frame)[0], frame)
+
+    def rounding_errors(self, rows: Array) -> Real:
+        """What rounding took from the powers of a remote column, in some rows of the design."""
+        if not self._powers:
+            return 0.0
+        return self._own_errors if rows is self.matrix else self._errors(rows)
+
+    @cached_property
+    def _own_errors(self) -> Array:
+        return self._errors(self.matrix)
+
+    def _errors(self, rows: Array) -> Array:
+        errors = np.zeros(rows.shape)
+        for factor, source, columns in self._powers:
+            errors[:, columns] = factor.rounding_errors(rows[:, source], rows[:, columns])
+        return errors
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def remote(self) -> Array:
+        """Which columns vary only in their last digits."""
+        spreads = (self.matrix - self.matrix[0]).std(axis=0)
+        return (spreads > 0) & (np.abs(self.matrix[0]) > REMOTE * spreads)
+
+    def _remote_powers(self) -> list[tuple[Factor, int, list[int]]]:
+        """Each term that is arithmetic on a remote column of the design: that column, and its own."""
+        lone = [
+            (self._factors[key], self.terms[name])
+            for name, (key, *others) in self._parts.items()
+            if not others and key not in self._levels and len(set(self._factors[key].reads)) == 1
+        ]
+        sources = {
+            factor.reads[0]: columns[0]
+            for factor, columns in lone
+            if factor.is_column or factor.is_raw_polynomial
+        }
+        first = self.matrix[:1]
+        return [
+            (factor, source, columns)
+            for factor, columns in lone
+            if (source := sources.get(factor.reads[0])) is not None
+            and columns != [source]
+            and self.remote[[source, *columns]].all()
+            and factor.rounding_errors(first[:, source], first[:, columns]) is not None
+        ]
+
+    def _values(self, key: str, frame: pd.DataFrame, first: bool) -> Any:
+        """A factor's numbers, or the codes of its levels. As in R, a logical value has two levels."""
+        factor = self._factors[key]
+        known = [*factor.mentioned, *self._levels.get(key, ())]
+        is_levelled = factor.is_column and key in self._levels
+        columns = {
+            name: covariate(frame, name, is_levelled or name in factor.labelled, known)
+            for name in factor.reads
+        }
+        try:
+            values = factor.values(columns, self._learnt[key])
+        except NotFinite as fault:
+            held = ", ".join(f"{name} is {each[fault.index]}" for name, each in columns.items())
+            cause = f"{factor.label} has no finite value, since {held}."
+            cause += " A B-spline ends at its bounds; cr() goes on." * factor.label.startswith(
+                "bs("
+            )
+            raise at_row(frame, fault.index, factor.reads[0], cause) from None
+        is_categorical = isinstance(values, pd.Categorical)
+        is_logical = not is_categorical and values.dtype == bool
+        values = values.astype(float) if is_logical else values
+        if first and (factor.is_grouping or is_categorical):
+            self._levels[key] = _levels(factor, values)
+        elif first and is_logical:
+            self._levels[key] = pd.Index(["False", "True"], dtype=object)
+            self._logical.add(key)
+        if key in self._levels:
+            return _codes(factor, self._levels[key], pd.Categorical(values), frame)
+        if is_categorical:
+            cause = f"{values[0]!r} is not a number, as this column was in the fit."
+            raise at_row(frame, 0, factor.reads[0], cause)
+        return values
+
+    def _check_size(self, terms: Terms, values: dict[str, Any], n: int) -> None:
+        """Before anything is multiplied out, by a bound that counts the reference levels too."""
+        widths = {
+            key: len(self._levels[key]) if key in self._levels else each.size // n
+            for key, each in values.items()
+        }
+        bound = sum(prod(widths.get(f.expr, 1) for f in term.factors) for term in terms.expanded)
+        if bound > 5 * MAX_COLUMNS:
+            widest = max(widths, key=widths.__getitem__)
+            raise _too_wide(bound, f" {self._factors[widest].label} alone has {widths[widest]:,}.")
+        if bound * n > MAX_CELLS:
+            raise ValueError(f"The design is too large: it has more than {MAX_CELLS:,} cells.")
+
+    @np.errstate(all="ignore")
+    def _coded(self, spec: Any, values: dict[str, Any], frame: pd.DataFrame) -> tuple[Array, Any]:
+        if not len(spec.formula):
+            return np.empty((len(frame), 0)), spec.update(structure=[])
+        several = {key: dict(enumerate(v.T, 1)) for key, v in values.items() if np.ndim(v) > 1}
+        single = {key: each for key, each in values.items() if key not in several}
+        table = pd.DataFrame(single, index=pd.RangeIndex(len(frame)))
+        coded = spec.get_model_matrix(table, context=several)
+        return np.asarray(coded, dtype=float), coded.model_spec
+
+    def _check_finite(self, matrix: Array, frame: pd.DataFrame) -> Array:
+        if not np.isfinite(matrix).all():
+            row, j = np.argwhere(~np.isfinite(matrix))[0]
+            raise at_row(frame, row, self.names[j], "the product is too large to hold.")
+        return matrix
+
+    def _spelt(self, name: str) -> str:
+        """One of formulaic's names, with the factors and levels for which its numbers stand."""
+
+        def spelt(part: re.Match[str]) -> str:
+            key, treated, index = part.groups()
+            label = re.sub(r"^`([^`]+)`$", r"\1", self._factors[key].label)
+            if index is None or (treated and key in self._logical):
+                return f"`{label}`" if part[0] == name and label in self._taken else label
+            level = self._levels[key][int(index)] if key in self._levels else index
+            return f"{label}[{treated or ''}{level}]"
+
+        return re.sub(r"(v\d+)(?:\[(T\.)?(\d+)\])?", spelt, name)
+
+
+def _too_wide(size: int, detail: str = "") -> ValueError:
+    return ValueError(
+        f"The design is too large: it has about {size:,} columns, and the limit is {MAX_COLUMNS}.{detail}"
+    )
+
+
+def _levels(factor: Factor, values: Any) -> pd.Index:
+    """The names of the levels that occur, in their own order or that given, with the reference first."""
+    if np.ndim(values) > 1:
+        raise ValueError(f"{factor.label} has several columns, so it has no levels.")
+    found = pd.Categorical(values).remove_unused_categories().categories
+    levels = list(dict.fromkeys(map(level_name, found)))
+
+    def named(level: Any) -> str:
+        if (position := _position(levels, level_name(level))) < 0:
+            known = ", ".join(levels[:20])
+            raise ValueError(
+                f"{level_name(level)!r} is not among the levels of {factor.label}: {known}."
+            )
+        return levels[position]
+
+    reference = None if factor.reference is None else named(factor.reference)
+    levels = list(dict.fromkeys(map(named, factor.levels or []))) or levels
+    levels.sort(key=lambda level: level != reference)
+    if len(levels) < 2:
+        raise ValueError(
+            f"{factor.label} has the one level {levels[0]!r}, so there is nothing to "
+            "compare. Leave it out."
+        )
+    return pd.Index(levels, dtype=object)
+
+
+def _position(levels: Sequence[str], name: str) -> int:
+    """That of the level with this name, or else of the only one with its value; or else −1."""
+    if name in levels:
+        return levels.index(name)
+    value = value_of(name)
+    equal = [j for j, level in enumerate(levels) if value_of(level) == value and abs(value) < 2**53]
+    return equal[0] if len(equal) == 1 else -1
+
+
+def _codes(
+    factor: Factor, levels: pd.Index, found: pd.Categorical, frame: pd.DataFrame
+) -> pd.Categorical:
+    """Each row's position among the levels. A value that is none of them is an error."""
+    names, source = list(map(level_name, found.categories)), factor.reads[0]
+    positions = levels.get_indexer(names)
+    for j in pd.unique(found.codes[positions[found.codes] < 0]):
+        positions[j], row = _position(list(levels), names[j]), int((found.codes == j).argmax())
+        if positions[j] < 0:
+            cause = (
+                f"{names[j]!r} is not among the levels of {factor.label}: {', '.join(levels[:20])}."
+            )
+            raise at_row(frame, row, source, cause)
+        level, is_text = levels[positions[j]], isinstance(column(frame, source).iloc[row], str)
+        if is_text and is_numeral(level) and is_numeral(names[j]):
+            cause = f"{names[j]!r} is taken for the level {level!r}, which is the same number."
+            warn_caller(str(at_row(frame, row, source, cause)))
+    return pd.Categorical.from_codes(positions[found.codes], pd.RangeIndex(len(levels)))

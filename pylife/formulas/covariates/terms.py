@@ -1,0 +1,150 @@
+"""A regression's formula as factors and terms. The text is parsed, and never executed."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from formulaic import Formula
+from formulaic.errors import FormulaicError
+from formulaic.parser import DefaultFormulaParser
+
+from pylife.formulas.covariates.factors import NAME, NUMBER, TEXT, Factor
+
+MAX_LENGTH = 5000
+MAX_TOKENS = 600
+MAX_TERMS = 200
+# Products and powers are multiplied out, before their repeats are dropped, into at most this many.
+MAX_PRODUCTS = 20_000
+
+_TOKEN = re.compile(rf"\s*(?:(?P<name>{NAME})|(?P<plain>{NUMBER}|\*\*|%in%|[-+*/:^().]))")
+
+
+class Terms(NamedTuple):
+    """`expanded` is formulaic's list of terms, in which `factors` go by their keys."""
+
+    formula: str
+    factors: dict[str, Factor]
+    expanded: Any
+
+    @property
+    def reads(self) -> list[str]:
+        return list(dict.fromkeys(name for each in self.factors.values() for name in each.reads))
+
+
+def response_of(formula: str) -> str:
+    return _sides(formula)[0]
+
+
+def parse_terms(formula: str, others: Sequence[str]) -> Terms:
+    """`others` are the columns for which a full stop stands."""
+    response, text = _sides(formula)
+    keys, factors, parts = dict[str, str](), dict[str, Factor](), list[str]()
+
+    def key_of(label: str) -> str:
+        factor = Factor(label)
+        spelling = re.sub(f"(`[^`]+`|{TEXT})|\\s", r"\1", label).strip("`")
+        key = keys.setdefault(spelling, f"v{len(keys)}")
+        factors.setdefault(key, factor)
+        return key
+
+    if re.search(r"%in%\s*\(", text):
+        raise ValueError("Write a term within several others with colons, as in a:b:c.")
+    for is_factor, token in _tokens(text):
+        if token == "." and 0 < len(others) <= MAX_TERMS:
+            parts.append(f"({' + '.join(key_of(f'`{name}`') for name in others)})")
+        elif token == ".":
+            raise ValueError(
+                f"A full stop stands for 1 to {MAX_TERMS} other columns, not {len(others)}."
+            )
+        elif token == "%in%":
+            # As in R. formulaic would add the outer term as well.
+            parts.append(":")
+        else:
+            parts.append(key_of(token) if is_factor else token)
+    expanded = _expanded(" ".join(parts), text)
+    used = {factor.expr for term in expanded for factor in term.factors}
+    if stray := used - {*factors, "1"}:
+        raise ValueError(f"The number {stray.pop()} is not a term. Arithmetic goes inside I().")
+    terms = Terms(
+        formula.strip(), {key: each for key, each in factors.items() if key in used}, expanded
+    )
+    if response in terms.reads:
+        raise ValueError(f"{response!r} holds the times, so it cannot be a covariate too.")
+    return terms
+
+
+def _sides(formula: str) -> tuple[str, str]:
+    if not isinstance(formula, str):
+        raise TypeError(f"The formula is a text such as 'time ~ age + sex', not {formula!r}.")
+    if len(formula) > MAX_LENGTH:
+        raise ValueError(f"The formula is too long: the limit is {MAX_LENGTH:,} characters.")
+    text = " ".join(unicodedata.normalize("NFC", formula).splitlines())
+    sides = re.fullmatch(rf"\s*({NAME})\s*~(.*\S.*)", text)
+    if not sides:
+        raise ValueError(
+            "A formula is the column of times, ~ and the terms, as in 'time ~ age + sex'; got "
+            f"{formula[:80]!r}. Censoring is given apart from it, by event, censored or upper, and "
+            "a name with spaces goes between backquotes."
+        )
+    return sides[1].strip("`"), sides[2].strip()
+
+
+def _tokens(text: str) -> Iterator[tuple[bool, str]]:
+    """Each token, and whether it is a factor: a name, with its arguments if it is called."""
+    position = 0
+    for _ in range(MAX_TOKENS):
+        if position == len(text):
+            return
+        if not (token := _TOKEN.match(text, position)):
+            raise ValueError(
+                f"The formula cannot be read from {text[position:].strip()[:40]!r} on."
+            )
+        position = token.end()
+        if token["name"] and text[position:].lstrip().startswith("("):
+            position = _closing(text, position)
+        yield bool(token["name"]), text[token.start() : position].strip()
+    raise ValueError("The formula is too large.")
+
+
+def _closing(text: str, start: int) -> int:
+    depth = 0
+    for token in re.compile(f"`[^`]+`|{TEXT}|[()]").finditer(text, start):
+        depth += {"(": 1, ")": -1}.get(token[0], 0)
+        if not depth:
+            return token.end()
+    raise ValueError(f"A bracket in the formula is never closed: {text[start:][:40]!r}.")
+
+
+def _expanded(skeleton: str, text: str) -> Any:
+    try:
+        _products(DefaultFormulaParser().get_ast(skeleton))
+        expanded = Formula(skeleton)
+    except (FormulaicError, SyntaxError, TypeError, AttributeError, StopIteration):
+        raise ValueError(
+            f"The terms {text[:80]!r} are not well formed: look at their operators and brackets."
+        ) from None
+    except RecursionError:
+        raise ValueError("The formula is too large.") from None
+    if len(expanded) > MAX_TERMS:
+        raise ValueError(f"The formula is too large: it has more than {MAX_TERMS} terms.")
+    return expanded
+
+
+def _products(node: Any) -> float:
+    """A bound on the number of terms that formulaic would form, which refuses too many."""
+    if not hasattr(node, "operator"):
+        return 1
+    symbol, sizes = node.operator.symbol, [_products(each) for each in node.args]
+    size = sum(sizes)
+    if symbol in ("**", "^"):
+        if not re.fullmatch(r"[1-9]", power := getattr(node.args[1], "token", "")):
+            raise ValueError("A power of terms goes from 1 to 9. A column's power goes inside I().")
+        if getattr(node.args[0], "token", ""):
+            raise ValueError("The power of a lone term is that term. Write a square as I(x^2).")
+        size = sizes[0] ** int(power)
+    elif symbol in (":", "*"):
+        size = sizes[0] * sizes[1] + size * (symbol == "*")
+    if size > MAX_PRODUCTS:
+        raise ValueError(f"The formula is too large: it has more than {MAX_TERMS} terms.")
+    return size

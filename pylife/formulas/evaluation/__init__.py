@@ -1,0 +1,1 @@
+"""The values of a graph, in doubles and at higher precision."""

@@ -1,0 +1,310 @@
+"""Terms in ball arithmetic, which gives a rigorous error bound at any number of digits.
+
+The arithmetic is Arb's (Johansson, 2017). It serves wherever a result must be right and doubles
+cannot show that it is. Both the functions of a typed formula and those of `lowering` are here.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from math import nan
+from threading import RLock
+from typing import Any
+
+from flint import arb, ctx
+
+from pylife.formulas.graph.algebra import T, Term, parts
+
+Ball = Any
+Coefficient = Callable[[int], Ball]
+# Bits of precision, tried in turn. The incomplete beta and gamma functions are too slow for the last.
+PRECISIONS = (192, 512, 1536, 8192)
+_SLOW = {"pgamma", "pbeta", "gamma_odds", "beta_odds"}
+# A continued fraction that needs more terms than this is given up. Shapes near 1e8 reach it.
+MAX_TERMS = 4000
+# From here on the asymptotic series of erfc reaches any of those precisions.
+ASYMPTOTIC = 1000
+UNDEFINED = arb("nan")
+# Stands for the log of an exact 0, since a ball cannot be infinite. As a double it is −∞.
+LOG_ZERO = -(arb(2) ** 4000)
+_TURN = RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    # Arb has one precision for the whole process, so threads take turns.
+    with _TURN:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def _power(base: Ball, exponent: Ball) -> Ball:
+    if base.contains(0) and exponent > 0:
+        top = abs(base).upper() ** exponent
+        return top.union(-top)
+    return base**exponent
+
+
+def _log_size(v: Ball) -> Ball:
+    return LOG_ZERO if v.is_zero() else abs(v).log()
+
+
+def _logaddexp(a: Ball, b: Ball) -> Ball:
+    high, low = (a, b) if a.mid() > b.mid() else (b, a)
+    return high + (low - high).exp().log1p()
+
+
+def _log_small(v: Ball, log_tangent: Ball) -> Ball:
+    """log |f|, given f and the log of its tangent at 0, from which it differs by a share under 2|f|."""
+    if abs(v) < arb(2) ** -ctx.prec:
+        return log_tangent + arb(0, (2 * abs(v)).upper())
+    return _log_size(v)
+
+
+def _log_expm1(v: Ball, log_v: Ball) -> Ball:
+    return v + (-(-v).exp()).log1p() if v > 1 else _log_small(v.expm1(), log_v)
+
+
+def _log_erfcx(v: Ball) -> Ball:
+    """log(exp(v²) erfc v). Far out it is an asymptotic series, whose error is below its next term."""
+    if not v > ASYMPTOTIC:
+        return v * v + _erfc(v).log()
+    total, last, n = arb(0), arb(1), 0
+    while abs(last.mid()) > arb(2) ** -ctx.prec:
+        total, last, n = total + last, -last * (n + 0.5) / (v * v), n + 1
+    return ((total + last.union(0)) / (v * arb.pi().sqrt())).log()
+
+
+def _log_erfc(v: Ball) -> Ball:
+    return _log_erfcx(v) - v * v if v > ASYMPTOTIC else _erfc(v).log()
+
+
+def _erfc(v: Ball) -> Ball:
+    return _log_erfc(v).exp() if v > ASYMPTOTIC else 2 - _erfc(-v) if v < -ASYMPTOTIC else v.erfc()
+
+
+def _log_erf(v: Ball, log_v: Ball) -> Ball:
+    if abs(v) > 1:
+        return (-_erfc(abs(v))).log1p()
+    return _log_small(v.erf(), log_v + (2 / arb.pi().sqrt()).log())
+
+
+def _log_mills(v: Ball) -> Ball:
+    return (2 / arb.pi().sqrt()).log() - _log_erfcx(v)
+
+
+def _log_gamma_size(v: Ball) -> Ball:
+    return v.lgamma() if v > 0 else _log_size(v.gamma())
+
+
+def _log_beta(a: Ball, b: Ball) -> Ball:
+    return a.lgamma() + b.lgamma() - (a + b).lgamma()
+
+
+def _odds_of(log_p: Ball) -> Ball:
+    return log_p - (-log_p.expm1()).log()
+
+
+def _continued_fraction(numerator: Callable[[int], Ball]) -> Ball:
+    """1 + a₁/(1 + a₂/(1 + …)), taken deeper until two depths agree. Their gap joins the radius."""
+    terms: list[Ball] = []
+    before = UNDEFINED
+    while len(terms) < MAX_TERMS:
+        terms += map(numerator, range(len(terms) + 1, 2 * len(terms) + 17))
+        value = arb(1)
+        for each in reversed(terms):
+            value = 1 + each / value
+        if not value.is_finite():
+            break
+        if abs(value.mid() - before.mid()) < abs(value) * arb(2) ** (-ctx.prec // 2) + value.rad():
+            return value.union(before)
+        before = value
+    return UNDEFINED
+
+
+def _log_lower_tail(log_density: Ball, a: Ball, odd: Coefficient, even: Coefficient) -> Ball:
+    """The form that the lower tails of the beta and gamma laws share (DLMF 8.9.1 and 8.17.22)."""
+
+    def numerator(index: int) -> Ball:
+        m = index // 2
+        return (-(a + m) * odd(m) if index % 2 else m * even(m)) / ((a + index - 1) * (a + index))
+
+    return log_density - (a * _continued_fraction(numerator)).log()
+
+
+def _gamma_odds(log_u: Ball, a: Ball) -> Ball:
+    """The log-odds of P(a, u), from the smaller tail."""
+    u = log_u.exp()
+    log_density, spread = a * log_u - u - a.lgamma(), 5 * a.sqrt()
+    if u < 1 or u < a - spread:
+        return _odds_of(_log_lower_tail(log_density, a, lambda m: u, lambda m: u))
+    if u > a + spread + 50:
+        fraction = _continued_fraction(lambda i: ((i + 1) // 2 - a * (i % 2)) / u)
+        return -_odds_of(log_density - log_u - fraction.log())
+    return -_odds_of(u.gamma_upper(a, regularized=1).log())
+
+
+def _beta_odds(z: Ball, a: Ball, b: Ball) -> Ball:
+    """The log-odds of I_p(a, b), where z is the log-odds of p, from the smaller tail."""
+    if z.mid() > ((a + 1) / (b + 1)).log().mid():
+        sign, z, a, b = -1, -z, b, a
+    else:
+        sign = 1
+    log_p, log_q = -_logaddexp(arb(0), -z), -_logaddexp(arb(0), z)
+    log_density, p = a * log_p + b * log_q - _log_beta(a, b), log_p.exp()
+    log_tail = _log_lower_tail(log_density, a, lambda m: (a + b + m) * p, lambda m: (b - m) * p)
+    return sign * _odds_of(log_tail)
+
+
+def _expit(z: Ball) -> Ball:
+    return 1 / (1 + (-z).exp()) if z.mid() > 0 else z.exp() / (1 + z.exp())
+
+
+def _sign(v: Ball) -> Ball:
+    return arb(1) if v >= 0 else v.sgn()
+
+
+_FUNCTIONS: dict[str, Callable[..., Ball]] = {
+    **{name: getattr(arb, name) for name in ("exp", "log", "expm1", "sin", "cos", "atan")},
+    "pi": arb.pi,
+    "sum": lambda first, *others: sum(others, first),
+    "erfc": _erfc,
+    "expit": _expit,
+    "gamma": arb.gamma,
+    "beta": lambda a, b: _log_beta(a, b).exp(),
+    "pgamma": lambda u, a: _expit(_gamma_odds(u.log(), a)),
+    "pbeta": lambda p, q, a, b: _expit(_beta_odds((p / q).log(), a, b)),
+    "log1p": lambda d, log_whole: d.log1p() if abs(d) < 0.5 else log_whole,
+    "acot": lambda v: arb.atan2(arb(1), v),
+    "logaddexp": _logaddexp,
+    "log_size": _log_size,
+    "log_small": _log_small,
+    "log_expm1": _log_expm1,
+    # Doubles share this part between the next three, which have no use for it here.
+    "log_erfcx": lambda v: v,
+    "log_erfc": lambda v, _: _log_erfc(v),
+    "log_mills": lambda v, _: _log_mills(v),
+    "log_erf": lambda v, _, log_v: _log_erf(v, log_v),
+    "log_gamma": _log_gamma_size,
+    "log_beta": _log_beta,
+    "gamma_odds": _gamma_odds,
+    "beta_odds": _beta_odds,
+    # Any number near the largest will do, and an exact one adds no error.
+    "largest": lambda *logs: max(each.mid() for each in logs),
+    "relative": lambda log, largest: (log - largest).exp(),
+    "checked": lambda total, _: total,
+    "sizes": lambda first, *_: first,
+    "sign": _sign,
+    "sign_small": lambda v, tangent: tangent if abs(v) < 1e-100 else _sign(v),
+    "gamma_sign": lambda v: _sign(v.gamma()),
+}
+
+
+def _function(each: Term) -> Callable[..., Ball]:
+    if each.op not in ("number", "product"):
+        return _FUNCTIONS[each.op]
+    top, bottom = each.data.numerator, each.data.denominator
+    whole = [int(power.data) if power.is_whole else None for _, power in each.factors]
+
+    def product(*args: Ball) -> Ball:
+        total = arb(top) if bottom == 1 else arb(top) / bottom
+        for base, power, n in zip(args[::2], args[1::2], whole, strict=True):
+            total *= base if n == 1 else 1 / base if n == -1 else _power(base, power)
+        return total
+
+    return product
+
+
+class Evaluator:
+    """Evaluates a term, and others that must not be negative.
+
+    `leaves` are the parameters in order, and `divisors` the constants by which the term divides.
+    """
+
+    def __init__(
+        self, roots: Sequence[Term], leaves: Sequence[Term], divisors: Sequence[Term]
+    ) -> None:
+        self._divisors = divisors
+        every = [each for each in parts(*roots, *divisors) if each.op not in ("t", "parameter")]
+        steps = [(each, _function(each), each.args) for each in every]
+        self._roots, self._leaves = roots, leaves
+        self._constant = [step for step in steps if not step[0].varies]
+        self._varying = [step for step in steps if step[0].varies]
+        self._constants = lru_cache(maxsize=64)(self._find_constants)
+        self._precisions = PRECISIONS[:-1] if any(e.op in _SLOW for e in every) else PRECISIONS
+
+    def accurately(
+        self,
+        t: float | Callable[[], Ball],
+        params: tuple[float, ...],
+        derivatives: bool = False,
+        most_bits: int = PRECISIONS[-1],
+    ) -> list[float]:
+        """The first root as a double; then, if asked, its derivatives in `t` and in each parameter.
+
+        They are NaN if another root is negative, or if no precision up to `most_bits` determines them.
+        """
+        for bits in (each for each in self._precisions if each <= most_bits):
+            with precision(bits):
+                at = t() if callable(t) else arb(t)
+                value, *signs = self._at(at, params)
+                if any(each < 0 for each in signs):
+                    break
+                if not (_is_accurate(value) and all(each >= 0 for each in signs)):
+                    continue
+                changes = []
+                if derivatives:
+                    moves = [(at + _step(1.0), None), *((at, j) for j in range(len(params)))]
+                    changes = [self._at(point, params, j)[0] - value for point, j in moves]
+                if all(_is_accurate(each / _step(1.0)) for each in changes):
+                    widths = map(_step, (1.0, *params))
+                    return [
+                        float(value),
+                        *(float(a / b) for a, b in zip(changes, widths, strict=False)),
+                    ]
+        return [nan] * (len(params) + 2 if derivatives else 1)
+
+    def _at(self, t: Ball, params: tuple[float, ...], moved: int | None = None) -> list[Ball]:
+        """The roots at `t`, once the parameter numbered `moved` is raised by its step."""
+        known = _computed(self._varying, {**self._constants(params, moved, ctx.prec), T: t})
+        return [known[root] for root in self._roots]
+
+    def _find_constants(
+        self, params: tuple[float, ...], moved: int | None, bits: int
+    ) -> dict[Term, Ball]:
+        """The parts that do not vary. `bits` is the current precision, which the cache must know."""
+        values = [arb(v) + _step(v) if j == moved else arb(v) for j, v in enumerate(params)]
+        known = _computed(self._constant, dict(zip(self._leaves, values, strict=True)))
+        if not any(known[each].contains(0) for each in self._divisors):
+            return known
+        # The formula may be 0/0, as (a^G − 1)/(a − 1) is at a = 1. Its limit is found just beside.
+        shift = arb(2) ** -80
+        beside = [
+            (value + shift * arb(j + 2).sqrt() * (abs(value) if value != 0 else 1)).mid()
+            for j, value in enumerate(values)
+        ]
+        return _computed(self._constant, dict(zip(self._leaves, beside, strict=True)))
+
+
+def _computed(
+    steps: Sequence[tuple[Term, Callable[..., Ball], tuple[Term, ...]]], known: dict[Term, Ball]
+) -> dict[Term, Ball]:
+    for each, function, args in steps:
+        known[each] = function(*[known[arg] for arg in args])
+    return known
+
+
+def _step(value: float) -> Ball:
+    """The width of a one-sided difference quotient, which is then right to about twelve digits."""
+    return arb(abs(value) or 1.0) * arb(2) ** -40
+
+
+def _is_accurate(ball: Ball) -> bool:
+    """Whether a ball holds a log as closely as a double could."""
+    return bool(ball.is_finite() and (ball.rad() < 1e-17 or ball.rel_accuracy_bits() > 53))
+
+
+evaluator = lru_cache(maxsize=256)(Evaluator)

@@ -1,0 +1,72 @@
+"""Running a formula at parameters where it is 0/0, as (a^G − 1)/(a − 1) is at a = 1.
+
+Its value is smooth there, but its digits are lost. So it is interpolated from six points nearby,
+three on either side, at which they are not.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from pylife.arrays import Array, Real
+from pylife.formulas.evaluation.tape import Run, Tape
+from pylife.formulas.graph.algebra import Term
+
+# The points, as distances in the parameters' coordinates.
+NODES = 0.01 * np.array([-1.0, 1.0, -2.0, 2.0, -3.0, 3.0])
+# Lagrange's weights for the middle: from all six points, and from the nearest four.
+_WEIGHTS = np.repeat([3 / 4, -3 / 10, 1 / 20], 2)
+_COARSE_WEIGHTS = np.repeat([2 / 3, -1 / 6, 0.0], 2)
+# A divisor nearly vanishes if it is below this share of its size at the nearest two points.
+NEARLY_ZERO = 0.2
+
+# Given a parameter's position and some distances, its values that far along its coordinate.
+Moved = Callable[[int, Array], Array]
+
+
+class _Interpolated(Run):
+    """A run whose results are interpolated from the run `beside` it wherever it is `near` a pole."""
+
+    def __init__(self, t: Real, params: Mapping[Term, Real], beside: Run, near: Array) -> None:
+        super().__init__(t, params)
+        self._beside, self._near, self._axes = beside, near, np.broadcast(t, near).ndim
+
+    def _middle(self, values: Real, weights: Array = _WEIGHTS) -> Real:
+        return (weights.reshape(-1, *[1] * self._axes) * values).sum(axis=0)
+
+    def value(self, tape: Tape) -> Real:
+        return np.where(self._near, self._middle(self._beside.value(tape)), super().value(tape))
+
+    def derivatives(self, tape: Tape, targets: frozenset[Term]) -> tuple[dict[Term, Real], Real]:
+        (own, own_error), (slopes, error) = (
+            super().derivatives(tape, targets),
+            self._beside.derivatives(tape, targets),
+        )
+        # Four points leave an error of the fourth order, and six leave one of the sixth.
+        coarse = np.abs(self._middle(self._beside.value(tape), _WEIGHTS - _COARSE_WEIGHTS))
+        error = self._middle(error, np.abs(_WEIGHTS)) + coarse**1.5
+        return (
+            {key: np.where(self._near, self._middle(slopes[key]), own[key]) for key in own},
+            np.where(self._near, error, own_error),
+        )
+
+
+def run_across_poles(
+    t: Array, params: Mapping[Term, Real], divisors: Sequence[Tape], moved: Moved
+) -> Run:
+    """A run at these parameters, which is interpolated where one of the `divisors` nearly vanishes."""
+    plain = Run(t, params)
+    if not divisors:
+        return plain
+    nodes = NODES.reshape(-1, *[1] * np.broadcast(t, *params.values()).ndim)
+    shifted = dict(params)
+    involved = [leaf for leaf in params if any(leaf in each.parameters for each in divisors)]
+    for rank, leaf in enumerate(involved):
+        # Each moves at its own pace, so that no difference between two of them stays at 0.
+        shifted[leaf] = moved(list(params).index(leaf), nodes * np.cos(2.4 * rank))
+    beside, near = Run(t, shifted), np.zeros((), bool)
+    for each in divisors:
+        near = near | (
+            np.abs(plain.value(each)) < NEARLY_ZERO * np.abs(beside.value(each))[:2].min(axis=0)
+        )
+    return _Interpolated(t, params, beside, near) if near.any() else plain

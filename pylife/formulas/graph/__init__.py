@@ -1,0 +1,1 @@
+"""The graph of a formula, its algebra and its derivatives."""

@@ -1,0 +1,111 @@
+"""Derivatives of rewritten terms, in forms that do not cancel either."""
+
+from functools import cache
+
+from pylife.formulas.graph.algebra import (
+    ONE,
+    ZERO,
+    Term,
+    add,
+    exp,
+    factored,
+    make,
+    multiplied_out,
+    parts,
+)
+
+
+def _doubtful(*roots: Term) -> set[Term]:
+    return {each for each in parts(*roots) if each.varies and (each.may_cancel or each.op == "cos")}
+
+
+def _size(each: Term) -> int:
+    return len(list(parts(each)))
+
+
+def _risk(each: Term) -> tuple[int, int]:
+    return len(_doubtful(each)), _size(each)
+
+
+class Differentiator:
+    """Derivatives in the variable."""
+
+    def __init__(self) -> None:
+        self.of = cache(self._of)
+        self._harmless: set[Term] = set()
+
+    def of_probability(self, p: Term, q: Term, typed: Term | None = None) -> Term:
+        """The derivative of p, given q = 1 − p. If both cancel, that of their log-odds does not.
+
+        `typed` is the same derivative as its author simplified it.
+        """
+        known = _doubtful(p, q)
+        for slope in sorted((self.of(p), -self.of(q)), key=_size):
+            if _doubtful(slope) <= known | self._harmless:
+                return slope
+        slope = p * q * self._relative(p / q)
+        expanded = min((self._expanded(p), -self._expanded(q)), key=_risk)
+        if _risk(expanded)[0] < len(_doubtful(slope) - self._harmless):
+            slope = expanded
+        if (
+            typed
+            and _doubtful(slope) - self._harmless
+            and len(_doubtful(typed)) < len(_doubtful(slope))
+        ):
+            return typed
+        if slope is not expanded:
+            self._harmless |= _doubtful(slope) - _doubtful(self.of(p), self.of(q))
+        return slope
+
+    def _expanded(self, each: Term) -> Term:
+        """The derivative with its products of sums multiplied out, so that like terms cancel exactly.
+
+        That of exp(−x) times a partial sum of the series of exp(x) then has one term left.
+        """
+        terms = (
+            addend / base * power * (self._expanded(base) if base.op == "sum" else self.of(base))
+            for addend in each.addends
+            for base, power in addend.factors
+            if base.varies
+        )
+        return factored(multiplied_out(add(terms)))
+
+    def _relative(self, each: Term) -> Term:
+        return factored(add(power * (self.of(base) / base) for base, power in each.factors))
+
+    def _of(self, each: Term) -> Term:
+        if not each.varies or each.op == "t":
+            return ONE if each.varies else ZERO
+        if each.op == "sum":
+            return factored(add(map(self.of, each.args)))
+        if each.op == "product":
+            return each * self._relative(each)
+        u, *rest = each.args
+        if each.op == "log1p":
+            return (-self.of_probability(-u, rest[0]) if u.sign < 0 else self.of(u)) / rest[0]
+        if each.op == "pbeta":
+            q, a, b = rest
+            return u**a * q**b / make("beta", a, b) * (self.of_probability(u, q) / u / q)
+        if each.op in ("pgamma", "ugamma"):
+            density = u ** rest[0] * exp(-u) / make("gamma", rest[0]) * (self.of(u) / u)
+            return density if each.op == "pgamma" else -density
+        return _SLOPES[each.op](u) * self.of(u)
+
+
+def _erf_slope(u: Term) -> Term:
+    # Through the hazard, so that dividing by the tail cancels it exactly.
+    return make("erfc", u) * make("mills", u)
+
+
+_SLOPES = {
+    "exp": exp,
+    "expm1": exp,
+    "log": lambda u: u**-1,
+    "expit": lambda u: make("expit", u) * make("expit", -u),
+    "erf": _erf_slope,
+    "erfc": lambda u: -_erf_slope(u),
+    "sin": lambda u: make("cos", u),
+    "cos": lambda u: -make("sin", u),
+    "atan": lambda u: (u**2 + 1) ** -1,
+    "acot": lambda u: -((u**2 + 1) ** -1),
+}

@@ -1,0 +1,54 @@
+"""From a typed tree to a term, in as few functions as keep its meaning."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import partial
+from math import factorial
+
+from pylife.formulas.evaluation.plain import OPERATORS
+from pylife.formulas.graph.algebra import HALF, ONE, PI, Term, exp, log, make, term
+from pylife.formulas.graph.tree import Node, fold
+
+_ROOT_HALF = HALF**HALF
+# The last whose value and reciprocal a double holds with room to spare.
+LARGEST_FACTORIAL = 160
+
+
+def _sinh(u: Term) -> Term:
+    return (exp(u) - exp(-u)) / 2
+
+
+def _gamma(u: Term) -> Term:
+    # As a number, a factorial cancels exactly against its neighbours in a series.
+    small = u.is_whole and 0 < u.data <= LARGEST_FACTORIAL
+    return term(factorial(int(u.data) - 1)) if small else make("gamma", u)
+
+
+_RULES: dict[str, Callable[..., Term]] = OPERATORS | {
+    "pi": lambda: PI,
+    "exp": exp,
+    "log": log,
+    "sqrt": lambda u: u**HALF,
+    "expm1": lambda u: exp(u) - 1,
+    "log1p": lambda u: log(u + 1),
+    "tan": lambda u: make("sin", u) / make("cos", u),
+    "asin": lambda u: make("atan", u / ((1 - u**2) ** HALF + 1)) * 2,
+    "sinh": _sinh,
+    "cosh": lambda u: _sinh(u / 2) ** 2 * 2 + 1,
+    "tanh": lambda u: make("expit", u * 2) * 2 - 1,
+    "gamma": _gamma,
+    "erf": lambda u: 1 - make("erfc", u),
+    "pnorm": lambda u: make("erfc", -u * _ROOT_HALF) / 2,
+    "dnorm": lambda u: exp(-(u**2) / 2) / (PI * 2) ** HALF,
+    # The complement is an argument of its own, so that it keeps its digits.
+    "pbeta": lambda u, a, b: make("pbeta", u, ONE - u, a, b),
+}
+
+
+def translated(tree: Node, leaves: Mapping[str, Term]) -> Term:
+    def combined(node: Node, *args: Term) -> Term:
+        if node.op in ("number", "symbol"):
+            return leaves[node.text] if node.op == "symbol" else term(Fraction(node.text))
+        return _RULES.get(node.op, partial(make, node.op))(*args)
+
+    return fold(tree, combined)

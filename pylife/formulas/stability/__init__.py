@@ -1,0 +1,1 @@
+"""Rewriting a formula so that neither tail loses its digits."""

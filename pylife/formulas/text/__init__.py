@@ -1,0 +1,1 @@
+"""From text to a graph, and from a graph to text, TeX and R."""

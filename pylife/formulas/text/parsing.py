@@ -1,0 +1,251 @@
+"""From a formula's text to its tree. The text is data: no part of it is ever executed."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from pylife.formulas.graph.tree import FUNCTIONS, Node, symbol
+from pylife.formulas.text.spelling import GREEK, spelt_out
+
+MAX_LENGTH, MAX_DEPTH = 2000, 50
+# Numbers, symbols and operations, once every named part is written out.
+MAX_SIZE = 3000
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_TOKEN = re.compile(
+    r"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?)"
+    rf"|(?P<raised>⁻?[{_SUPERSCRIPTS}]+)"
+    rf"|(?P<name>[^\W\d_{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)"
+    r"|(?P<sign>\*\*|\S)"
+)
+_SIGNS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "∗": "*"}
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_ALIASES = {"ln": "log", "arcsin": "asin", "arctan": "atan", "Gamma": "gamma", "Phi": "pnorm"}
+# The arguments from this position on are shapes, which cannot depend on the time.
+_FIRST_SHAPE = {"gamma": 0, "beta": 0, "pgamma": 1, "pbeta": 1}
+# As in R: pnorm(x, mean, sd), dnorm(x, mean, sd) and pgamma(x, shape, rate).
+_OPTIONAL_ARGUMENTS = {"pnorm": 2, "dnorm": 2, "pgamma": 1}
+_R_DISTRIBUTION = re.compile("[dpq](beta|cauchy|chisq|exp|gamma|lnorm|logis|norm|unif|weibull)")
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    at: int
+
+
+class _Part(NamedTuple):
+    tree: Node
+    depth: int = 1
+    size: int = 1
+    varies: bool = False
+
+
+class Parser:
+    """Reads the formulas of one model, which share their named parts and their spellings.
+
+    Args:
+        variables: The symbols that stand for the time, or for functions of it.
+        declared: Symbols known to be parameters. Any other ``e`` that is raised to a power is Euler's.
+
+    Attributes:
+        parameters: The free symbols so far, each as it was first spelt, by its spelt-out name.
+    """
+
+    def __init__(self, variables: Collection[str] = ("x",), declared: Collection[str] = ()) -> None:
+        self.parameters: dict[str, str] = {}
+        self._variables, self._declared = variables, declared
+        self._parts: dict[str, _Part] = {}
+
+    def parse(self, text: str, role: str = "formula") -> Node:
+        if not isinstance(text, str):
+            raise TypeError(f"The {role} must be text, such as '1 - exp(-a*x)', not {text!r}.")
+        if len(text) > MAX_LENGTH:
+            raise ValueError(
+                f"The {role} is too long: it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}."
+            )
+        self._text, self._role, self._nesting = text, role, 0
+        self._tokens = [
+            _Token("end", "", len(text)),
+            *reversed(list(map(_token, _TOKEN.finditer(text)))),
+        ]
+        named = set[str]()
+        while len(self._tokens) > 2 and self._next.kind == "name" and self._tokens[-2].text == "=":
+            token, _ = self._tokens.pop(), self._tokens.pop()
+            key, part = spelt_out(token.text), self._sum()
+            if key in (*self._variables, "pi", *self.parameters, *named):
+                raise self._mistake(
+                    token, f"{token.text} is already in use, so it cannot name a part"
+                )
+            self._parts[key] = part
+            named.add(key)
+            self._expect(";", "a named part ends with ; and the formula itself comes last")
+        whole = self._sum()
+        self._take(";")
+        self._expect("", "an operator is missing, or a bracket was never opened")
+        return whole.tree
+
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[-1]
+
+    def _take(self, *signs: str) -> _Token | None:
+        return self._tokens.pop() if self._next.text in signs else None
+
+    def _expect(self, sign: str, cause: str) -> None:
+        token = self._next
+        if token.text == sign:
+            self._tokens.pop()
+        elif token.kind in ("name", "number") or token.text in _CLOSING:
+            raise self._mistake(
+                token, f"an operator is missing before {token.text!r}; a product needs *"
+            )
+        elif token.kind == "sign" and token.text not in ")]};,":
+            raise self._mistake(token, f"{token.text!r} has no meaning here")
+        else:
+            raise self._mistake(token, cause)
+
+    def _mistake(self, token: _Token, cause: str) -> ValueError:
+        start = max(0, token.at - 40)
+        shown = "".join(c if c.isprintable() else " " for c in self._text[start : token.at + 30])
+        return ValueError(
+            f"The {self._role} has a mistake at character {token.at + 1}: {cause}.\n"
+            f"    {shown}\n    {' ' * (token.at - start)}^"
+        )
+
+    def _joined(self, token: _Token, op: str, *parts: _Part) -> _Part:
+        depth, size = 1 + max(each.depth for each in parts), 1 + sum(each.size for each in parts)
+        if any(op in signs and parts[0].tree.op in signs for signs in ("+-", "*/")):
+            # One more term of a sum, or factor of a product, is nested no deeper than the last.
+            depth = max(parts[0].depth, 1 + parts[1].depth)
+        if depth > MAX_DEPTH:
+            raise self._mistake(
+                token, f"it is too deep; the limit is {MAX_DEPTH} nested operations"
+            )
+        if size > MAX_SIZE:
+            raise self._mistake(
+                token, f"written out it is too large; the limit is {MAX_SIZE:,} terms"
+            )
+        tree = Node(op, tuple(each.tree for each in parts))
+        return _Part(tree, depth, size, any(each.varies for each in parts))
+
+    def _sum(self) -> _Part:
+        left = self._product()
+        while token := self._take("+", "-"):
+            left = self._joined(token, token.text, left, self._product())
+        return left
+
+    def _product(self) -> _Part:
+        left = self._signed()
+        while token := self._take("*", "/"):
+            left = self._joined(token, token.text, left, self._signed())
+        return left
+
+    def _signed(self) -> _Part:
+        self._nesting += 1
+        if self._nesting > MAX_DEPTH:
+            raise self._mistake(
+                self._next, f"it is too deep; the limit is {MAX_DEPTH} nested operations"
+            )
+        if token := self._take("+", "-"):
+            part = self._signed()
+            part = self._joined(token, "neg", part) if token.text == "-" else part
+        else:
+            part = self._power()
+        self._nesting -= 1
+        return part
+
+    def _power(self) -> _Part:
+        euler = self._next.text == "e" and "e" not in (
+            *self._declared,
+            *self.parameters,
+            *self._parts,
+        )
+        if euler and self._tokens[-2].text == "^":
+            token, _ = self._tokens.pop(), self._tokens.pop()
+            return self._joined(token, "exp", self._signed())
+        base = self._atom()
+        if self._next.kind == "raised":
+            token = self._tokens.pop()
+            exponent = self._number(token._replace(text=token.text.lstrip("-")))
+            exponent = self._joined(token, "neg", exponent) if token.text[0] == "-" else exponent
+            return self._joined(token, "^", base, exponent)
+        caret = self._take("^")
+        return self._joined(caret, "^", base, self._signed()) if caret else base
+
+    def _atom(self) -> _Part:
+        token = self._next
+        if token.kind not in ("number", "name") and token.text not in _CLOSING:
+            found = f"not {token.text!r}" if token.text else "but the formula ends"
+            raise self._mistake(token, f"a number, a symbol or a bracket must come here, {found}")
+        self._tokens.pop()
+        if token.kind == "number":
+            return self._number(token)
+        if token.kind == "name":
+            return self._call(token) if self._next.text in _CLOSING else self._symbol(token)
+        inner = self._sum()
+        self._close(token)
+        return inner
+
+    def _close(self, opening: _Token) -> None:
+        closing = _CLOSING[opening.text]
+        self._expect(closing, f"the bracket at character {opening.at + 1} needs its {closing}")
+
+    def _number(self, token: _Token) -> _Part:
+        digits, _, exponent = token.text.lower().partition("e")
+        if len(digits) > 40 or len(exponent) > 4 or abs(int(exponent or 0)) > 260:
+            raise self._mistake(token, "the number has too many digits, or too large an exponent")
+        return _Part(Node("number", text=token.text))
+
+    def _symbol(self, token: _Token) -> _Part:
+        key = spelt_out(token.text)
+        if key in self._parts:
+            return self._parts[key]
+        if key in (*self._variables, "pi"):
+            return _Part(Node("pi")) if key == "pi" else _Part(symbol(key), varies=True)
+        if key in FUNCTIONS and key not in ("gamma", "beta"):
+            raise self._mistake(token, f"{key} is a function, so a bracket must follow it")
+        stem = re.split(r"[\d_]", token.text)[0]
+        if len(stem) > 1 and any(letter in GREEK for letter in stem):
+            raise self._mistake(token, f"{token.text} looks like a product, which needs *")
+        if not token.text.isidentifier():
+            raise self._mistake(token, f"{token.text!r} cannot name a parameter")
+        return _Part(symbol(self.parameters.setdefault(key, token.text)))
+
+    def _call(self, token: _Token) -> _Part:
+        name = _ALIASES.get(key := spelt_out(token.text), key)
+        if name not in FUNCTIONS:
+            near = get_close_matches(name.lower(), FUNCTIONS, n=1)
+            hint = f"did you mean {near[0]}" if near else f"a product is written {token.text}*(…)"
+            if _R_DISTRIBUTION.fullmatch(name):
+                hint = "of R's distributions only pnorm, dnorm, pgamma and pbeta are known"
+            raise self._mistake(token, f"{token.text} is not a known function; {hint}")
+        opening, parts = self._tokens.pop(), [self._sum()]
+        while self._take(","):
+            parts.append(self._sum())
+        self._close(opening)
+        count, optional = FUNCTIONS[name], _OPTIONAL_ARGUMENTS.get(name, 0)
+        if not count <= len(parts) <= count + optional:
+            allowed = f"{count} to {count + optional}" if optional else count
+            plural = "s" * (count + optional > 1)
+            raise self._mistake(token, f"{name} takes {allowed} argument{plural}, not {len(parts)}")
+        parts, extra = parts[:count], parts[count:]
+        if any(each.varies for each in parts[_FIRST_SHAPE.get(name, count) :]):
+            which = "arguments" if _FIRST_SHAPE[name] == 0 else "later arguments"
+            raise self._mistake(
+                token, f"the {which} of {name} are shapes, which cannot depend on x"
+            )
+        # A rate multiplies the first argument; a mean is subtracted from it, and an SD divides it.
+        for op, each in zip("*" if name == "pgamma" else "-/", extra, strict=False):
+            parts[0] = self._joined(token, op, parts[0], each)
+        call = self._joined(token, name, *parts)
+        return self._joined(token, "/", call, extra[1]) if name == "dnorm" and extra[1:] else call
+
+
+def _token(found: re.Match[str]) -> _Token:
+    kind, text = str(found.lastgroup), _SIGNS.get(found[0], found[0])
+    if kind != "sign":
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return _Token(kind, text, found.start())

@@ -1,0 +1,111 @@
+"""A tree as text, as TeX and as R."""
+
+import re
+from collections.abc import Sequence
+
+from pylife.formulas.graph.tree import Node, fold
+from pylife.formulas.text.spelling import GREEK, spelt_out
+
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
+# TeX has commands for no other capitals, nor for omicron.
+_TEX_LETTERS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | set(
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()  # noqa: SIM905
+)
+_TEX_NAMES = {
+    "gamma": r"\Gamma",
+    "beta": "B",
+    "pnorm": r"\Phi",
+    "dnorm": r"\phi",
+    "asin": r"\arcsin",
+    "atan": r"\arctan",
+}
+_TEX_FORMS = {
+    "sqrt": r"\sqrt{{{0}}}",
+    "expm1": r"\left(e^{{{0}}} - 1\right)",
+    "log1p": r"\log\left(1 + {0}\right)",
+    "pgamma": r"P\left({1}, {0}\right)",
+    "pbeta": r"I\left({0}; {1}, {2}\right)",
+    "/": r"\frac{{{0}}}{{{1}}}",
+}
+_R_FORMS = {"erf": "2 * pnorm({} * sqrt(2)) - 1", "erfc": "2 * pnorm(-{} * sqrt(2))", "neg": "-{}"}
+
+
+def _bracketed(node: Node, shown: Sequence[str], form: str) -> list[str]:
+    """An operator's operands, in brackets where they bind less tightly than they must."""
+    binding = _BINDING[node.op]
+    needed = {"neg": [3], "^": [5, 3]}.get(node.op, [binding, binding + 1])
+    return [
+        form.format(text) if _BINDING.get(arg.op, 5) < least else text
+        for arg, text, least in zip(node.args, shown, needed, strict=True)
+    ]
+
+
+def as_text(tree: Node) -> str:
+    """Text that parses to the same tree."""
+
+    def shown(node: Node, *args: str) -> str:
+        if node.op not in _BINDING:
+            return f"{node.op}({', '.join(args)})" if args else node.text or node.op
+        parts = _bracketed(node, args, "({})")
+        sign = f" {node.op} " if node.op in "+-" else node.op
+        return f"-{parts[0]}" if node.op == "neg" else sign.join(parts)
+
+    return fold(tree, shown)
+
+
+def tex_symbol(name: str) -> str:
+    stem, index = re.fullmatch(r"(.[^\d_]*)_?(.*)", spelt_out(name), re.S).groups()  # type: ignore[union-attr]
+    stem, index = (re.sub(r"\W|_", "", part) for part in (stem, index))
+    stem = "lambda" if stem == "lam" else stem
+    shown = (
+        f"\\{stem}" if stem in _TEX_LETTERS else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
+    )
+    return f"{shown}_{{{index}}}" if index else shown
+
+
+def as_tex(tree: Node) -> str:
+    def shown(node: Node, *args: str) -> str:
+        if node.op == "number":
+            return re.sub(r"[eE]\+?(.*)", r" \\times 10^{\1}", node.text)
+        if not args:
+            return tex_symbol(node.text or node.op)
+        if node.op == "/" and not any(arg.args for arg in node.args):
+            return "/".join(args)
+        if node.op in _TEX_FORMS:
+            return _TEX_FORMS[node.op].format(*args)
+        if node.op not in _BINDING:
+            name = _TEX_NAMES.get(node.op, rf"\operatorname{{{node.op}}}")
+            return rf"{name}\left({', '.join(args)}\right)"
+        parts = _bracketed(node, args, r"\left({}\right)")
+        if node.op == "*":
+            explicit = parts[1][0] in "-.0123456789" or node.args[0].op == "/"
+            return (r" \cdot " if explicit else r" \, ").join(parts)
+        if node.op == "^":
+            return f"{{{parts[0]}}}^{{{args[1]}}}"
+        return f"-{parts[0]}" if node.op == "neg" else f" {node.op} ".join(parts)
+
+    return fold(tree, shown)
+
+
+def as_r(tree: Node, parameters: Sequence[str]) -> str:
+    """An R function of ``(par, x)``. It holds none of the user's text: symbols become ``par[i]``."""
+    lines: list[str] = []
+
+    def shown(node: Node, *args: str) -> str:
+        if node.op == "symbol":
+            return "x" if node.text == "x" else f"par[{parameters.index(node.text) + 1}]"
+        if not args:
+            return "pi" if node.op == "pi" else repr(float(node.text))
+        if node.op in _R_FORMS:
+            lines.append(_R_FORMS[node.op].format(*args))
+        else:
+            lines.append(
+                f" {node.op} ".join(args)
+                if node.op in _BINDING
+                else f"{node.op}({', '.join(args)})"
+            )
+        return f"v{len(lines)}"
+
+    result = fold(tree, shown)
+    body = "".join(f"  v{number} <- {line}\n" for number, line in enumerate(lines, 1))
+    return f"function(par, x) {{\n{body}  rep_len({result}, length(x))\n}}"
