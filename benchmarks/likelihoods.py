@@ -14,7 +14,7 @@ from benchmarks.harness import record
 from benchmarks.typed_models import TypedModel, sample, typed_model
 from pylife.estimation.fitting import solve
 from pylife.families.typed import NotADistribution
-from pylife.formulas.evaluation.plain import in_mpmath
+from pylife.formulas.evaluation.precise import in_mpmath
 from pylife.formulas.text.parsing import Parser
 from reference import exact
 

@@ -13,7 +13,7 @@ import numpy as np
 import pylife
 from pylife.families.checking import check_of
 from pylife.families.formula import Formula
-from pylife.formulas.graph.algebra import Term
+from pylife.graph.algebra import Term
 
 Number = Any
 DIGITS = 60

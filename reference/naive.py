@@ -7,8 +7,8 @@ from scipy import special
 
 import pylife
 from pylife.arrays import Array, Real
-from pylife.formulas.evaluation.plain import in_doubles
-from pylife.formulas.graph.tree import Node, fold
+from pylife.graph.algebra import Term, make, parts
+from pylife.graph.doubles import in_doubles
 from reference.exact import formula_of
 
 
@@ -56,8 +56,9 @@ def logpdf(model: str | pylife.Model, params: Mapping[str, Real], x: Array) -> A
 def feels_nudge(model: str | pylife.Model) -> bool:
     """Whether the model's formula has the normal cdf in it."""
     formula = formula_of(model)
-    whole = Node("together", (formula.cdf or formula.density, formula.density))
-    return fold(whole, lambda node, *inner: any(inner) or node.op == "pnorm")
+    return any(
+        each.op == "pnorm" for each in parts(formula.cdf or formula.density, formula.density)
+    )
 
 
 @np.errstate(all="ignore")
@@ -67,7 +68,7 @@ def _log(pdf: Array) -> Array:
 
 @np.errstate(all="ignore")
 def _evaluated(
-    trees: tuple[Node, ...], params: Mapping[str, Real], x: Array, nudge: int
+    trees: tuple[Term, ...], params: Mapping[str, Real], x: Array, nudge: int
 ) -> list[Array]:
     """Each tree's values. A part that they share is computed once, and so is a repeated `x`."""
 
@@ -78,7 +79,7 @@ def _evaluated(
     is_shared = np.ndim(x) == 1 and all(np.shape(v)[-1:] in ((), (1,)) for v in params.values())
     distinct, places = np.unique(x, return_inverse=True) if is_shared else (x, None)
     found = in_doubles(
-        Node("together", trees),
+        make("together", *trees),
         {**params, "x": distinct},
         together=lambda *values: values,
         pnorm=pnorm,

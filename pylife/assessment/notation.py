@@ -12,10 +12,12 @@ from pylife.arrays import Array, Real
 from pylife.distributions.model import Model, model
 from pylife.errors import unknown_name
 from pylife.estimation.parameters.space import Space
-from pylife.formulas.evaluation.plain import in_doubles
-from pylife.formulas.graph.tree import Node, fold, substituted, symbol, symbols
 from pylife.formulas.text.parsing import Parser
 from pylife.formulas.text.spelling import spelt_out
+from pylife.graph.algebra import Term, fold
+from pylife.graph.calculus import derivative
+from pylife.graph.doubles import in_doubles
+from pylife.graph.written import substituted, symbol, symbols
 
 # What undoes an operation on its first or its second operand, given the result y and the other operand c.
 _INVERSES = {
@@ -31,7 +33,7 @@ _INVERSES = {
 }
 
 
-def parsed(text: str, names: Mapping[str, Node], what: str) -> Node:
+def parsed(text: str, names: Mapping[str, Term], what: str) -> Term:
     """An expression in some names, with each replaced by its own tree."""
     try:
         tree = Parser((), list(names)).parse(text, "form")
@@ -45,7 +47,7 @@ def parsed(text: str, names: Mapping[str, Node], what: str) -> Node:
     return substituted(tree, {name: own[spelt_out(name)] for name in symbols(tree)})
 
 
-def all_forms(family: Model, stated: Mapping[str, str], fixed: Collection[str]) -> dict[str, Node]:
+def all_forms(family: Model, stated: Mapping[str, str], fixed: Collection[str]) -> dict[str, Term]:
     """Each symbol in terms of the parameters. A free one that is not mapped is its own symbol."""
     own = {name: symbol(name) for name in family.parameters}
     forms = {name: parsed(form, own, f"{name} = {form[:60]!r}") for name, form in stated.items()}
@@ -57,7 +59,7 @@ def all_forms(family: Model, stated: Mapping[str, str], fixed: Collection[str]) 
     return forms
 
 
-def is_constant(form: Node, fixed: Collection[str]) -> bool:
+def is_constant(form: Term, fixed: Collection[str]) -> bool:
     return all(name in fixed for name in symbols(form))
 
 
@@ -96,7 +98,7 @@ class Notation:
         return list(self.forms)
 
     @cached_property
-    def trees(self) -> dict[str, Node]:
+    def trees(self) -> dict[str, Term]:
         names = {name: symbol(name) for name in self.family.parameters}
         return {
             each: parsed(form, names, f"{each} = {form[:60]!r}")
@@ -130,15 +132,16 @@ class Notation:
         return np.stack(np.broadcast_arrays(*values), axis=-1)
 
     def slopes(self, params: Mapping[str, Real]) -> Array:
-        """d symbol / d free parameter, on the last two axes. A complex step has no rounding error."""
-        tiny = {
-            name: 1e-20 * (np.abs(params[name]) + (params[name] == 0)) for name in self.space.free
-        }
-        columns = [
-            self.to_symbols({**params, name: params[name] + 1j * h}).imag / np.asarray(h)[..., None]
-            for name, h in tiny.items()
-        ]
-        return np.stack(columns, axis=-1)
+        """d symbol / d free parameter, on the last two axes."""
+        free = self.space.free
+        _, *values = np.broadcast_arrays(
+            sum(params[name] for name in free), *(in_doubles(each, params) for each in self._slopes)
+        )
+        return np.stack(values, axis=-1).reshape(*values[0].shape, len(self.trees), len(free))
+
+    @cached_property
+    def _slopes(self) -> list[Term]:
+        return [derivative(tree, name) for tree in self.trees.values() for name in self.space.free]
 
     @np.errstate(all="ignore")
     def to_params(self, values: Array) -> dict[str, Real]:
@@ -153,7 +156,7 @@ class Notation:
         return {name: params[name] for name in self.family.parameters}
 
     @cached_property
-    def _solutions(self) -> list[tuple[str, int, Node]]:
+    def _solutions(self) -> list[tuple[str, int, Term]]:
         """Each parameter that can be isolated in turn, with the symbol (named "") that it comes from."""
         found, known = [], set(self.fixed)
         for _ in self.trees:
@@ -197,7 +200,7 @@ class Notation:
         return self.space.params(np.where(solved, theta, np.nan))
 
 
-def _isolated(tree: Node, name: str, value: Node) -> Node | None:
+def _isolated(tree: Term, name: str, value: Term) -> Term | None:
     """The solution of tree = value for a name that occurs once, by undoing each operation."""
     while tree.args:
         holding = [i for i, arg in enumerate(tree.args) if name in symbols(arg)]

@@ -15,8 +15,8 @@ from pylife.families.formula import Formula
 from pylife.formulas.compiled import Quantity, parameter_terms
 from pylife.formulas.evaluation import bounded
 from pylife.formulas.evaluation.bounded import Bounded
-from pylife.formulas.graph.algebra import T, Term, constant_divisors, make, parts
-from pylife.formulas.graph.translation import translated
+from pylife.formulas.stability.translation import translated
+from pylife.graph.algebra import T, Term, constant_divisors, make, parts
 from pylife.kernel.chain import Params
 
 Function = Literal["cdf", "sf", "pdf"]

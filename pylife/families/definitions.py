@@ -8,9 +8,9 @@ from pylife.arrays import Real
 from pylife.families.formula import PROBABILITIES, Formula
 from pylife.families.ranges import POSITIVE, Range
 from pylife.families.tails import Tail
-from pylife.formulas.graph.tree import X, substituted
 from pylife.formulas.text.parsing import Parser
 from pylife.formulas.text.printing import as_tex
+from pylife.graph.written import X, substituted
 from pylife.kernel.chain import Link
 
 

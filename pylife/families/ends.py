@@ -16,7 +16,7 @@ from pylife.families import validity
 from pylife.families.definitions import baseline_of
 from pylife.families.formula import Formula
 from pylife.families.structure import Structure
-from pylife.formulas.graph.tree import number, substituted
+from pylife.graph.written import number, substituted
 from pylife.kernel.chain import Link, Params, Trace, Use
 from pylife.kernel.odds import Odds
 

@@ -10,8 +10,9 @@ import numpy as np
 from pylife.families.formula_steps import Quantities, formula_step, offset_step
 from pylife.families.ranges import REAL, Range
 from pylife.formulas.compiled import Compiled, Support
-from pylife.formulas.graph.derivative import derivative
-from pylife.formulas.graph.tree import ONE, Node, fold, substituted, symbol
+from pylife.graph.algebra import Term, fold, make
+from pylife.graph.calculus import derivative
+from pylife.graph.written import ONE, substituted, symbol
 from pylife.kernel.chain import Link, link
 
 LIFETIMES: Support = (0.0, np.inf)
@@ -23,8 +24,8 @@ PROBABILITIES: Support = (0.0, 1.0)
 class Formula:
     """Trees in ``x`` and the parameters, of which one at least is given. `ranges` has them in order."""
 
-    cdf: Node | None
-    pdf: Node | None
+    cdf: Term | None
+    pdf: Term | None
     ranges: Mapping[str, Range]
     support: Support = LIFETIMES
 
@@ -32,7 +33,7 @@ class Formula:
         return Formula, tuple(getattr(self, each.name) for each in fields(self))
 
     @cached_property
-    def density(self) -> Node:
+    def density(self) -> Term:
         return self.pdf or derivative(self.cdf or ONE)
 
     @property
@@ -49,10 +50,10 @@ class Formula:
         """The parameters that multiply or shift a power of x, and so follow its unit."""
         found: set[str] = set()
 
-        def visit(node: Node, *args: tuple[set[str], bool, bool]) -> tuple[set[str], bool, bool]:
+        def visit(node: Term, *args: tuple[set[str], bool, bool]) -> tuple[set[str], bool, bool]:
             """Its parameters if it is constant, whether it varies, and whether it is like a power of x."""
             if node.op == "symbol":
-                return {node.text} - {"x"}, node.text == "x", node.text == "x"
+                return {node.data} - {"x"}, node.data == "x", node.data == "x"
             varies, bare = any(arg[1] for arg in args), any(arg[2] for arg in args)
             names = set().union(*(arg[0] for arg in args))
             if bare and node.op in "+-*/":
@@ -96,5 +97,5 @@ class Formula:
         cdf, slope = (
             substituted(tree, {"x": self.cdf}) for tree in (generator.cdf, generator.density)
         )
-        pdf = Node("*", (slope, self.density)) if self.pdf or generator.pdf else None
+        pdf = make("*", slope, self.density) if self.pdf or generator.pdf else None
         return replace(self, cdf=cdf, pdf=pdf, ranges={**self.ranges, **generator.ranges})

@@ -1,18 +1,19 @@
 """A compiled formula as a step of a chain."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from pylife.arrays import Array, Real
-from pylife.families.integration import log_tails, rough_quantiles
+from pylife.families.integration import Integral, WrittenIntegral, rough_quantiles
 from pylife.families.ranges import Range
 from pylife.formulas.compiled import Compiled, Quantity
 from pylife.formulas.evaluation.poles import run_across_poles
-from pylife.formulas.evaluation.tape import Tape
-from pylife.formulas.graph.algebra import T, Term
-from pylife.formulas.graph.tree import Node
+from pylife.formulas.evaluation.tape import Run, Tape
+from pylife.graph.algebra import Term
+from pylife.graph.symbolic import applied, declined, is_symbolic
 from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import Odds
 from pylife.kernel.step import DensityStep, Partials, Step
@@ -25,12 +26,14 @@ SMOOTH = 1e-12
 OVERFLOWED = 1e280
 # A log density below this adds nothing to an integral near 1, however wide its range.
 NEGLIGIBLE = -100.0
+# A log density whose error may be larger than this is of no use even in an integral.
+ROUGH = 0.1
 
 
 class Quantities:
     """What a step computes, each made when it is first needed."""
 
-    def __init__(self, compiled: Compiled, cdf: Node | None, pdf: Node | None) -> None:
+    def __init__(self, compiled: Compiled, cdf: Term | None, pdf: Term | None) -> None:
         self.compiled, self._cdf, self._pdf = compiled, cdf, pdf
 
     @cached_property
@@ -73,7 +76,7 @@ class Quantities:
 
 class FormulaSource(Protocol):
     @property
-    def cdf(self) -> Node | None: ...
+    def cdf(self) -> Term | None: ...
 
     @property
     def quantities(self) -> Quantities: ...
@@ -85,7 +88,6 @@ class _FormulaStep(Step):
     source: ClassVar[FormulaSource]
     ranges: ClassVar[tuple[Range, ...]]
     is_careful: ClassVar[bool] = False
-    traceable = False
 
     def __init__(self, at: Odds, *params: Real) -> None:
         super().__init__(at, *params)
@@ -106,6 +108,8 @@ class _FormulaStep(Step):
         if ends.any() or np.shape(log) != self._shape:
             log = np.where(ends, at_ends, np.broadcast_to(log, self._shape))
         if self.is_careful and (doubtful := self._is_lost(quantity, CAREFUL)).any():
+            if is_symbolic(log):
+                return declined(doubtful, log)
             log = log.copy()
             log[doubtful] = self._again(quantity, *self._inputs_at(doubtful))
         return log
@@ -126,7 +130,7 @@ class _FormulaStep(Step):
 
     def _is_lost(self, quantity: Quantity, tolerance: float, error: Real = None) -> Array:
         if error is None:
-            error = self._run.derivatives(quantity.log, frozenset())[1]
+            error = self._run.derivatives(quantity.log)[1]
         # A later step may raise a vanishing tail to a tiny power, so its log needs more than 9 digits.
         log = self._run.value(quantity.log)
         # A density can vanish like that, but never grow so.
@@ -139,8 +143,7 @@ class _FormulaStep(Step):
     def _sweep(self, quantity: Quantity) -> tuple[Real, Partials]:
         """The derivatives of a quantity's log in the input, and in each parameter's coordinate."""
         if quantity.term not in self._swept:
-            weights, error = self._run.derivatives(quantity.log, self._compiled.inputs)
-            slopes = [weights.get(leaf, 0.0) for leaf in (T, *self._compiled.leaves.values())]
+            slopes, error = self._run.derivatives(quantity.log, self._compiled.inputs)
             lost = self._is_lost(quantity, SMOOTH if self.is_careful else USABLE, error)
             if lost.any():
                 slopes = [np.where(lost, np.nan, each) for each in slopes]
@@ -202,12 +205,25 @@ class _FromCdf(_FormulaStep):
 
 
 class _FromPdf(_FormulaStep, DensityStep):
-    """With no cdf to hand, the density is integrated."""
+    """With no cdf to hand, the density is integrated, and so are its scores."""
+
+    def _integrand(self, run: Run, params: Sequence[Real]) -> list[Array]:
+        """The log density at some nodes, and then its derivative in each parameter's coordinate."""
+        tape = self._quantities.density.log
+        slopes, error = run.derivatives(tape, self._compiled.inputs[1:])
+        # Far out, huge logs may cancel or overflow and leave a false peak.
+        is_false = ~(error < ROUGH) & (run.value(tape) > NEGLIGIBLE)
+        scores = zip(slopes, self.ranges, params, strict=True)
+        return [
+            np.where(is_false, -np.inf, run.value(tape)),
+            *(w * r.slope(v) for w, r, v in scores),
+        ]
 
     @lazy
-    def log_tails(self) -> tuple[Array, Array]:
-        if not np.prod(self._shape):
-            return np.empty(self._shape), np.empty(self._shape)
+    def _integral(self) -> Integral | WrittenIntegral:
+        if is_symbolic(self.at.z):
+            at_nodes = type(self)(Odds(applied("node")), *self.params)
+            return WrittenIntegral(self.at.z, self._integrand(at_nodes._run, self.params))  # noqa: SLF001
         by_row = all(np.shape(each)[-1:] in ((), (1,)) for each in self.params)
         width = self._shape[-1] if by_row else 1
         t, slope, *params = (
@@ -220,27 +236,42 @@ class _FromPdf(_FormulaStep, DensityStep):
         def log_density(points: Array, rows: Array) -> Array:
             values = [each[rows, :1] for each in params]
             logs = self._compiled.run(points, values).value(tape) + np.zeros(points.shape)
-            # Far beyond the given points, huge logs may cancel or overflow and leave a false peak.
+            # The error bound costs more than the density, so it is taken only where it may matter.
             beyond = (points < first[rows] - 1) | (points > last[rows] + 1)
             if (suspect := beyond & (logs > NEGLIGIBLE)).any():
                 there = [np.broadcast_to(each, points.shape)[suspect] for each in values]
-                error = self._compiled.run(points[suspect], there).derivatives(tape, frozenset())[1]
-                logs[suspect] = np.where(error < 0.1, logs[suspect], -np.inf)
+                error = self._compiled.run(points[suspect], there).derivatives(tape)[1]
+                logs[suspect] = np.where(error < ROUGH, logs[suspect], -np.inf)
             return logs
 
-        lower, upper = log_tails(log_density, t, slope)
-        # So far out that no step can be taken, a tail's log is its density's.
-        own = log_density(t, np.arange(len(t)))
-        stuck = (np.abs(t) > 1e15) & (own < -1e14)
-        lower, upper = np.where(stuck, own * (t < 0), lower), np.where(stuck, own * (t > 0), upper)
-        return lower.reshape(self._shape), upper.reshape(self._shape)
+        def scores(points: Array, rows: Array) -> list[Array]:
+            values = [each[rows, :1] for each in params]
+            return self._integrand(self._compiled.run(points, values), values)[1:]
+
+        return Integral(log_density, scores, t, slope, self._shape)
+
+    @lazy
+    def log_tails(self) -> tuple[Array, Array]:
+        return self._integral.log_tails if np.prod(self._shape) else (np.empty(self._shape),) * 2
+
+    @lazy
+    def _smaller_tail(self) -> Array:
+        return np.minimum(np.minimum(*self.log_tails), -0.5)
 
     @lazy
     def value(self) -> Array:
-        lower, upper = self.log_tails
-        smaller = np.minimum(np.minimum(lower, upper), -0.5)
+        smaller, (lower, upper) = self._smaller_tail, self.log_tails
         z = np.copysign(smaller - np.log(-np.expm1(smaller)), lower - upper)
         return np.where(np.isinf(self.at.z), self.at.z, z)
+
+    @lazy
+    def _value_partials(self) -> Partials:
+        if not np.prod(self._shape):
+            return (np.empty(self._shape),) * len(self.params)
+        # The derivative of a tail's log is the mean of the score over that tail.
+        lower, upper = self.log_tails
+        by_tail = np.where(lower < upper, -1.0, 1.0) / np.expm1(self._smaller_tail)
+        return tuple(by_tail * each for each in self._integral.mean_scores)
 
     @lazy
     def log_slope(self) -> Array:
@@ -256,15 +287,10 @@ class _FromPdf(_FormulaStep, DensityStep):
                 quantities.compiled.run(points, [v[:, :1] for v in values]),
                 quantities.density.log,
             )
-            return np.where(run.derivatives(tape, frozenset())[1] < 0.1, run.value(tape), -np.inf)
+            return np.where(run.derivatives(tape)[1] < ROUGH, run.value(tape), -np.inf)
 
         shape = np.broadcast_shapes(target.z.shape, *map(np.shape, params))
         return rough_quantiles(log_density, cdf).reshape(shape)
-
-    def nudged(self, position: int, amount: float) -> DensityStep:
-        params = list(self.params)
-        params[position] = self._moved(position, amount)
-        return type(self)(self.at, *params)
 
 
 def formula_step(source: FormulaSource, ranges: tuple[Range, ...]) -> type[Step]:
@@ -280,7 +306,6 @@ class Offset(Step):
     """x → log(x − m), for a law that starts at a parameter."""
 
     allowed: ClassVar[Range]
-    traceable = False
 
     @lazy
     def value(self) -> Array:

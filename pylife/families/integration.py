@@ -4,12 +4,14 @@ From each point an arm reaches half-way to either neighbour. It is uniform in as
 measured in the density's own decay length there, so one rule serves the body and the far tails.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
 
 from pylife.arrays import Array
+from pylife.graph.symbolic import applied
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 TOLERANCE = 1e-11
@@ -20,25 +22,117 @@ BLOCK, MAX_PANELS = 4000, 200
 GRID, ZOOMS = 96, 3
 
 
-def log_tails(
-    log_density: Callable[[Array, Array], Array], t: Array, slope: Array
-) -> tuple[Array, Array]:
-    """The logs of the integrals below and above each point of each row. `slope` is the log density's."""
-    order = np.argsort(t, axis=1)
-    t, slope = (np.take_along_axis(each, order, 1) for each in (np.clip(t, -1e300, 1e300), slope))
-    gaps = np.diff(t, axis=1, prepend=-np.inf, append=np.inf) / 2
-    reach = np.minimum(np.stack([gaps[:, :-1], gaps[:, 1:]]), 1e15 * (1 + np.abs(t)))
-    unit = 1 / (np.minimum(np.abs(np.nan_to_num(slope)), 1e250) + 1 / (1 + np.abs(t)))
-    rows, strides = np.arange(len(t))[:, None], np.array([-1.0, 1.0])[:, None, None] * unit
-    columns = (
-        each.ravel() for each in np.broadcast_arrays(rows, t, strides, np.arcsinh(reach / unit))
-    )
-    left, right = _arms(log_density, *columns).reshape(2, *t.shape)
-    pieces = np.stack([left, right], axis=-1).reshape(len(t), -1)
-    below = np.logaddexp.accumulate(pieces, axis=1)[:, ::2]
-    above = np.logaddexp.accumulate(pieces[:, ::-1], axis=1)[:, -2::-2]
-    back = np.argsort(order, axis=1)
-    return np.take_along_axis(below, back, 1), np.take_along_axis(above, back, 1)
+# A function of some nodes, with a row for each panel, and of the row of points that each belongs to.
+AtNodes = Callable[[Array, Array], Any]
+
+
+class WrittenIntegral:
+    """As `Integral`, for a symbolic point. `integrand` is the log density, and then its scores."""
+
+    def __init__(self, t: Array, integrand: Sequence[Array]) -> None:
+        integral = applied("integral", t, *integrand)
+        results = [applied("integrated", integral, k) for k in range(len(integrand) + 1)]
+        self.log_tails, self.mean_scores = (results[0], results[1]), results[2:]
+
+
+class Integral:
+    """A density's integrals on both sides of each point of each row of `t`, as arrays of `shape`.
+
+    `slope` is that of the log density at the points, and `scores` gives its derivatives in the
+    parameters.
+    """
+
+    def __init__(
+        self, log_density: AtNodes, scores: AtNodes, t: Array, slope: Array, shape: tuple[int, ...]
+    ) -> None:
+        self._log_density, self._scores, self._t, self._shape = log_density, scores, t, shape
+        order = np.argsort(t, axis=1)
+        self._back = np.argsort(order, axis=1)
+        t, slope = (np.take_along_axis(e, order, 1) for e in (np.clip(t, -1e300, 1e300), slope))
+        gaps = np.diff(t, axis=1, prepend=-np.inf, append=np.inf) / 2
+        reach = np.minimum(np.stack([gaps[:, :-1], gaps[:, 1:]]), 1e15 * (1 + np.abs(t)))
+        unit = 1 / (np.minimum(np.abs(np.nan_to_num(slope)), 1e250) + 1 / (1 + np.abs(t)))
+        rows, strides = np.arange(len(t))[:, None], np.array([-1.0, 1.0])[:, None, None] * unit
+        self._rows, self._origins, self._strides, lengths = (
+            each.ravel() for each in np.broadcast_arrays(rows, t, strides, np.arcsinh(reach / unit))
+        )
+        self._panels: list[tuple[Array, Array, Array]] = []
+        self._tails = self._accumulated(self._arms(lengths))
+
+    @cached_property
+    def log_tails(self) -> tuple[Array, Array]:
+        t, (lower, upper) = self._t, self._tails
+        # So far out that no step can be taken, a tail's log is its density's.
+        own = self._log_density(t, np.arange(len(t)))
+        stuck = (np.abs(t) > 1e15) & (own < -1e14)
+        lower, upper = np.where(stuck, own * (t < 0), lower), np.where(stuck, own * (t > 0), upper)
+        return lower.reshape(self._shape), upper.reshape(self._shape)
+
+    @cached_property
+    def mean_scores(self) -> list[Array]:
+        """The mean of each score over the smaller tail, on the panels that the density needed."""
+        arm, start, width = map(np.concatenate, zip(*self._panels, strict=True))
+        logs, nodes = self._weighted_logs(arm, start, width)
+        peaks = np.full(len(self._rows), -1e308)
+        np.maximum.at(peaks, arm, logs.max(axis=1))
+        weights, (lower, upper), means = np.exp(logs - peaks[arm, None]), self._tails, []
+        for score in self._scores(nodes, self._rows[arm]):
+            shares = np.where(weights > 0, weights * score, 0.0).sum(axis=1)
+            sums = np.bincount(arm, shares, len(peaks))
+            # Logs hold no sign, so the arms with a positive sum and the others are added up apart.
+            gains, losses = (
+                self._accumulated(peaks + np.log(np.maximum(sign * sums, 0.0))) for sign in (1, -1)
+            )
+            below, above = np.exp(gains - self._tails) - np.exp(losses - self._tails)
+            means.append(np.where(lower < upper, below, above).reshape(self._shape))
+        return means
+
+    def _accumulated(self, arms: Array) -> Array:
+        """The logs of the sums over the arms below each point, and over those above it."""
+        pieces = np.stack(list(arms.reshape(2, *self._t.shape)), axis=-1).reshape(len(self._t), -1)
+        below = np.logaddexp.accumulate(pieces, axis=1)[:, ::2]
+        above = np.logaddexp.accumulate(pieces[:, ::-1], axis=1)[:, -2::-2]
+        return np.take_along_axis(np.stack([below, above]), self._back[None], 2)
+
+    def _weighted_logs(self, arm: Array, start: Array, width: Array) -> tuple[Array, Array]:
+        """The log of each node's share of the integral, and the nodes, with a row for each panel."""
+        s = start[:, None] + width[:, None] * (_NODES + 1) / 2
+        nodes, rows = (
+            self._origins[arm, None] + self._strides[arm, None] * np.sinh(s),
+            self._rows[arm],
+        )
+        blocks = [slice(first, first + BLOCK) for first in range(0, len(arm), BLOCK)]
+        logs = np.concatenate([self._log_density(nodes[each], rows[each]) for each in blocks])
+        weights = (np.abs(self._strides[arm]) * width / 2)[:, None] * _WEIGHTS
+        logs = np.nan_to_num(logs, nan=-np.inf, neginf=-np.inf) + np.log(np.cosh(s) * weights)
+        return logs, nodes
+
+    def _arms(self, lengths: Array) -> Array:
+        def integrals(*panels: Array) -> Array:
+            logs = self._weighted_logs(*panels)[0]
+            peak = np.maximum(logs.max(axis=1), -1e308)
+            return peak + np.log(np.exp(logs - peak[:, None]).sum(axis=1))
+
+        arm, start, width = np.arange(len(lengths)), np.zeros(len(lengths)), lengths
+        done, rough = np.full(len(lengths), -np.inf), integrals(arm, start, width)
+        for halving in range(MAX_HALVINGS):
+            arm, start = np.tile(arm, 2), np.r_[start, start + width / 2]
+            width = np.tile(width / 2, 2)
+            halves, totals = integrals(arm, start, width), done.copy()
+            np.logaddexp.at(totals, arm, halves)
+            total, fine = totals[arm[: len(rough)]], np.logaddexp(*halves.reshape(2, -1))
+            error = np.abs(np.exp(fine - total) - np.exp(rough - total))
+            # A wide panel can hide a narrow peak from both rules, unless it is far down the tail.
+            wide = (width[: len(rough)] > 1) & (fine > total - 1e3)
+            again = np.tile((error > TOLERANCE + 1e-14 * np.abs(total)) | wide, 2)
+            again &= (np.bincount(arm, minlength=len(lengths)) < MAX_PANELS)[arm]
+            again &= halving < MAX_HALVINGS - 1
+            np.logaddexp.at(done, arm[~again], halves[~again])
+            self._panels.append((arm[~again], start[~again], width[~again]))
+            if not again.any():
+                break
+            arm, start, width, rough = arm[again], start[again], width[again], halves[again]
+        return done
 
 
 def rough_quantiles(log_density: Callable[[Array], Array], levels: Array) -> Array:
@@ -59,39 +153,3 @@ def rough_quantiles(log_density: Callable[[Array], Array], levels: Array) -> Arr
             )
             edges = low + (high - low) * cuts
     return np.array([np.interp(*each) for each in zip(levels, cdf, edges, strict=True)])
-
-
-def _arms(
-    log_density: Callable[[Array, Array], Array],
-    rows: Array,
-    origins: Array,
-    strides: Array,
-    lengths: Array,
-) -> Array:
-    def panels(arm: Array, start: Array, width: Array) -> Array:
-        s = start[:, None] + width[:, None] * (_NODES + 1) / 2
-        points = origins[arm, None] + strides[arm, None] * np.sinh(s)
-        blocks = [slice(first, first + BLOCK) for first in range(0, len(arm), BLOCK)]
-        logs = np.concatenate([log_density(points[each], rows[arm[each]]) for each in blocks])
-        logs = np.nan_to_num(logs, nan=-np.inf, neginf=-np.inf) + np.logaddexp(s, -s)
-        return logsumexp(logs + np.log(_WEIGHTS), axis=1) + np.log(np.abs(strides[arm]) * width / 4)
-
-    arm, start, width = np.arange(len(rows)), np.zeros(len(rows)), lengths
-    done, rough = np.full(len(rows), -np.inf), panels(arm, start, width)
-    for halving in range(MAX_HALVINGS):
-        arm, start, width = np.tile(arm, 2), np.r_[start, start + width / 2], np.tile(width / 2, 2)
-        halves, totals = panels(arm, start, width), done.copy()
-        np.logaddexp.at(totals, arm, halves)
-        total, fine = totals[arm[: len(rough)]], np.logaddexp(*halves.reshape(2, -1))
-        error = np.abs(np.exp(fine - total) - np.exp(rough - total))
-        # A wide panel can hide a narrow peak from both rules, unless it is far down the tail.
-        wide = (width[: len(rough)] > 1) & (fine > total - 1e3)
-        again = np.tile((error > TOLERANCE + 1e-14 * np.abs(total)) | wide, 2)
-        again &= (np.bincount(arm, minlength=len(rows)) < MAX_PANELS)[arm] & (
-            halving < MAX_HALVINGS - 1
-        )
-        np.logaddexp.at(done, arm[~again], halves[~again])
-        if not again.any():
-            break
-        arm, start, width, rough = arm[again], start[again], width[again], halves[again]
-    return done

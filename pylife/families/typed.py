@@ -13,10 +13,11 @@ from pylife.families.formula import LIFETIMES, PROBABILITIES, Formula
 from pylife.families.ranges import POSITIVE, Range
 from pylife.families.structure import Structure
 from pylife.formulas.compiled import Support
-from pylife.formulas.evaluation.plain import in_doubles
-from pylife.formulas.graph.tree import ONE, Node, X, substituted, symbol, symbols
 from pylife.formulas.text.parsing import Parser
 from pylife.formulas.text.spelling import spelt_out
+from pylife.graph.algebra import Term, make
+from pylife.graph.doubles import in_doubles
+from pylife.graph.written import ONE, X, substituted, symbol, symbols
 
 MAX_PARAMETERS = 10
 
@@ -83,7 +84,7 @@ def _parsed(
     ranges: Mapping[str, Sequence[float]],
     support: Support,
     inner: Structure | None,
-) -> tuple[Formula, Node | None]:
+) -> tuple[Formula, Term | None]:
     """The formula, which may still hold G and g; and the cdf that an sf gives, if that is a second."""
     if not hasattr(ranges, "items"):
         raise TypeError(f"ranges maps symbols to pairs, such as {{'l': (-1, 1)}}; got {ranges!r}.")
@@ -117,7 +118,7 @@ def _parsed(
             *_pair(f"The range of {key}", ends)
         )
     cdfs = [
-        trees[role] if role == "cdf" else Node("-", (ONE, trees[role]))
+        trees[role] if role == "cdf" else make("-", ONE, trees[role])
         for role in ("cdf", "sf")
         if role in trees
     ]

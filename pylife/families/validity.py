@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 from pylife.arrays import Array, Real
 from pylife.families.formula import Formula
 from pylife.families.ranges import POSITIVE, Range
-from pylife.formulas.graph.algebra import Term
+from pylife.graph.algebra import Term
 from pylife.kernel.odds import Odds
 from pylife.optimisation.multistart import even_fractions
 

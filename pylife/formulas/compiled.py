@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,11 @@ import numpy as np
 from pylife.arrays import Array, Real
 from pylife.formulas.evaluation import precise
 from pylife.formulas.evaluation.tape import Run, Tape
-from pylife.formulas.graph.algebra import T, Term, constant_divisors, exp, make, term
-from pylife.formulas.graph.calculus import Differentiator
-from pylife.formulas.graph.translation import translated
-from pylife.formulas.graph.tree import Node
+from pylife.formulas.stability.densities import DensityForms
 from pylife.formulas.stability.lowering import Lowering, conditions
 from pylife.formulas.stability.rewriting import Rewriter
+from pylife.formulas.stability.translation import translated
+from pylife.graph.algebra import T, Term, constant_divisors, exp, make, term
 
 # A support's ends. The lower may be a parameter's name.
 Support = tuple[float | str, float]
@@ -32,9 +32,7 @@ class Quantity:
     divisors: tuple[Term, ...]
 
     def is_undefined(self, run: Run) -> Real:
-        return np.logical_or.reduce(
-            np.broadcast_arrays(False, *(run.value(sign) < 0 for sign in self.signs))
-        )
+        return reduce(or_, (run.value(sign) < 0 for sign in self.signs), np.False_)
 
 
 class Compiled:
@@ -53,27 +51,27 @@ class Compiled:
         self._x = _time(
             self.leaves[support[0]] if isinstance(support[0], str) else support[0], support[1]
         )
-        self._rewriter, self._lowering, self._calculus = (
+        self._rewriter, self._lowering, self._densities = (
             Rewriter(trials),
             Lowering(),
-            Differentiator(),
+            DensityForms(),
         )
 
-    def _term(self, tree: Node) -> Term:
+    def _term(self, tree: Term) -> Term:
         return translated(tree, self.leaves | {"x": self._x})
 
-    def tails(self, cdf: Node) -> tuple[Term, Term]:
+    def tails(self, cdf: Term) -> tuple[Term, Term]:
         """F and S."""
         typed = self._term(cdf)
         return self._rewriter.stable(typed), self._rewriter.stable(1 - typed)
 
-    def density(self, pdf: Node) -> Term:
+    def density(self, pdf: Term) -> Term:
         """A typed density, as that of t."""
-        return self._rewriter.stable(self._term(pdf)) * self._calculus.of(self._x)
+        return self._rewriter.stable(self._term(pdf)) * self._densities.of(self._x)
 
     def slope(self, cdf: Term, sf: Term, typed: Term | None = None) -> Term:
         """The density of t, in whichever form cancels least."""
-        return self._calculus.of_probability(cdf, sf, typed)
+        return self._densities.of_probability(cdf, sf, typed)
 
     def quantity(self, each: Term) -> Quantity:
         signs = tuple(Tape(self._lowering.sign(part)) for part in conditions(each))
@@ -108,8 +106,8 @@ class Compiled:
         return precise.to_digits(terms, t, dict(zip(self.leaves, values, strict=True)), digits)
 
     @cached_property
-    def inputs(self) -> frozenset[Term]:
-        return frozenset([T, *self.leaves.values()])
+    def inputs(self) -> tuple[Term, ...]:
+        return T, *self.leaves.values()
 
 
 def parameter_terms(ranges: Mapping[str, tuple[float, float]]) -> dict[str, Term]:

@@ -29,9 +29,8 @@ def log_beta(a: Real, b: Real) -> Real:
     ratio = small / large
     # log Γ(large) − log Γ(small + large), but for −small·log(large) + small.
     rest = stirling_remainder(large) - stirling_remainder(small + large)
-    rest = (
-        rest - (small + large - 0.5) * np.log1p(ratio) + (ratio < 1e-300) * (ratio * large - small)
-    )
+    underflow = np.where(ratio < 1e-300, ratio * large - small, 0.0)
+    rest = rest - (small + large - 0.5) * np.log1p(ratio) + underflow
     own = np.where(
         small > LARGE,
         small * np.log(ratio) - 0.5 * np.log(small) + LOG_ROOT_TWO_PI + stirling_remainder(small),

@@ -1,7 +1,8 @@
 """The incomplete beta and gamma functions as steps, with both tails in logs.
 
 SciPy's functions serve until a tail nears underflow. Beyond that the continued fractions of
-DLMF 8.9 and 8.17(v) converge in a few terms, and give the slope without cancellation.
+DLMF 8.9 and 8.17(v) converge in a few terms, and give the slope without cancellation. Compiled code
+cannot call SciPy, so there one fraction serves everywhere, and gives the derivatives too.
 """
 
 from collections.abc import Callable
@@ -10,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from pylife.arrays import Array, Real
+from pylife.graph.symbolic import applied, declined, is_symbolic
 from pylife.kernel.gamma_ratios import (
     LARGE,
     LOG_ROOT_TWO_PI,
@@ -29,6 +31,10 @@ MAX_TERMS = 2000
 GAMMA_LIMIT = 1e7
 # Up to this shape, SciPy's incomplete gamma function is right everywhere.
 LONG_SERIES = 1e5
+# With this second shape, the beta law's fraction is the gamma law's.
+ENDLESS_SHAPE = 1e100
+# A tail that is found as the complement of the other has lost six digits by the time it is this small.
+LEAST_COMPLEMENT = 1e-6
 
 
 def _log_fraction(numerator: Callable[[int], Array]) -> Array:
@@ -73,6 +79,11 @@ def _gamma_upper_fraction(k: Array, t: Array) -> Array:
     return t + _log_fraction(lambda i: ((i + 1) // 2 - (k if i % 2 else 0.0)) * inverse)
 
 
+def _written_fraction(*args: Real) -> list[Array]:
+    """The `v_fraction` of native/special.h, and its derivatives in the logs of its two shapes."""
+    return [applied("fraction_part", applied("fraction", *args), k) for k in range(3)]
+
+
 class _Incomplete(DensityStep):
     """Joins SciPy's values in the body to the continued fractions in the tails."""
 
@@ -91,9 +102,29 @@ class _Incomplete(DensityStep):
         """
         raise NotImplementedError
 
+    def _compiled_fraction(self) -> tuple[Array, Array, Partials]:
+        """Where the lower tail is the one to compute, density / that tail, and its partials."""
+        raise NotImplementedError
+
+    @lazy
+    def _written(self) -> tuple[Array, Array, Partials]:
+        """The value, the log slope and the value's partials, for symbolic arrays."""
+        is_lower, fraction, by_shapes = self._compiled_fraction()
+        sign, log_tail = np.where(is_lower, 1.0, -1.0), self.log_density() - np.log(fraction)
+        rest = -np.expm1(log_tail)
+        rest = declined(~(rest > LEAST_COMPLEMENT), rest)
+        pairs = zip(self.density_partials(), by_shapes, strict=True)
+        by_tail, by_fraction = sign / rest, 1 / fraction
+        partials = tuple(by_tail * (own - other * by_fraction) for own, other in pairs)
+        return sign * (log_tail - np.log(rest)), np.log(fraction) - np.log(rest), partials
+
+    def value_partials(self) -> Partials:
+        is_written = is_symbolic(self.at.z, *self.params)
+        return self._written[2] if is_written else super().value_partials()
+
     @lazy
     def _value_and_log_slope(self) -> tuple[Array, Array]:
-        return self._joined()
+        return self._written[:2] if is_symbolic(self.at.z, *self.params) else self._joined()
 
     def _joined(self) -> tuple[Array, Array]:
         cdf, sf, deep_lower, deep_upper = self._tails()
@@ -147,13 +178,19 @@ class Beta(_Incomplete):
             b * (self.at.log_sf + digamma_rise(b, a)),
         )
 
-    @lazy
-    def _value_and_log_slope(self) -> tuple[Array, Array]:
+    def _compiled_fraction(self) -> tuple[Array, Array, Partials]:
+        (a, b), cdf, sf = self.params, self.at.cdf, self.at.sf
+        is_lower = self.at.z < np.log((a + 1) / (b + 1))
+        pairs = (a, b), (b, a), (cdf, sf), (sf, cdf)
+        fraction, *slopes = _written_fraction(*(np.where(is_lower, *pair) for pair in pairs))
+        return is_lower, fraction, tuple(np.where(is_lower, *slopes[::way]) for way in (1, -1))
+
+    def _joined(self) -> tuple[Array, Array]:
         a, b, z = np.broadcast_arrays(*self.params, self.at.z)
         near, far = np.where(z <= 0, a, b), np.where(z <= 0, b, a)
         limit = (far > GAMMA_LIMIT * np.maximum(near, 1.0)) & (np.abs(z) > np.log(GAMMA_LIMIT))
         if not limit.any():
-            return self._joined()
+            return super()._joined()
         value, log_slope = np.empty(z.shape), np.empty(z.shape)
         rest = Beta(Odds(z[~limit]), a[~limit], b[~limit])
         value[~limit], log_slope[~limit] = rest.value, rest.log_slope
@@ -221,6 +258,14 @@ class Gamma(_Incomplete):
         (k,) = self.params
         gap = np.where(k > 1e4, (0.5 + 1 / (12 * k)) / k, np.log(k) - special.digamma(k))
         return (k * (self._centred + gap),)
+
+    def _compiled_fraction(self) -> tuple[Array, Array, Partials]:
+        (k,), u = self.params, np.exp(np.minimum(self.at.z, 700.0))
+        # The upper tail's fraction is slow until u is a few units beyond the mean.
+        is_lower, small = u < k + 3, u / ENDLESS_SHAPE
+        pairs = (k, ENDLESS_SHAPE), (ENDLESS_SHAPE, k), (small, 1.0), (1.0, small)
+        fraction, *slopes = _written_fraction(*(np.where(is_lower, *pair) for pair in pairs))
+        return is_lower, fraction, (np.where(is_lower, *slopes),)
 
     def _tails(self) -> tuple[Array, Array, Array, Array]:
         (k,), u = self.params, np.exp(self.at.z)

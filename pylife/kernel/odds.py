@@ -25,8 +25,13 @@ class Odds:
         return np.abs(self.z)
 
     @lazy
+    def _ratio(self) -> Array:
+        """The smaller of F and S over the larger."""
+        return np.exp(-self._size)
+
+    @lazy
     def _excess(self) -> Array:
-        return np.log1p(np.exp(-self._size))
+        return np.log1p(self._ratio)
 
     # NumPy's minimum is several times quicker against an array than against a number.
 
@@ -54,7 +59,7 @@ class Odds:
     @lazy
     def log_density_derivative(self) -> Array:
         """The derivative of `log_density`, which is S − F."""
-        return np.tanh(-0.5 * self.z)
+        return np.copysign((1.0 - self._ratio) / (1.0 + self._ratio), -self.z)
 
     def flipped(self) -> "Odds":
         """The same point with F and S exchanged."""

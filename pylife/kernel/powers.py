@@ -19,15 +19,15 @@ class Power(Step):
         """−log F^a and a·S. They are clipped together, so their ratio keeps its limit."""
         (a,) = self.params
         depth, sf = np.maximum(-self.at.log_cdf, TINY), np.maximum(self.at.sf, TINY)
-        if not (np.abs(np.log(a)) > EXTREME_POWER).any():
+        if not (extreme := np.abs(np.log(a)) > EXTREME_POWER).any():
             return a * depth, a * sf
         # Such a power undoes the clipping, or underflows with it, so the product is clipped instead.
         log_exponent = np.log(a) + np.log(depth) + np.minimum(self.at.log_sf - FLOOR, 0.0)
         exponent = np.exp(np.maximum(log_exponent, FLOOR))
         clipped = np.minimum(log_exponent, self.at.log_sf) < FLOOR
         return (
-            np.where(clipped, exponent, a * depth),
-            np.where(clipped, exponent * (sf / depth), a * sf),
+            np.where(extreme, np.where(clipped, exponent, a * depth), a * depth),
+            np.where(extreme, np.where(clipped, exponent * (sf / depth), a * sf), a * sf),
         )
 
     @lazy

@@ -24,7 +24,7 @@ class Step:
     """
 
     linear: ClassVar[bool] = False
-    # Whether its NumPy code keeps to what `pylife.native` can turn into C.
+    # Whether its NumPy code keeps to what `pylife.graph.symbolic` can write down, and so compile.
     traceable: ClassVar[bool] = True
     # A slower twin that is exact where this step's arithmetic may cancel.
     careful: ClassVar["type[Step] | None"] = None
@@ -108,8 +108,6 @@ class DensityStep(Step):
     Subclasses define the three density methods, `value` and `log_slope`. Maximum likelihood on
     complete data needs only the density; the cdf's partials come from central differences.
     """
-
-    traceable = False
 
     def log_slope_derivative(self) -> Real:
         return self.density_slope() - self.out.log_density_derivative * self.slope

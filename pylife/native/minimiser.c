@@ -6,6 +6,8 @@
 #include <math.h>
 
 #define EACH(i) for (int i = 0; i < P; i++)
+#define EACH_PART for (const Part *part = problem->parts; part < problem->parts + problem->count; part++)
+#define SUMS (1 + P + P * (P + 1) / 2)
 #define FIRST_RADIUS 1.0
 #define MAX_RADIUS 4.0
 #define NOISE 1e-15
@@ -15,12 +17,20 @@ typedef struct { double value, gradient[P]; Matrix curvature; } Evaluation;
 typedef struct { const double *low, *high; } Box;
 typedef struct { double gain, move, floor; long iterations, newton; } Rules;
 typedef struct {
-    void (*prepare)(const double *times, long n, const double *constants, double *work);
-    void (*sum)(const double *theta, long n, const double *constants, double *work, double *sums);
-    const double *samples, *constants;
+    int (*prepare)(const double *data, long n, const double *constants, double *work);
+    int (*sum)(const double *theta, long n, const double *constants, double *work, double *sums);
+    const double *data;
     double *work;
-    long n;
+    long stride, n;
+} Part;
+/* `row` is the sample that is prepared. A part that declines it, or a point, sets one of the flags. */
+typedef struct {
+    const Part *parts;
+    const double *constants;
+    double n;
+    long count, row, unprepared, declined;
 } Problem;
+enum { STOPPED, CONVERGED, DECLINED };
 
 static double larger(double a, double b) { return a > b || a != a ? a : b; }
 static double smaller(double a, double b) { return a < b || a != a ? a : b; }
@@ -35,14 +45,23 @@ static void move_within(Box box, const double *from, const double *step, double 
     EACH(i) to[i] = smaller(larger(from[i] + step[i], box.low[i]), box.high[i]);
 }
 
-static void choose(const Problem *problem, long row) {
-    problem->prepare(problem->samples + row * problem->n, problem->n, problem->constants, problem->work);
+static void choose(Problem *problem, long row) {
+    problem->declined = 0;
+    if (row == problem->row) return;
+    problem->row = row, problem->unprepared = 0;
+    EACH_PART problem->unprepared |= part->prepare(part->data + row * part->stride, part->n, problem->constants, part->work);
 }
 
 /* The sums are the value, the gradient, and the curvature's lower triangle by rows. */
-static Evaluation evaluated(const Problem *problem, const double *theta) {
-    double sums[1 + P + P * (P + 1) / 2], *next = sums;
-    problem->sum(theta, problem->n, problem->constants, problem->work, sums);
+static Evaluation evaluated(Problem *problem, const double *theta) {
+    double sums[SUMS] = {0}, own[SUMS], *next = sums;
+    EACH_PART {
+        if (problem->unprepared || part->sum(theta, part->n, problem->constants, part->work, own)) {
+            problem->declined = 1;
+            return (Evaluation){.value = HUGE_VAL};
+        }
+        for (int k = 0; k < SUMS; k++) sums[k] += own[k];
+    }
     Evaluation found = {.value = *next++};
     double total = found.value;
     EACH(i) total += found.gradient[i] = *next++;
@@ -53,7 +72,7 @@ static Evaluation evaluated(const Problem *problem, const double *theta) {
     return isfinite(total) ? found : (Evaluation){.value = HUGE_VAL};
 }
 
-static Evaluation with_hessian(const Problem *problem, const double *theta, Box box) {
+static Evaluation with_hessian(Problem *problem, const double *theta, Box box) {
     Evaluation centre = evaluated(problem, theta);
     Matrix rough;
     double trust[P];
@@ -191,12 +210,12 @@ static int update(Matrix model, const double *step, Evaluation *here, Evaluation
     return expected > 0 && isfinite(total);
 }
 
-static Evaluation looked_at(const Problem *problem, const double *theta, Box box, Rules rules) {
+static Evaluation looked_at(Problem *problem, const double *theta, Box box, Rules rules) {
     return rules.newton ? with_hessian(problem, theta, box) : evaluated(problem, theta);
 }
 
 /* Moves `theta` to where the descent stops, and says whether it converged. */
-static int descent(const Problem *problem, Box box, Rules rules, double *theta, Evaluation *here) {
+static int descent(Problem *problem, Box box, Rules rules, double *theta, Evaluation *here) {
     double origin[P], trial[P], step[P] = {0}, radius = FIRST_RADIUS;
     Matrix model;
     move_within(box, theta, step, theta);
@@ -248,18 +267,21 @@ static int descent(const Problem *problem, Box box, Rules rules, double *theta, 
     }
 }
 
-void evaluate(const Problem *problem, long size, const long *rows, const double *theta,
-              Evaluation *found) {
+void evaluate(Problem *problem, long size, const long *rows, const double *theta, Evaluation *found,
+              char *outcome) {
     for (long b = 0; b < size; b++) {
-        if (!b || rows[b] != rows[b - 1]) choose(problem, rows[b]);
+        choose(problem, rows[b]);
         found[b] = evaluated(problem, theta + b * P);
+        outcome[b] = problem->declined ? DECLINED : STOPPED;
     }
 }
 
-void descend(const Problem *problem, long size, const long *rows, double *theta, Evaluation *found,
-             const double *low, const double *high, const Rules *rules, char *converged) {
+/* A point that is declined counts as a failure, so a descent may still find its way round it. */
+void descend(Problem *problem, long size, const long *rows, double *theta, Evaluation *found,
+             char *outcome, const double *low, const double *high, const Rules *rules) {
     for (long b = 0; b < size; b++) {
         choose(problem, rows[b]);
-        converged[b] = descent(problem, (Box){low + b * P, high + b * P}, *rules, theta + b * P, found + b);
+        int converged = descent(problem, (Box){low + b * P, high + b * P}, *rules, theta + b * P, found + b);
+        outcome[b] = converged ? CONVERGED : problem->declined ? DECLINED : STOPPED;
     }
 }

@@ -13,31 +13,36 @@
 #endif
 
 /* A condition is a Vector too, with every bit of a lane set where it holds. */
-typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
-typedef long long Bits __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef double Vector __attribute__((vector_size(8 * LANES), may_alias));
+typedef double Unaligned __attribute__((vector_size(8 * LANES), may_alias, aligned(8)));
+typedef long long Bits __attribute__((vector_size(8 * LANES)));
 
 #define INLINE static inline __attribute__((always_inline))
 #define EACH_LANE(k) for (int k = 0; k < LANES; k++)
-#define EACH_VECTOR(i, n) for (long i = 0; i <= n; i += LANES)
+/* Point i begins vector j of a block. There is room for one point beyond the last. */
+#define BLOCK 16
+#define EACH_BLOCK for (long first = 0; first <= n; first += BLOCK * LANES)
+#define EACH_VECTOR for (long j = 0, i = first; j < BLOCK && i <= n; j++, i += LANES)
 
 /* The workspace has `columns` columns. Each has spare cells before its first point, and after. */
 #define STRIDE(n) (((n) / 8 + 2) * 8)
-#define AT(column, i) (*(Vector *)(work + (column) * STRIDE(n) + 8 + (i)))
+#define COLUMN(column) (work + (column) * STRIDE(n) + 8)
+#define AT(column, i) (*(Unaligned *)(COLUMN(column) + (i)))
 extern const long columns;
 long workspace(long n) { return columns * STRIDE(n); }
 
 /* Stores in the workspace whatever depends on one sample alone. */
-#define PREPARE void prepare(const double *times, long n, const double *constants, double *work)
-/* The sums over the prepared sample, at one parameter vector. */
+#define PREPARE int prepare(const double *data, long n, const double *constants, double *work)
+/* The sums over the prepared sample, at one parameter vector. Both functions give 1 to decline. */
 #define SUM \
-    void sum(const double *theta, long n, const double *constants, double *work, double *sums)
+    int sum(const double *theta, long n, const double *constants, double *work, double *sums)
 
 INLINE Vector spread(double number) { return number - (Vector){0}; }
 
-INLINE Vector times_from(const double *times, long i, long n) {
-    if (i + LANES <= n) return *(const Vector *)(times + i);
+INLINE Vector values_from(const double *values, long i, long n) {
+    if (i + LANES <= n) return *(const Unaligned *)(values + i);
     Vector result = {0};
-    EACH_LANE(k) result[k] = times[i + k < n ? i + k : n - 1];
+    EACH_LANE(k) result[k] = values[i + k < n ? i + k : n - 1];
     return result;
 }
 
@@ -54,9 +59,15 @@ INLINE double v_sum(Vector a) {
 }
 
 INLINE int v_any(Vector a) {
+#if defined __AVX512DQ__
+    return __builtin_ia32_cvtq2mask512((Bits)a);
+#elif defined __AVX2__ && LANES == 4
+    return __builtin_ia32_movmskpd256(a);
+#else
     long long found = 0;
     EACH_LANE(k) found |= ((Bits)a)[k];
     return found != 0;
+#endif
 }
 
 #define UNARY(name, result) INLINE Vector v_##name(Vector a) { return (Vector)(result); }
@@ -67,52 +78,22 @@ INLINE Vector v_where(Vector condition, Vector a, Vector b) {
     return (Vector)(((Bits)condition & (Bits)a) | (~(Bits)condition & (Bits)b));
 }
 
-BINARY(add, a + b)
-BINARY(subtract, a - b)
-BINARY(multiply, a * b)
-BINARY(divide, a / b)
 BINARY(less, a < b)
 BINARY(less_equal, a <= b)
 BINARY(greater, a > b)
+BINARY(greater_equal, a >= b)
 BINARY(equal, a == b)
 BINARY(bitwise_and, (Bits)a & (Bits)b)
+BINARY(bitwise_or, (Bits)a | (Bits)b)
 BINARY(copysign, ((Bits)a & ~SIGN) | ((Bits)b & SIGN))
 /* As in NumPy, a NaN on either side comes through. */
 BINARY(maximum, v_where((Vector)((a > b) | (a != a)), a, b))
 BINARY(minimum, v_where((Vector)((a < b) | (a != a)), a, b))
-UNARY(negative, -a)
+UNARY(neg, -a)
 UNARY(invert, ~(Bits)a)
 UNARY(absolute, (Bits)a & ~SIGN)
 UNARY(isinf, v_absolute(a) == HUGE_VAL)
 UNARY(isfinite, v_absolute(a) < HUGE_VAL)
-
-#if defined __x86_64__ && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 235
-#define FROM_LIBM(name) \
-    Vector VECTOR_NAME(name)(Vector) __attribute__((const)); \
-    UNARY(name, VECTOR_NAME(name)(a))
-#else
-#define FROM_LIBM(name) \
-    static Vector v_##name(Vector a) { \
-        EACH_LANE(k) a[k] = name(a[k]); \
-        return a; \
-    }
-#endif
-
-FROM_LIBM(exp)
-FROM_LIBM(expm1)
-FROM_LIBM(log)
-FROM_LIBM(log1p)
-FROM_LIBM(sinh)
-FROM_LIBM(cosh)
-FROM_LIBM(tanh)
-FROM_LIBM(erfc)
-
-/* exp(a²) erfc(a), for a ≥ 0. Before erfc underflows, its asymptotic series is exact to rounding. */
-static Vector v_erfcx(Vector a) {
-    Vector near = v_minimum(a, spread(26)), square = near * near, lost = {0};
-    EACH_LANE(k) lost[k] = fma(near[k], near[k], -square[k]);
-    Vector step = -0.5 / (a * a), series = spread(1);
-    for (int odd = 13; odd > 0; odd -= 2) series = 1 + (double)odd * step * series;
-    Vector direct = v_exp(square) * v_erfc(near) * (1 + lost);
-    return v_where((Vector)(a < 26), direct, series * (M_2_SQRTPI / 2) / a);
-}
+UNARY(isnan, a != a)
+UNARY(sign, v_where((Vector)(a == 0), a, v_copysign(spread(1), a)))
+#define v_declined(condition, value) (declined = v_bitwise_or(declined, condition), value)

@@ -1,7 +1,9 @@
 """A compiled objective on a batch of samples, as a problem that the optimiser can take."""
 
 import ctypes
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,22 +11,35 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.native.toolchain import compiler, library
-from pylife.optimisation.problem import Box, Descent, Evaluation, Rules
+from pylife.optimisation.minimiser import minimise
+from pylife.optimisation.problem import Box, Descent, Evaluation, Problem, Rules
+
+# The values of `outcome` in minimiser.c.
+CONVERGED, DECLINED = 1, 2
 
 
-class Built(NamedTuple):
-    objective: ctypes.CDLL
-    minimiser: ctypes.CDLL
+class Part(NamedTuple):
+    """The `source` of a sum over some points, and their `data`: an axis each for samples, columns
+    and points. A single sample serves for every one."""
+
+    source: str
+    data: Array
 
 
-def build(source: str, parameters: int) -> Built | None:
-    """The libraries for a `source`, or None without a working compiler."""
+def compiled_problem(
+    parts: Sequence[Part], constants: Array, parameters: int, n: float, plain: Callable[[], Problem]
+) -> "CompiledProblem | None":
+    """The sum of some parts, or None without a working compiler. `plain` makes it in NumPy."""
     command = compiler()
-    if not command:
-        return None
-    minimiser = library(f"#define P {parameters}\n{_text('minimiser.c')}", command)
-    objective = minimiser and library(_text("objective.h") + source, command)
-    return Built(objective, minimiser) if objective and minimiser else None
+    minimiser = command and library(f"#define P {parameters}\n{_text('minimiser.c')}", command)
+    built = []
+    for each in parts if minimiser else ():
+        headers = ["objective.h", "elementary.h", "special.h"]
+        headers += ["quadrature.h"] * ("INTEGRAND" in each.source)
+        if not (code := library("".join(map(_text, headers)) + each.source, command)):
+            return None
+        built.append(_BuiltPart(code, each.data))
+    return CompiledProblem(minimiser, built, constants, parameters, n, plain) if minimiser else None
 
 
 @cache
@@ -32,10 +47,18 @@ def _text(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
+class _PartInC(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_void_p) for name in ("prepare", "sum", "data", "work")),
+        *((name, ctypes.c_long) for name in ("stride", "n")),
+    )
+
+
 class _ProblemInC(ctypes.Structure):
     _fields_ = (
-        *((name, ctypes.c_void_p) for name in ("prepare", "sum", "samples", "constants", "work")),
-        ("n", ctypes.c_long),
+        *((name, ctypes.c_void_p) for name in ("parts", "constants")),
+        ("n", ctypes.c_double),
+        *((name, ctypes.c_long) for name in ("count", "row", "unprepared", "declined")),
     )
 
 
@@ -46,46 +69,95 @@ class _RulesInC(ctypes.Structure):
     )
 
 
-class CompiledProblem:
-    """Function i is the sum over row i of `samples`."""
+class _BuiltPart:
+    """Keeps alive the arrays to which C holds pointers."""
 
-    def __init__(self, built: Built, samples: Array, constants: Array, parameters: int) -> None:
-        self.built, self.parameters = built, parameters
-        self.samples, self.constants = _doubles(samples), _doubles(constants)
-        width = self.samples.shape[1]
-        self.n: float = width
-        self.work = np.zeros(built.objective.workspace(ctypes.c_long(width)))
-        self._problem = _ProblemInC(
-            ctypes.cast(built.objective.prepare, ctypes.c_void_p),
-            ctypes.cast(built.objective.sum, ctypes.c_void_p),
-            *(each.ctypes.data for each in (self.samples, self.constants, self.work)),
+    def __init__(self, code: ctypes.CDLL, data: Array) -> None:
+        self.data, width = _doubles(data), data.shape[-1]
+        room = np.zeros(code.workspace(ctypes.c_long(width)) + 8)
+        # A vector that straddles two lines of the cache takes twice as long to load.
+        self._work = room[-room.ctypes.data % 64 // 8 :]
+        self.in_c = _PartInC(
+            *(ctypes.cast(each, ctypes.c_void_p) for each in (code.prepare, code.sum)),
+            *(each.ctypes.data for each in (self.data, self._work)),
+            self.data[0].size if len(data) > 1 else 0,
             width,
         )
 
+
+@dataclass
+class _Stepwise:
+    """A problem without its own `descend`, so that NumPy's minimiser takes the steps."""
+
+    problem: Problem
+    n: float
+
     def __call__(self, theta: Array, rows: Array) -> Evaluation:
-        return self._call("evaluate", rows, _doubles(theta))
+        return self.problem(theta, rows)
+
+
+class CompiledProblem:
+    """Function i is the sum over sample i.
+
+    The compiled code declines a few kinds of point, such as those at which a formula is 0/0. NumPy
+    evaluates those, and finishes any descent that they stopped.
+    """
+
+    def __init__(
+        self,
+        minimiser: ctypes.CDLL,
+        parts: Sequence[_BuiltPart],
+        constants: Array,
+        parameters: int,
+        n: float,
+        plain: Callable[[], Problem],
+    ) -> None:
+        self.n, self._parameters, self._make_plain = n, parameters, plain
+        self._minimiser, self._parts, self._constants = minimiser, parts, _doubles(constants)
+        self._samples = max(len(each.data) for each in parts)
+        self._table = (_PartInC * len(parts))(*(each.in_c for each in parts))
+        self._problem = _ProblemInC(
+            ctypes.addressof(self._table), self._constants.ctypes.data, n, len(parts), -1
+        )
+
+    @cached_property
+    def plain(self) -> Problem:
+        return self._make_plain()
+
+    def __call__(self, theta: Array, rows: Array) -> Evaluation:
+        found, outcome = self._call("evaluate", rows, _doubles(theta))
+        if outcome.any():
+            declined = outcome == DECLINED
+            for whole, part in zip(found, self.plain(theta[declined], rows[declined]), strict=True):
+                whole[declined] = part
+        return found
 
     def descend(self, theta: Array, rows: Array, box: Box, rules: Rules) -> Descent:
-        theta, converged = _doubles(theta).copy(), np.zeros(len(theta), bool)
-        low, high = map(_doubles, box.rows(len(theta)))
+        theta, box = _doubles(theta).copy(), box.rows(len(theta))
+        low, high = map(_doubles, box)
         limits = (low.ctypes, high.ctypes, ctypes.byref(_RulesInC(*rules)))
-        found = self._call("descend", rows, theta, *limits, converged.ctypes)
-        return Descent(theta, found.value, found.curvature, converged)
+        found, outcome = self._call("descend", rows, theta, *limits)
+        result = Descent(theta, found.value, found.curvature, outcome == CONVERGED)
+        if (rest := np.flatnonzero(outcome == DECLINED)).size:
+            stepwise = _Stepwise(self, self.n)
+            ends = minimise(stepwise, theta[rest], rows[rest], box.take(rest), **rules._asdict())
+            for name, column in vars(ends).items():
+                getattr(result, name)[rest] = column
+        return result
 
-    def _call(self, name: str, rows: Array, theta: Array, *others: Any) -> Evaluation:
-        size, p = len(rows), self.parameters
+    def _call(self, name: str, rows: Array, theta: Array, *others: Any) -> tuple[Evaluation, Array]:
+        size, p = len(rows), self._parameters
         # C checks nothing, so a wrong shape or row must stop here.
-        theta, rows = theta.reshape(size, p), np.arange(len(self.samples), dtype=np.long)[rows]
-        found = np.empty((size, 1 + p + p * p))
-        getattr(self.built.minimiser, name)(
+        theta, rows = theta.reshape(size, p), np.arange(self._samples, dtype=np.long)[rows]
+        found, outcome = np.empty((size, 1 + p + p * p)), np.empty(size, np.int8)
+        getattr(self._minimiser, name)(
             ctypes.byref(self._problem),
             ctypes.c_long(size),
-            rows.ctypes,
-            theta.ctypes,
-            found.ctypes,
+            *(each.ctypes for each in (rows, theta, found, outcome)),
             *others,
         )
-        return Evaluation(found[:, 0], found[:, 1 : 1 + p], found[:, 1 + p :].reshape(size, p, p))
+        curvature = found[:, 1 + p :].reshape(size, p, p)
+        return Evaluation(found[:, 0], found[:, 1 : 1 + p], curvature), outcome
 
 
 def _doubles(values: Array) -> Array:

@@ -1,112 +1,210 @@
-"""The C source of a sum over a sample's points, from the NumPy code of one point's term."""
+"""Written terms printed as C: the sums of some terms over the points of a sample.
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
-from typing import Any, NamedTuple
+Each part of the terms is computed as seldom as it can be: once for a sample, once for a vector of
+parameters, or at each point. Two operations look beyond their own point, and so begin a new loop
+over the points. ``previous(u)`` is u at the point before. ``integral(t, log_density, *scores)``
+integrates a density in ``node`` on either side of t, and ``integrated(integral, k)`` is its k-th
+result, as `quadrature.h` describes.
+"""
 
-from pylife.native.tracing import Graph, Node, Symbol, Traced, ancestry, trace
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from math import isfinite
+from typing import NamedTuple
 
+from pylife.graph.algebra import Term, parts
+from pylife.graph.schedule import schedule
+from pylife.graph.symbolic import Symbolic
+from pylife.graph.written import symbol
 
-class SamplePoint(NamedTuple):
-    """What a pass knows at a point. `here` and `below` are the results of the pass before it.
+# The ranks run from 1 to at least n + 1, and the last point stands in for those beyond n.
+RANK, SIZE = Symbolic(symbol("ranks_from(i)")), Symbolic(symbol("spread(n)"))
+_INFIX = ("+", "-", "*", "/")
+# Testing whether any point needs a block costs about as much as this many arithmetic operations.
+WORTH_SKIPPING = 4
+_CALLS = {"exp", "expm1", "log", "log1p", "erf", "erfcx", "gammaln", "psi", "betaln", "fraction"}
 
-    The ranks run from 1 to at least `n` + 1, and the last time stands in for those beyond `n`.
-    """
-
-    time: Any
-    rank: Any
-    n: Any
-    theta: list[Any]
-    constants: list[Any]
-    here: list[Any]
-    below: list[Any]
-
-
-# The results of the last pass over the points are summed.
-Pass = Callable[[SamplePoint], Iterable[Any]]
-
-
-def source(passes: Sequence[Pass], parameters: int, constants: int) -> str:
-    """The functions that `objective.h` describes. What no parameter moves is computed only once."""
-    graph, writer = Graph(), _Writer()
-
-    def symbols(texts: Iterable[str], **varies: bool) -> list[Symbol]:
-        return [Symbol(graph.input(text, **varies)) for text in texts]
-
-    time, rank = symbols(["times_from(times, i, n)", "ranks_from(i)"], by_point=True)
-    n, *held = symbols(["spread(n)", *(f"spread(constants[{j}])" for j in range(constants))])
-    theta = symbols((f"spread(theta[{j}])" for j in range(parameters)), by_parameter=True)
-    columns: list[int] = []
-    for each in passes:
-        here, below = (
-            symbols((f"AT({k}, {place})" for k in columns), by_point=True, by_parameter=True)
-            for place in ("i", "i - 1")
-        )
-        traced = trace(graph, partial(each, SamplePoint(time, rank, n, theta, held, here, below)))
-        if each is passes[-1]:
-            writer.add_pass(traced, [f"totals[{k}] +=" for k in range(len(traced.usual))])
-        else:
-            columns = [writer.new_column() for _ in traced.usual]
-            writer.add_pass(traced, [f"AT({k}, i) =" for k in columns])
-    return writer.text(len(traced.usual))
+# Where a term is computed. The loops over the points are numbered from 0.
+_INTEGRAND, _ONCE_A_SAMPLE, _ONCE_A_CALL = -3, -2, -1
 
 
-class _Writer:
-    def __init__(self) -> None:
-        self.names: dict[Node, str] = {}
-        self.stored: dict[Node, int] = {}
-        self.columns = 0
-        self.passes: list[str] = []
-        self.ahead: set[Node] = set()
+def column(j: int) -> Symbolic:
+    """The j-th of the values that a sample has for each point."""
+    return Symbolic(symbol(f"values_from(data + {j} * n, i, n)"))
 
-    def new_column(self) -> int:
-        self.columns += 1
-        return self.columns - 1
 
-    def name(self, node: Node) -> str:
-        return self.names.setdefault(node, f"v{len(self.names)}")
+def coordinate(j: int) -> Symbolic:
+    return Symbolic(symbol(f"spread(theta[{j}])"))
 
-    def statement(self, node: Node) -> str:
-        call = f"v_{node.name}({', '.join(map(self.name, node.args))})" if node.args else node.name
-        return f"Vector {self.name(node)} = {call};"
 
-    def in_loop(self, nodes: Iterable[Node], known: set[Node]) -> list[str]:
-        """Statements for the nodes. Those that the loop need not compute go ahead of it."""
-        lines = []
-        for node in nodes:
-            if not node.by_point:
-                self.passes += map(self.statement, ancestry([node], self.ahead))
-            elif node not in known:
-                known.add(node)
-                if node.by_parameter:
-                    lines += [*self.in_loop(node.args, known), self.statement(node)]
-                    continue
-                if node not in self.stored:
-                    self.stored[node] = self.new_column()
-                lines.append(f"Vector {self.name(node)} = AT({self.stored[node]}, i);")
-        return lines
+def constant(j: int) -> Symbolic:
+    return Symbolic(symbol(f"spread(constants[{j}])"))
 
-    def results(self, nodes: list[Node], targets: list[str], known: set[Node]) -> list[str]:
-        pairs = zip(targets, nodes, strict=True)
-        return self.in_loop(nodes, known) + [f"{to} {self.name(node)};" for to, node in pairs]
 
-    def add_pass(self, traced: Traced, targets: list[str]) -> None:
-        usual, known, label = [], set[Node](), f"exceptional{len(self.passes)}"
-        for node in traced.exceptions:
-            usual += [*self.in_loop([node], known), f"if (v_any({self.name(node)})) goto {label};"]
-        usual += self.results(traced.usual, targets, known)
-        exceptional = self.results(traced.exceptional, targets, set())
-        self.passes += ["EACH_VECTOR(i, n) {", "{", *usual, "continue;", "}"]
-        self.passes += [f"{label}:;", *exceptional, "}"]
+class _Dependence(NamedTuple):
+    """What moves a term, and the first loop that can compute it."""
 
-    def text(self, sums: int) -> str:
-        fixed = [*map(self.statement, ancestry(self.stored, set()))]
-        fixed += [f"AT({k}, i) = {self.name(node)};" for node, k in self.stored.items()]
+    point: bool
+    parameter: bool
+    node: bool
+    loop: int = 0
+
+    @property
+    def place(self) -> int:
+        if self.node:
+            return _INTEGRAND
+        return _ONCE_A_CALL if not self.point else self.loop if self.parameter else _ONCE_A_SAMPLE
+
+
+def _dependence(each: Term, args: Sequence[_Dependence]) -> _Dependence:
+    if each.op in ("previous", "integral"):
+        return _Dependence(True, True, False, args[0].loop + 1)
+    if each.op == "symbol":
+        return _Dependence("(i)" in each.data or ", i," in each.data, "theta" in each.data, False)
+    if not args:
+        return _Dependence(False, False, each.op == "node")
+    return _Dependence(*map(max, zip(*args, strict=True)))
+
+
+def source(sums: Sequence[Term]) -> str:
+    """The two functions that `objective.h` describes. No text of a user's enters them."""
+    return _Printer(sums).text()
+
+
+class _Printer:
+    """Prints the last loop first, since what it reads is what the earlier ones must store."""
+
+    def __init__(self, sums: Sequence[Term]) -> None:
+        self._sums, self._columns = sums, 0
+        found: dict[Term, _Dependence] = {}
+        for each in parts(*sums):
+            found[each] = _dependence(each, [found[arg] for arg in each.args])
+        self._places = {each: dependence.place for each, dependence in found.items()}
+        self._names = {each: f"v{j}" for j, each in enumerate(found)}
+        # For each place, the terms that it stores for others, and their positions in the store.
+        self._stored: dict[int, dict[Term, int]] = defaultdict(dict)
+        self._integrals: dict[Term, int] = {}
+
+    def text(self) -> str:
+        last, loops, integrands = max(0, *self._places.values()), list[str](), list[str]()
+        for place in reversed(range(last + 1)):
+            totals = {f"totals[{k}] +=": each for k, each in enumerate(self._sums) if place == last}
+            body = self._loop(place, totals, lambda each, place=place: self._places[each] == place)  # type: ignore[misc]
+            integrals = [each for each in self._integrals if self._places[each] == place]
+            integrands += [line for each in integrals for line in self._integrand(each)]
+            loops = [*map(self._integration, integrals), *body, *loops]
+        shared = {f"shared[{k}] =": each for each, k in self._stored[_ONCE_A_CALL].items()}
+        ahead = self._block(shared, lambda each: True)
+        prepared = self._loop(_ONCE_A_SAMPLE, {}, lambda each: True)
         return "\n".join(
             [
-                f"const long columns = {self.columns};",
-                *("PREPARE {", "EACH_VECTOR(i, n) {", *fixed, "}", "}"),
-                *("SUM {", f"Vector totals[{sums}] = {{0}};", *self.passes),
-                *(f"for (int k = 0; k < {sums}; k++) sums[k] = v_sum(totals[k]);", "}\n"),
+                f"const long columns = {self._columns};",
+                *integrands,
+                *("PREPARE {", "Vector declined = {0};", *prepared, "return v_any(declined);", "}"),
+                "SUM {",
+                f"Vector declined = {{0}}, totals[{len(self._sums)}] = {{0}}, shared[{len(shared) + 1}];",
+                *("{", *ahead, "}", *loops),
+                f"for (int k = 0; k < {len(self._sums)}; k++) sums[k] = v_sum(totals[k]);",
+                *("return v_any(declined);", "}\n"),
             ]
         )
+
+    def _loop(self, place: int, totals: dict[str, Term], is_own: Callable[..., bool]) -> list[str]:
+        results = totals | {f"AT({k}, i) =": each for each, k in self._stored[place].items()}
+        body = self._block(results, is_own, in_passes=True)
+        return ["EACH_BLOCK {", *body, "}"] if results else []
+
+    def _block(
+        self, results: dict[str, Term], is_own: Callable[..., bool], in_passes: bool = False
+    ) -> list[str]:
+        """The statements that compute some terms, and give each to its target.
+
+        A chain of calls to exp and log keeps the processor waiting. So `in_passes`, each call is
+        made for a whole block of points before the next, and those calls overlap.
+        """
+
+        def is_given(each: Term) -> bool:
+            return each.op in ("numeral", "previous", "integrated") or not is_own(each)
+
+        instructions = schedule(list(results.values()), is_given)
+        passes, number = dict[Term, int](), 0
+        for each, condition in instructions:
+            passes[each] = number
+            number += in_passes and each.op in _CALLS and not condition
+        uses = [(arg, passes[e]) for e, condition in instructions for arg in (*e.args, condition)]
+        uses += [(each, number) for each in results.values()]
+        carried = dict.fromkeys(e for e, at in uses if e in passes and passes[e] != at)
+
+        def text(each: Term) -> str:
+            if is_given(each):
+                return self._fetched(each)
+            return self._names[each] + "[j]" * (each in carried)
+
+        def target(each: Term) -> str:
+            return text(each) if each in carried else f"{_type(each)} {text(each)}"
+
+        lines: list[list[str]] = [[] for _ in range(number + 1)]
+        for (at, condition), group in groupby(instructions, lambda e: (passes[e.term], e.condition)):
+            values = {e: _operation(e, list(map(text, e.args))) for e, _ in group}
+            if condition and (len(values) > WORTH_SKIPPING or any(e.op in _CALLS for e in values)):
+                lines[at] += [f"{target(e)} = ({_type(e)}){{0}};" for e in values]
+                lines[at] += [f"if (v_any({text(condition)})) {{"]
+                lines[at] += [*(f"{text(e)} = {value};" for e, value in values.items()), "}"]
+            else:
+                lines[at] += [f"{target(e)} = {value};" for e, value in values.items()]
+        lines[-1] += [f"{to} {text(each)};" for to, each in results.items()]
+        if not in_passes:
+            return lines[0]
+        arrays = [f"{_type(each)} {self._names[each]}[BLOCK];" for each in carried]
+        return arrays + [line for each in lines for line in ("EACH_VECTOR {", *each, "}")]
+
+    def _fetched(self, each: Term) -> str:
+        """The text of a term that is computed elsewhere."""
+        if each.op == "numeral":
+            value = float(each.data)
+            return (
+                f"spread({value.hex() if isfinite(value) else 'INFINITY' if value > 0 else 'NAN'})"
+            )
+        if each.op == "previous":
+            return f"AT({self._position(each.args[0])}, i - 1)"
+        if each.op == "integrated":
+            integral, k = each.args
+            if integral not in self._integrals:
+                self._integrals[integral] = self._new_columns(len(integral.args))
+            return f"AT({self._integrals[integral] + int(k.data)}, i)"
+        position = self._position(each)
+        return f"shared[{position}]" if self._places[each] == _ONCE_A_CALL else f"AT({position}, i)"
+
+    def _position(self, each: Term) -> int:
+        stored = self._stored[place := self._places[each]]
+        if each not in stored:
+            stored[each] = len(stored) if place == _ONCE_A_CALL else self._new_columns(1)
+        return stored[each]
+
+    def _new_columns(self, count: int) -> int:
+        self._columns += count
+        return self._columns - count
+
+    def _integrand(self, integral: Term) -> list[str]:
+        results = {f"results[{k}] =": each for k, each in enumerate(integral.args[1:])}
+        body = self._block(results, lambda each: self._places[each] == _INTEGRAND)
+        heading = f"INTEGRAND({self._names[integral]}) {{"
+        return [heading, "Vector declined = {0};", *body, "return v_any(declined);", "}"]
+
+    def _integration(self, integral: Term) -> str:
+        at, first = self._position(integral.args[0]), self._integrals[integral]
+        return (
+            f"if (!integrate({self._names[integral]}, shared, {len(integral.args) - 2}, n, "
+            f"COLUMN({at}), COLUMN({first}))) return 1;"
+        )
+
+
+def _type(each: Term) -> str:
+    return "Dual" if each.op == "fraction" else "Vector"
+
+
+def _operation(each: Term, args: list[str]) -> str:
+    if not args:
+        return each.data or {"pi": "spread(M_PI)", "node": "node"}[each.op]
+    return f" {each.op} ".join(args) if each.op in _INFIX else f"v_{each.op}({', '.join(args)})"

@@ -10,9 +10,9 @@ from pylife.assessment.notation import Notation, all_forms, is_constant
 from pylife.assessment.statistics import Goodness
 from pylife.estimation.criteria.likelihood import log_likelihood
 from pylife.estimation.estimate import Estimate
-from pylife.formulas.evaluation.plain import in_doubles
-from pylife.formulas.graph.tree import symbols
 from pylife.formulas.text.printing import as_text
+from pylife.graph.doubles import in_doubles
+from pylife.graph.written import symbols
 from pylife.reports import digits
 from pylife.reports.typeset import Typeset, number, symbol, words
 

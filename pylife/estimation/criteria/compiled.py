@@ -1,114 +1,185 @@
-"""The estimators' objectives on complete samples, compiled from the code that NumPy runs."""
+"""The estimators' objectives, written as terms of the graph and compiled."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.data.sample import Sample
 from pylife.estimation.criteria.distances import CdfDistance, QuantileDistance
-from pylife.estimation.criteria.likelihood import TIE, log_between
+from pylife.estimation.criteria.likelihood import MAX_ENTRY_LOG, TIE, log_between
 from pylife.estimation.criteria.methods import Method
 from pylife.estimation.parameters.space import Space
 from pylife.families.structure import Structure
-from pylife.kernel.chain import Trace
-from pylife.kernel.odds import KNOWN, Odds
-from pylife.native.problem import CompiledProblem, build
-from pylife.native.source import Pass, SamplePoint, source
+from pylife.graph.symbolic import applied, term_of
+from pylife.kernel.chain import Trace, with_care
+from pylife.kernel.odds import Odds
+from pylife.native.problem import CompiledProblem, Part, compiled_problem
+from pylife.native.source import RANK, SIZE, column, constant, coordinate, source
+from pylife.optimisation.problem import Problem
 
 # A longer sample's workspace would be large, and NumPy's overhead no longer matters.
 MAX_POINTS = 100_000
-# The log-odds at the ends of the support, in the order of KNOWN.
-_START, _END = (-np.inf, -np.inf, 0.0, 0.0, 1.0), (np.inf, 0.0, -np.inf, 1.0, 0.0)
 
 
 def compiled_objective(method: Method, space: Space, samples: Array) -> CompiledProblem | None:
     """What `method.batch` gives, or None where that cannot be compiled."""
-    traceable = all(each.step.traceable for each in space.structure.links)
-    if not (traceable and space.free and samples.shape[1] <= MAX_POINTS):
-        return None
-    # A quantile may take an iteration to find, which cannot be traced.
+    # A quantile may take an iteration to find, which cannot be written down.
     if isinstance(method.criterion, QuantileDistance):
         return None
     if method.name == "mps" and not (np.diff(samples) > TIE * np.abs(samples[:, 1:])).all():
         return None
-    text = _source(method, space.structure, tuple(space.held), tuple(space.units))
-    built = build(text, len(space.free))
+    share = method.criterion or {"mle": "exact", "mps": "spacing"}[method.name]
+    plain = partial(method.batch, space, samples)
+    return _compiled(space, {share: samples[:, None]}, False, samples.shape[1], plain)
+
+
+def compiled_likelihood(
+    space: Space, sample: Sample, plain: Callable[[], Problem], counts: Array | None = None
+) -> CompiledProblem | None:
+    """What `likelihood` gives, which `plain` makes, or None where that cannot be compiled."""
+    if counts is None and sample.count is not None:
+        counts = sample.count[None]
+    groups = dict(sample.kinds)
+    if sample.entry is not None:
+        groups["entry"] = (sample.entry > 0) & (sample.weights > 0)
+    data: dict[str | CdfDistance, Array] = {}
+    for kind, rows in groups.items():
+        columns = [getattr(sample, end)[None, rows] for end in _COLUMNS[kind]]
+        columns += [] if counts is None else [counts[:, rows]]
+        data[kind] = np.stack(np.broadcast_arrays(*columns), axis=1)
+    return _compiled(space, data, counts is not None, sample.n, plain)
+
+
+def _compiled(
+    space: Space,
+    data: dict[str | CdfDistance, Array],
+    is_weighted: bool,
+    n: float,
+    plain: Callable[[], Problem],
+) -> CompiledProblem | None:
+    traceable = all(each.step.traceable for each in space.structure.links)
+    if not (traceable and space.free and sum(e.shape[-1] for e in data.values()) <= MAX_POINTS):
+        return None
+    model = space.structure, tuple(space.held), tuple(space.units)
+    parts = [Part(_source(kind, is_weighted, *model), each) for kind, each in data.items()]
     constants = np.array([*space.held.values(), *space.units.values()])
-    return built and CompiledProblem(built, samples, constants, len(space.free))
+    return compiled_problem(parts, constants, len(space.free), n, plain)
+
+
+class _WrittenModel:
+    """A model at symbolic coordinates. Held values and units are inputs, so one library serves all."""
+
+    def __init__(self, structure: Structure, held: Sequence[str], units: Sequence[str]) -> None:
+        self._structure = structure
+        self._free = [name for name in structure.parameters if name not in held]
+        self._units = {name: constant(j) for j, name in enumerate(units, len(held))}
+        self._params = {name: constant(j) for j, name in enumerate(held)} | {
+            name: structure.range(name).from_coordinate(coordinate(j) * self._units.get(name, 1))
+            for j, name in enumerate(self._free)
+        }
+
+    def trace(self, time: Any) -> Trace:
+        links, at = self._structure.links, Odds(self._structure.baseline.domain.place(time))
+        # The links ahead of the first free parameter add only a constant to the log-density.
+        first = next(i for i, each in enumerate(links) if each.names & set(self._free))
+        at = Trace(with_care(links[:first]), at, self._params).odds if first else at
+        return Trace(links[first:], at, self._params)
+
+    def stacked(self, partials: dict[str, Any]) -> list[Any]:
+        return [partials[name] * self._units.get(name, 1) for name in self._free]
+
+    def odds(self, time: Any) -> tuple[Odds, list[Any]]:
+        """The log-odds and their Jacobian, which is 0 where a tail has vanished."""
+        trace = self.trace(time)
+        vanished = np.isinf(trace.odds.z)
+        return trace.odds, [np.where(vanished, 0.0, e) for e in self.stacked(trace.odds_partials())]
+
+
+def _exact(model: _WrittenModel) -> tuple[Any, list[Any]]:
+    trace = model.trace(column(0))
+    return trace.log_density, model.stacked(trace.density_partials())
+
+
+def _right(model: _WrittenModel) -> tuple[Any, list[Any]]:
+    odds, jacobian = model.odds(column(0))
+    return odds.log_sf, [each * -odds.cdf for each in jacobian]
+
+
+def _left(model: _WrittenModel) -> tuple[Any, list[Any]]:
+    odds, jacobian = model.odds(column(0))
+    return odds.log_cdf, [each * odds.sf for each in jacobian]
+
+
+def _entry(model: _WrittenModel) -> tuple[Any, list[Any]]:
+    log, scores = _right(model)
+    return np.where(log < -MAX_ENTRY_LOG, np.nan, -log), [-each for each in scores]
+
+
+def _between(low: Odds, at_low: list[Any], high: Odds, at_high: list[Any]) -> tuple[Any, list[Any]]:
+    log, by_low, by_high = log_between(low, high, high.z - low.z)
+    return log, [up * by_high - down * by_low for down, up in zip(at_low, at_high, strict=True)]
+
+
+def _spacing(model: _WrittenModel) -> tuple[Any, list[Any]]:
+    """The probability below each point and above the one before. One more lies beyond the last."""
+    odds, jacobian = model.odds(column(0))
+
+    def before(first: float, value: Any) -> Any:
+        return np.where(RANK == 1, first, applied("previous", value))
+
+    def here(last: float, value: Any) -> Any:
+        return np.where(RANK > SIZE, last, value)
+
+    low = Odds(before(-np.inf, odds.z), log_sf=before(0, odds.log_sf), cdf=before(0, odds.cdf))
+    high = Odds(here(np.inf, odds.z), log_cdf=here(0, odds.log_cdf), sf=here(0, odds.sf))
+    return _between(low, [before(0, e) for e in jacobian], high, [here(0, e) for e in jacobian])
+
+
+# Each kind of term of a log-likelihood, as its log and its scores.
+_LOGS: dict[str, Callable[[_WrittenModel], tuple[Any, list[Any]]]] = {
+    "exact": _exact,
+    "right": _right,
+    "left": _left,
+    "entry": _entry,
+    "interval": lambda model: _between(*model.odds(column(0)), *model.odds(column(1))),
+    "spacing": _spacing,
+}
+_COLUMNS = {
+    "exact": ["lower"],
+    "right": ["lower"],
+    "left": ["upper"],
+    "entry": ["entry"],
+    "interval": ["lower", "upper"],
+}
 
 
 @lru_cache(256)
 def _source(
-    method: Method, structure: Structure, held: tuple[str, ...], units: tuple[str, ...]
+    kind: str | CdfDistance,
+    is_weighted: bool,
+    structure: Structure,
+    held: tuple[str, ...],
+    units: tuple[str, ...],
 ) -> str:
-    """Held values and units are inputs, so that one library serves them all."""
-
-    def model(point: SamplePoint) -> tuple[Space, Trace]:
-        space = Space(
-            structure,
-            held=dict(zip(held, point.constants[: len(held)], strict=True)),
-            units=dict(zip(units, point.constants[len(held) :], strict=True)),
-        )
-        pairs = zip(space.ranges.items(), point.theta, strict=True)
-        params = {name: allowed.from_coordinate(at) for (name, allowed), at in pairs}
-        links, at = structure.links, Odds(structure.baseline.domain.place(point.time))
-        # The links ahead of the first free parameter add only a constant to the log-density.
-        first = next(i for i, each in enumerate(links) if each.names & params.keys())
-        at = Trace(links[:first], at, space.held).odds if first else at
-        return space, Trace(links[first:], at, params | dict(space.held))
-
-    passes: list[Pass]
-    if method.criterion:
-        passes = [lambda point: _distance(method, point, *model(point))]
-    elif method.name == "mps":
-        passes = [lambda point: _odds(*model(point)), _spacing]
+    model = _WrittenModel(structure, held, units)
+    if isinstance(kind, CdfDistance):
+        odds, jacobian = model.odds(column(0))
+        value, first, second = kind.loss(RANK, SIZE)(odds)  # type: ignore[arg-type]
     else:
-        passes = [lambda point: _log_density(point, *model(point))]
-    return source(passes, len(structure.parameters) - len(held), len(held) + len(units))
+        log, jacobian = _LOGS[kind](model)
+        weight = column(len(_COLUMNS[kind])) if is_weighted else 1.0
+        value, first, second = -log * weight, -weight, weight
+    is_padding = np.greater(RANK, SIZE + int(kind == "spacing"))
+    share = (np.where(is_padding, 0.0, each) for each in (value, first, second))
+    return source([term_of(each) for each in _sums(jacobian, *share)])
 
 
-def _jacobian(space: Space, trace: Trace) -> list[Any]:
-    partials, vanished = trace.odds_partials(), np.isinf(trace.odds.z)
-    return [np.where(vanished, 0.0, space.partial(partials, name)) for name in space.free]
-
-
-def _distance(method: Method, point: SamplePoint, space: Space, trace: Trace) -> Iterator[Any]:
-    assert isinstance(method.criterion, CdfDistance)
-    jacobian = _jacobian(space, trace)
-    value, first, second = method.criterion.loss(point.rank, point.n)(trace.odds)
-    return _terms(point.rank <= point.n, value, jacobian, first, second)
-
-
-def _log_density(point: SamplePoint, space: Space, trace: Trace) -> Iterator[Any]:
-    value, partials = -trace.log_density, trace.density_partials()
-    scores = [space.partial(partials, name) for name in space.free]
-    return _terms(point.rank <= point.n, value, scores, -1.0, 1.0)
-
-
-def _odds(space: Space, trace: Trace) -> list[Any]:
-    jacobian = _jacobian(space, trace)
-    return [*(getattr(trace.odds, name) for name in KNOWN), *jacobian]
-
-
-def _spacing(point: SamplePoint) -> Iterator[Any]:
-    def end(outside: Any, limits: tuple[float, ...], stored: list[Any]) -> tuple[Odds, list[Any]]:
-        padded = (*limits, *[0.0] * len(point.theta))
-        values = [np.where(outside, *pair) for pair in zip(padded, stored, strict=True)]
-        return Odds(**dict(zip(KNOWN, values, strict=False))), values[len(KNOWN) :]
-
-    low, at_low = end(point.rank == 1, _START, point.below)
-    high, at_high = end(point.rank > point.n, _END, point.here)
-    log, by_low, by_high = log_between(low, high, high.z - low.z)
-    scores = [up * by_high - down * by_low for down, up in zip(at_low, at_high, strict=True)]
-    return _terms(point.rank <= point.n + 1, -log, scores, -1.0, 1.0)
-
-
-def _terms(counts: Any, value: Any, jacobian: list[Any], first: Any, second: Any) -> Iterator[Any]:
-    """A point's share of the value, the gradient and the curvature's lower triangle, if it `counts`."""
-    gradient = [each * first for each in jacobian]
-    curvature = [
-        each * second * other for i, each in enumerate(jacobian) for other in jacobian[: i + 1]
-    ]
-    return (np.where(counts, each, 0.0) for each in (value, *gradient, *curvature))
+def _sums(jacobian: list[Any], value: Any, first: Any, second: Any) -> Iterator[Any]:
+    """A point's share of the value, the gradient and the curvature's lower triangle."""
+    yield value
+    yield from (each * first for each in jacobian)
+    for i, each in enumerate(jacobian):
+        yield from (each * second * other for other in jacobian[: i + 1])

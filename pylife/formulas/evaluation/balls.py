@@ -13,13 +13,13 @@ from typing import Any
 
 from flint import arb, ctx
 
-from pylife.formulas.graph.algebra import T, Term, parts
+from pylife.graph.algebra import T, Term, parts
 
 Ball = Any
 Coefficient = Callable[[int], Ball]
 # Bits of precision, tried in turn. The incomplete beta and gamma functions are too slow for the last.
 PRECISIONS = (192, 512, 1536, 8192)
-_SLOW = {"pgamma", "pbeta", "gamma_odds", "beta_odds"}
+_SLOW = {"pgamma", "ibeta", "gamma_odds", "beta_odds"}
 # A continued fraction that needs more terms than this is given up. Shapes near 1e8 reach it.
 MAX_TERMS = 4000
 # From here on the asymptotic series of erfc reaches any of those precisions.
@@ -176,18 +176,16 @@ _FUNCTIONS: dict[str, Callable[..., Ball]] = {
     "gamma": arb.gamma,
     "beta": lambda a, b: _log_beta(a, b).exp(),
     "pgamma": lambda u, a: _expit(_gamma_odds(u.log(), a)),
-    "pbeta": lambda p, q, a, b: _expit(_beta_odds((p / q).log(), a, b)),
-    "log1p": lambda d, log_whole: d.log1p() if abs(d) < 0.5 else log_whole,
+    "ibeta": lambda p, q, a, b: _expit(_beta_odds((p / q).log(), a, b)),
+    "log_near_one": lambda d, log_whole: d.log1p() if abs(d) < 0.5 else log_whole,
     "acot": lambda v: arb.atan2(arb(1), v),
     "logaddexp": _logaddexp,
     "log_size": _log_size,
     "log_small": _log_small,
     "log_expm1": _log_expm1,
-    # Doubles share this part between the next three, which have no use for it here.
-    "log_erfcx": lambda v: v,
-    "log_erfc": lambda v, _: _log_erfc(v),
-    "log_mills": lambda v, _: _log_mills(v),
-    "log_erf": lambda v, _, log_v: _log_erf(v, log_v),
+    "log_erfc": _log_erfc,
+    "log_mills": _log_mills,
+    "log_erf": _log_erf,
     "log_gamma": _log_gamma_size,
     "log_beta": _log_beta,
     "gamma_odds": _gamma_odds,

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from pylife.arrays import Real
-from pylife.formulas.graph.algebra import Term
+from pylife.graph.algebra import Term
 from pylife.kernel.incomplete import LONG_SERIES
 
 # Relative errors allowed for one elementary operation, and for one of SciPy's special functions.
@@ -117,7 +117,7 @@ _FUNCTIONS: dict[str, Callable[..., Bounded]] = {
     "gamma": _special(special.gamma),
     "beta": _beta,
     "pgamma": _special(lambda u, a: special.gammainc(np.where(a < LONG_SERIES, a, np.nan), u)),
-    "pbeta": lambda p, _, a, b: _special(special.betainc)(a, b, p),
+    "ibeta": lambda p, _, a, b: _special(special.betainc)(a, b, p),
 }
 
 

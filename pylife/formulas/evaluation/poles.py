@@ -10,7 +10,8 @@ import numpy as np
 
 from pylife.arrays import Array, Real
 from pylife.formulas.evaluation.tape import Run, Tape
-from pylife.formulas.graph.algebra import Term
+from pylife.graph.algebra import Term
+from pylife.graph.symbolic import declined, is_symbolic
 
 # The points, as distances in the parameters' coordinates.
 NODES = 0.01 * np.array([-1.0, 1.0, -2.0, 2.0, -3.0, 3.0])
@@ -37,7 +38,7 @@ class _Interpolated(Run):
     def value(self, tape: Tape) -> Real:
         return np.where(self._near, self._middle(self._beside.value(tape)), super().value(tape))
 
-    def derivatives(self, tape: Tape, targets: frozenset[Term]) -> tuple[dict[Term, Real], Real]:
+    def derivatives(self, tape: Tape, targets: tuple[Term, ...] = ()) -> tuple[list[Real], Real]:
         (own, own_error), (slopes, error) = (
             super().derivatives(tape, targets),
             self._beside.derivatives(tape, targets),
@@ -46,7 +47,7 @@ class _Interpolated(Run):
         coarse = np.abs(self._middle(self._beside.value(tape), _WEIGHTS - _COARSE_WEIGHTS))
         error = self._middle(error, np.abs(_WEIGHTS)) + coarse**1.5
         return (
-            {key: np.where(self._near, self._middle(slopes[key]), own[key]) for key in own},
+            [np.where(self._near, self._middle(a), b) for a, b in zip(slopes, own, strict=True)],
             np.where(self._near, error, own_error),
         )
 
@@ -58,15 +59,23 @@ def run_across_poles(
     plain = Run(t, params)
     if not divisors:
         return plain
-    nodes = NODES.reshape(-1, *[1] * np.broadcast(t, *params.values()).ndim)
-    shifted = dict(params)
     involved = [leaf for leaf in params if any(leaf in each.parameters for each in divisors)]
-    for rank, leaf in enumerate(involved):
+
+    def beside(nodes: Real) -> Run:
         # Each moves at its own pace, so that no difference between two of them stays at 0.
-        shifted[leaf] = moved(list(params).index(leaf), nodes * np.cos(2.4 * rank))
-    beside, near = Run(t, shifted), np.zeros((), bool)
+        shifted = {
+            leaf: moved(list(params).index(leaf), nodes * np.cos(2.4 * rank))
+            for rank, leaf in enumerate(involved)
+        }
+        return Run(t, {**params, **shifted})
+
+    below, above, near = beside(NODES[0]), beside(NODES[1]), np.False_
     for each in divisors:
-        near = near | (
-            np.abs(plain.value(each)) < NEARLY_ZERO * np.abs(beside.value(each))[:2].min(axis=0)
-        )
-    return _Interpolated(t, params, beside, near) if near.any() else plain
+        size = np.minimum(np.abs(below.value(each)), np.abs(above.value(each)))
+        near = near | (np.abs(plain.value(each)) < NEARLY_ZERO * size)
+    if not near.any():
+        return plain
+    if is_symbolic(t, near):
+        return Run(declined(near, t), params)
+    nodes = NODES.reshape(-1, *[1] * np.broadcast(t, *params.values()).ndim)
+    return _Interpolated(t, params, beside(nodes), near)

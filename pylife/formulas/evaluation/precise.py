@@ -1,11 +1,12 @@
-"""Terms in mpmath, for finding limits and confirming that a formula is no distribution."""
+"""Terms in mpmath, whether written or canonical."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import mpmath as mp
 
-from pylife.formulas.graph.algebra import T, Term, parts
+from pylife.graph.algebra import T, Term, fold, parts
+from pylife.graph.written import OPERATORS
 
 Number = Any
 # Digits are added until two answers agree.
@@ -117,7 +118,7 @@ _FUNCTIONS: dict[str, Callable[..., Number]] = {
     "exp": _exp,
     "log": _log,
     "expm1": lambda u: mp.expm1(u) if abs(u) < 1 else _exp(u) - 1,
-    "log1p": lambda d, whole: mp.log1p(d) if abs(d) < 0.5 else _log(whole),
+    "log_near_one": lambda d, whole: mp.log1p(d) if abs(d) < 0.5 else _log(whole),
     "expit": lambda u: 1 / (1 + _exp(-u)),
     "erf": lambda v: mp.erf(v) if abs(v) < 1 else 1 - _erfc(v),
     "erfc": _erfc,
@@ -129,8 +130,27 @@ _FUNCTIONS: dict[str, Callable[..., Number]] = {
     "beta": beta,
     "pgamma": lambda u, a: gamma_tails(u, a)[0],
     "ugamma": lambda u, a: gamma_tails(u, a)[1],
-    "pbeta": beta_cdf,
+    "ibeta": beta_cdf,
+    "pbeta": lambda p, a, b: beta_cdf(p, 1 - p, a, b),
+    "pnorm": mp.ncdf,
+    "dnorm": mp.npdf,
+    **OPERATORS,
 }
+
+
+def _function(op: str) -> Callable[..., Number]:
+    return _FUNCTIONS.get(op) or getattr(mp, op)
+
+
+def in_mpmath(root: Term, values: Mapping[str, Number]) -> Number:
+    """A written term at mpmath's current precision, which must cover whatever it cancels."""
+
+    def value(each: Term, *args: Number) -> Number:
+        if each.op in ("numeral", "symbol"):
+            return mp.mpf(each.data if each.op == "numeral" else values[each.data])
+        return _function(each.op)(*args)
+
+    return fold(root, value)
 
 
 class PreciseValues:
@@ -166,7 +186,7 @@ class PreciseValues:
         if each.op == "parameter":
             return mp.mpf(self._params[each.data[0]])
         if each.op not in ("number", "product"):
-            return (_FUNCTIONS.get(each.op) or getattr(mp, each.op))(*args)
+            return _function(each.op)(*args)
         if any(abs(power) > _HUGE for power in args[1::2]):
             return mp.nan
         return (

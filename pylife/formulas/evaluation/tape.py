@@ -1,135 +1,113 @@
-"""Running lowered terms on arrays, with derivatives by a backward sweep."""
+"""Lowered terms on arrays: their values, their derivatives, and a bound on their rounding error."""
 
-from collections.abc import Callable, Mapping
-from functools import cache, partial
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from pylife.arrays import Real
-from pylife.formulas.graph.algebra import T, Term, parts
-from pylife.formulas.stability.primitives import EPSILON, LOG_LARGEST, PRIMITIVES, SMALLEST, Result
+from pylife.formulas.evaluation.primitives import (
+    EPSILON,
+    LOG_LARGEST,
+    PRIMITIVE_FUNCTIONS,
+    PRIMITIVES,
+    SMALLEST,
+    Result,
+)
+from pylife.graph.algebra import T, Term, parts
+from pylife.graph.calculus import gradient
+from pylife.graph.doubles import Program
+from pylife.graph.symbolic import Symbolic, term_of
 
 
-def _times(left: Real, right: Real) -> Real:
-    # Plain ones are common, and skipping them saves a pass over the whole batch.
-    if type(left) is float and left == 1.0:
-        return right
-    return left if type(right) is float and right == 1.0 else left * right
+def _whole_power(base: Any, n: int) -> Any:
+    if n < 0:
+        return 1 / _whole_power(base, -n)
+    if n < 2:
+        return base if n else 1
+    half = _whole_power(base, n // 2)
+    return half * half * base if n % 2 else half * half
 
 
-def _one() -> float:
-    return 1.0
+def _product(each: Term, bases: Sequence[Symbolic]) -> Result:
+    size = abs(each.data)
+    multiple = (float(size) if size < 1e308 else np.inf) * (-1 if each.data < 0 else 1)
+    powers = [int(power.data) for _, power in each.factors]
+    factors = list(map(_whole_power, bases, powers))
+    result = [prod(factors, start=multiple)]
+    for i, (base, power) in enumerate(zip(bases, powers, strict=True)):
+        others = prod(factors[:i] + factors[i + 1 :], start=multiple)
+        result += [others * power * _whole_power(base, power - 1), None]
+    return tuple(result)
 
 
-def _sum(*addends: Real) -> Result:
-    return sum(addends[1:], addends[0]), *[_one] * len(addends)
-
-
-def _product(multiple: float, powers: list[int], *bases: Real) -> Result:
-    factors = [
-        base if power == 1 else base**power for base, power in zip(bases, powers, strict=True)
-    ]
-
-    def without(skipped: int) -> Real:
-        total = multiple
-        for position, factor in enumerate(factors):
-            total = total if position == skipped else _times(total, factor)
-        return total
-
-    def slope(i: int) -> Real:
-        return (
-            without(i) if powers[i] == 1 else without(i) * powers[i] * bases[i] ** (powers[i] - 1)
-        )
-
-    return without(-1), *(partial(slope, i) for i in range(len(bases)))
-
-
-def _as_double(value: Any) -> float:
-    return float(value) if abs(value) < 1e308 else np.inf if value > 0 else -np.inf
-
-
-def _instruction(each: Term) -> tuple[Term, Callable[..., Result], tuple[Term, ...]]:
-    if each.op == "number":
-        constant = (np.float64(_as_double(each.data)),)
-        return each, lambda: constant, ()
-    if each.op == "product":
-        powers = [int(power.data) for _, power in each.factors]
-        return each, partial(_product, _as_double(each.data), powers), each.args[::2]
-    return each, _sum if each.op == "sum" else PRIMITIVES[each.op], each.args
+@lru_cache(maxsize=20_000)
+def _written_out(each: Term, *written_args: Term) -> Result:
+    """A lowered term's value and its slopes, in terms of the values of its arguments."""
+    args = list(map(Symbolic, written_args))
+    if each.op in ("t", "parameter"):
+        return (Symbolic(each),)
+    if each.op in ("number", "product"):
+        return _product(each, args[::2])
+    return (sum(args), *[1] * len(args)) if each.op == "sum" else PRIMITIVES[each.op](*args)
 
 
 class Tape:
-    """The instructions for one result. Constants come first in sums and products, where they are cheap."""
+    """The programs for one result. Constants come first in sums and products, where they are cheap."""
 
     def __init__(self, root: Term) -> None:
-        every = list(parts(root))
         self.root = root
-        self.instructions = [
-            _instruction(each) for each in every if each.op not in ("t", "parameter")
-        ]
-        self.parameters = {each for each in every if each.op == "parameter"}
-        self.sums_that_cancel = [each for each in every if each.op == "checked"]
+        self._results: dict[Term, Result] = {}
+        for each in parts(root):
+            self._results[each] = _written_out(each, *map(self._value, each.args))
+        self.parameters = {each for each in self._results if each.op == "parameter"}
+        self.sums_that_cancel = [each for each in self._results if each.op == "checked"]
+        self.value = Program([self._value(root)])
+        self.derivatives = cache(self._derivatives)
+
+    def _value(self, each: Term) -> Term:
+        return term_of(self._results[each][0])
+
+    def _derivatives(self, targets: tuple[Term, ...]) -> Program:
+        """The program for the derivative in each target, and then for the error bound."""
         # Logs that are added may be huge and of opposite signs, so any sum can magnify an error.
         inside_checked = {each.args[0] for each in self.sums_that_cancel}
-        self.rounding = frozenset(
+        rounding = {
             each
-            for each in every
+            for each in self._results
             if each.op in ("checked", "exp", "expm1")
             or (each.op == "sum" and each not in inside_checked)
-        )
-        self.leading_to = cache(lambda targets: _leading_to(every, targets))
+        }
+        weights = gradient(self.root, {*targets, *rounding}, lambda each: self._results[each][1:])
+        error = sum(self._error(each, weights[each]) for each in weights if each in rounding)
+        return Program([*(term_of(weights.get(each, 0)) for each in targets), term_of(error)])
 
-
-def _leading_to(every: list[Term], targets: frozenset[Term]) -> set[Term]:
-    found = set(targets)
-    for each in every:
-        if any(arg in found for arg in each.args):
-            found.add(each)
-    return found
+    def _error(self, each: Term, weight: Symbolic) -> Any:
+        """How far one operation's rounding may move the result, whose derivative in it is `weight`."""
+        args: list[Any] = [Symbolic(self._value(arg)) for arg in each.args]
+        if each.op in ("checked", "sum"):
+            size = args[1] if each.op == "checked" else sum(map(np.abs, args))
+            return np.abs(weight) * (EPSILON * size)
+        # An exponential is cut short at the top of the range of doubles, and loses digits at the bottom.
+        lost = np.where(args[0] > 0, self._results[each][0], SMALLEST)
+        return np.where(np.abs(args[0]) > LOG_LARGEST, np.abs(weight) * lost, 0)
 
 
 class Run:
-    """One batch of points. Tapes that share parts compute them once."""
+    """One batch of points, or one symbolic point. Tapes that share parts compute them once."""
 
     def __init__(self, t: Real, params: Mapping[Term, Real]) -> None:
-        self._results: dict[Term, Result] = {T: (t,)} | {
-            key: (np.asarray(v),) for key, v in params.items()
-        }
+        self._known = {leaf: np.float64(1) * value for leaf, value in params.items()} | {T: t}
 
     def value(self, tape: Tape) -> Real:
-        results = self._results
-        if tape.root not in results:
-            for each, function, args in tape.instructions:
-                if each not in results:
-                    results[each] = function(*[results[arg][0] for arg in args])
-        return results[tape.root][0]
+        if (root := tape.value.roots[0]) not in self._known:
+            tape.value.run(self._known, PRIMITIVE_FUNCTIONS)
+        return self._known[root]
 
-    def derivatives(self, tape: Tape, targets: frozenset[Term]) -> tuple[dict[Term, Real], Real]:
-        """The result's derivatives in the targets, and a first-order bound on its rounding error."""
+    def derivatives(self, tape: Tape, targets: tuple[Term, ...] = ()) -> tuple[list[Real], Real]:
+        """The result's derivative in each target, and a first-order bound on its rounding error."""
         self.value(tape)
-        wanted = tape.leading_to(targets | tape.rounding)
-        weights: dict[Term, Real] = {tape.root: 1.0}
-        error = 0.0
-        for each, _, args in reversed(tape.instructions):
-            if (weight := weights.pop(each, None)) is None:
-                continue
-            if each in tape.rounding:
-                error = error + np.abs(weight) * self._rounding(each)
-            for arg, slope in zip(args, self._results[each][1:], strict=False):
-                if slope is not None and arg in wanted:
-                    share = _times(weight, slope())
-                    weights[arg] = weights[arg] + share if arg in weights else share
-        return weights, error
-
-    def _rounding(self, each: Term) -> Real:
-        """How far one operation may be out, given the values of its arguments."""
-        args = [self._results[arg][0] for arg in each.args]
-        if each.op == "checked":
-            return EPSILON * args[1]
-        if each.op == "sum":
-            return EPSILON * sum(map(np.abs, args[1:]), np.abs(args[0]))
-        # An exponential is cut short at the top of the range of doubles, and loses digits at the bottom.
-        if not np.any(beyond := np.abs(args[0]) > LOG_LARGEST):
-            return 0.0
-        return beyond * np.where(args[0] > 0, self._results[each][0], SMALLEST)
+        *slopes, error = tape.derivatives(targets).run(self._known, PRIMITIVE_FUNCTIONS, keep=False)
+        return slopes, error

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import mpmath as mp
 
 from pylife.formulas.evaluation.precise import PreciseValues
-from pylife.formulas.graph.algebra import ONE, PI, ZERO, Term, product, rebuilt, term
+from pylife.graph.algebra import ONE, PI, ZERO, Term, product, rebuilt, term
 
 # Where a limit that substitution cannot give is looked for.
 DISTANCES = (2, 6, 100, 1000)

@@ -6,10 +6,22 @@ of `primitives`, so like parts of a log are collected too.
 
 from functools import cache, reduce
 
-from pylife.formulas.graph.algebra import ONE, ZERO, Term, add, make, multiply, parts, product, term
+from pylife.graph.algebra import ONE, ZERO, Term, add, make, multiply, parts, product, term
 
 # Functions that are computed as values; the others are computed as logs.
-_AS_VALUES = {"t", "parameter", "pi", "sum", "log", "log1p", "expm1", "sin", "cos", "atan", "acot"}
+_AS_VALUES = {
+    "t",
+    "parameter",
+    "pi",
+    "sum",
+    "log",
+    "log_near_one",
+    "expm1",
+    "sin",
+    "cos",
+    "atan",
+    "acot",
+}
 
 # A longer sum is a series, whose terms no paper raises to powers of their own.
 MAX_SHARES = 4
@@ -66,8 +78,8 @@ def conditions(root: Term) -> list[Term]:
     needed = [root]
     for each in parts(root):
         needed += [base for base, power in each.factors if not power.is_whole]
-        needed += {"log": each.args, "log1p": each.args[1:]}.get(each.op, ())
-        needed += each.args if each.op in ("pgamma", "ugamma", "pbeta", "beta") else ()
+        needed += {"log": each.args, "log_near_one": each.args[1:]}.get(each.op, ())
+        needed += each.args if each.op in ("pgamma", "ugamma", "ibeta", "beta") else ()
     return [each for each in dict.fromkeys(needed) if each.sign <= 0]
 
 
@@ -90,10 +102,13 @@ class Lowering:
                 return add(values)
             return make("checked", add(values), make("sizes", *values))
         if op == "log" or (
-            op == "log1p" and args[0].sign > 0 and args[1].op == "sum" and ONE in args[1].args
+            op == "log_near_one"
+            and args[0].sign > 0
+            and args[1].op == "sum"
+            and ONE in args[1].args
         ):
             return self.log(args[-1])
-        if op == "log1p":
+        if op == "log_near_one":
             return make(op, self.value(args[0]), self.log(args[1]))
         if op in ("sin", "cos"):
             return make(
@@ -134,7 +149,7 @@ class Lowering:
         if op in ("pgamma", "ugamma"):
             z = make("gamma_odds", self.log(args[0]), self.value(args[1]))
             return _log_expit(z if op == "pgamma" else -z)
-        if op == "pbeta":
+        if op == "ibeta":
             # A tail and its complement share one evaluation.
             turned = args[0].key > args[1].key
             p, q, a, b = (args[i ^ turned] for i in range(4))
@@ -145,12 +160,11 @@ class Lowering:
         if op in ("exp", "expit"):
             return self.value(args[0]) if op == "exp" else _log_expit(self.value(args[0]))
         if op in ("erf", "erfc", "mills"):
-            v = self.value(args[0])
             small = [self.log(args[0])] if op == "erf" else []
-            return make(f"log_{op}", v, make("log_erfcx", v), *small)
+            return make(f"log_{op}", self.value(args[0]), *small)
         if op == "expm1":
             return make("log_expm1", self.value(args[0]), self.log(args[0]))
-        if op in ("log1p", "sin", "atan", "acot"):
+        if op in ("log_near_one", "sin", "atan", "acot"):
             return make(
                 "log_small", self.value(each), self.log(args[0]) * (-1 if op == "acot" else 1)
             )
@@ -174,7 +188,7 @@ class Lowering:
             return multiply([term(1 if each.data > 0 else -1), *map(self.sign, odd)])
         if each.op == "sum" and not _is_rational(each):
             return make("sign", self._scaled_sum(each)[1])
-        if each.op in ("expm1", "log1p", "erf", "atan"):
+        if each.op in ("expm1", "log_near_one", "erf", "atan"):
             return self.sign(each.args[0])
         if each.op == "sin":
             return make("sign_small", self.value(each), self.sign(each.args[0]))

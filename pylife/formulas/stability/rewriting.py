@@ -9,7 +9,9 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from math import comb, factorial
 
-from pylife.formulas.graph.algebra import (
+from pylife.formulas.stability.limits import Limits, quotient
+from pylife.formulas.stability.translation import LARGEST_FACTORIAL
+from pylife.graph.algebra import (
     HALF,
     ONE,
     PI,
@@ -24,8 +26,6 @@ from pylife.formulas.graph.algebra import (
     rebuilt,
     term,
 )
-from pylife.formulas.graph.translation import LARGEST_FACTORIAL
-from pylife.formulas.stability.limits import Limits, quotient
 
 LEFT, RIGHT = -1, 1
 
@@ -36,7 +36,7 @@ def _expm1(u: Term) -> Term:
 
 def _log1p(d: Term, whole: Term) -> Term:
     """log(1 + d). Where d is near −1 the digits are in `whole`, which is 1 + d."""
-    return log(whole) if log(whole).op != "log" else make("log1p", d, whole)
+    return log(whole) if log(whole).op != "log" else make("log_near_one", d, whole)
 
 
 def _shared_power(factors: list[tuple[Term, Term]], limit: Limits) -> Term | None:
@@ -196,7 +196,7 @@ class Rewriter:
     def _of_function(self, each: Term, start: Term | None, end: Term, side: int) -> Term | None:
         op, args = each.op, [self.stable(arg) for arg in each.args]
         u = args[0]
-        if op == "pbeta":
+        if op == "ibeta":
             return -make(op, args[1], u, args[3], args[2]) if end is ONE else None
         if start is None:
             complements = {

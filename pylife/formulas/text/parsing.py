@@ -6,8 +6,9 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from pylife.formulas.graph.tree import FUNCTIONS, Node, symbol
 from pylife.formulas.text.spelling import GREEK, spelt_out
+from pylife.graph.algebra import Term, make
+from pylife.graph.written import FUNCTIONS, symbol
 
 MAX_LENGTH, MAX_DEPTH = 2000, 50
 # Numbers, symbols and operations, once every named part is written out.
@@ -37,7 +38,7 @@ class _Token(NamedTuple):
 
 
 class _Part(NamedTuple):
-    tree: Node
+    tree: Term
     depth: int = 1
     size: int = 1
     varies: bool = False
@@ -59,7 +60,7 @@ class Parser:
         self._variables, self._declared = variables, declared
         self._parts: dict[str, _Part] = {}
 
-    def parse(self, text: str, role: str = "formula") -> Node:
+    def parse(self, text: str, role: str = "formula") -> Term:
         if not isinstance(text, str):
             raise TypeError(f"The {role} must be text, such as '1 - exp(-a*x)', not {text!r}.")
         if len(text) > MAX_LENGTH:
@@ -128,7 +129,7 @@ class Parser:
             raise self._mistake(
                 token, f"written out it is too large; the limit is {MAX_SIZE:,} terms"
             )
-        tree = Node(op, tuple(each.tree for each in parts))
+        tree = make(op, *(each.tree for each in parts))
         return _Part(tree, depth, size, any(each.varies for each in parts))
 
     def _sum(self) -> _Part:
@@ -197,14 +198,14 @@ class Parser:
         digits, _, exponent = token.text.lower().partition("e")
         if len(digits) > 40 or len(exponent) > 4 or abs(int(exponent or 0)) > 260:
             raise self._mistake(token, "the number has too many digits, or too large an exponent")
-        return _Part(Node("number", text=token.text))
+        return _Part(make("numeral", data=token.text))
 
     def _symbol(self, token: _Token) -> _Part:
         key = spelt_out(token.text)
         if key in self._parts:
             return self._parts[key]
         if key in (*self._variables, "pi"):
-            return _Part(Node("pi")) if key == "pi" else _Part(symbol(key), varies=True)
+            return _Part(make("pi")) if key == "pi" else _Part(symbol(key), varies=True)
         if key in FUNCTIONS and key not in ("gamma", "beta"):
             raise self._mistake(token, f"{key} is a function, so a bracket must follow it")
         stem = re.split(r"[\d_]", token.text)[0]

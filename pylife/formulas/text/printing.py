@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from pylife.formulas.graph.tree import Node, fold
 from pylife.formulas.text.spelling import GREEK, spelt_out
+from pylife.graph.algebra import Term, fold
 
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
 # TeX has commands for no other capitals, nor for omicron.
@@ -30,7 +30,7 @@ _TEX_FORMS = {
 _R_FORMS = {"erf": "2 * pnorm({} * sqrt(2)) - 1", "erfc": "2 * pnorm(-{} * sqrt(2))", "neg": "-{}"}
 
 
-def _bracketed(node: Node, shown: Sequence[str], form: str) -> list[str]:
+def _bracketed(node: Term, shown: Sequence[str], form: str) -> list[str]:
     """An operator's operands, in brackets where they bind less tightly than they must."""
     binding = _BINDING[node.op]
     needed = {"neg": [3], "^": [5, 3]}.get(node.op, [binding, binding + 1])
@@ -40,12 +40,12 @@ def _bracketed(node: Node, shown: Sequence[str], form: str) -> list[str]:
     ]
 
 
-def as_text(tree: Node) -> str:
+def as_text(tree: Term) -> str:
     """Text that parses to the same tree."""
 
-    def shown(node: Node, *args: str) -> str:
+    def shown(node: Term, *args: str) -> str:
         if node.op not in _BINDING:
-            return f"{node.op}({', '.join(args)})" if args else node.text or node.op
+            return f"{node.op}({', '.join(args)})" if args else node.data or node.op
         parts = _bracketed(node, args, "({})")
         sign = f" {node.op} " if node.op in "+-" else node.op
         return f"-{parts[0]}" if node.op == "neg" else sign.join(parts)
@@ -63,12 +63,12 @@ def tex_symbol(name: str) -> str:
     return f"{shown}_{{{index}}}" if index else shown
 
 
-def as_tex(tree: Node) -> str:
-    def shown(node: Node, *args: str) -> str:
-        if node.op == "number":
-            return re.sub(r"[eE]\+?(.*)", r" \\times 10^{\1}", node.text)
+def as_tex(tree: Term) -> str:
+    def shown(node: Term, *args: str) -> str:
+        if node.op == "numeral":
+            return re.sub(r"[eE]\+?(.*)", r" \\times 10^{\1}", node.data)
         if not args:
-            return tex_symbol(node.text or node.op)
+            return tex_symbol(node.data or node.op)
         if node.op == "/" and not any(arg.args for arg in node.args):
             return "/".join(args)
         if node.op in _TEX_FORMS:
@@ -87,15 +87,15 @@ def as_tex(tree: Node) -> str:
     return fold(tree, shown)
 
 
-def as_r(tree: Node, parameters: Sequence[str]) -> str:
+def as_r(tree: Term, parameters: Sequence[str]) -> str:
     """An R function of ``(par, x)``. It holds none of the user's text: symbols become ``par[i]``."""
     lines: list[str] = []
 
-    def shown(node: Node, *args: str) -> str:
+    def shown(node: Term, *args: str) -> str:
         if node.op == "symbol":
-            return "x" if node.text == "x" else f"par[{parameters.index(node.text) + 1}]"
+            return "x" if node.data == "x" else f"par[{parameters.index(node.data) + 1}]"
         if not args:
-            return "pi" if node.op == "pi" else repr(float(node.text))
+            return "pi" if node.op == "pi" else repr(float(node.data))
         if node.op in _R_FORMS:
             lines.append(_R_FORMS[node.op].format(*args))
         else:

@@ -13,9 +13,10 @@ from scipy.special import kolmogorov
 from scipy.stats import kstwo
 
 from pylife.arrays import Array
-from pylife.formulas.evaluation.plain import in_doubles
-from pylife.formulas.graph.tree import Node, symbols
 from pylife.formulas.text.parsing import Parser
+from pylife.graph.algebra import Term
+from pylife.graph.doubles import in_doubles
+from pylife.graph.written import symbols
 
 Statistics = Mapping[str, Array]
 
@@ -47,7 +48,7 @@ class Convention(NamedTuple):
 
 
 @cache
-def _parsed(formula: str) -> tuple[Node, tuple[str, ...]]:
+def _parsed(formula: str) -> tuple[Term, tuple[str, ...]]:
     tree = Parser().parse(formula)
     return tree, symbols(tree)
 

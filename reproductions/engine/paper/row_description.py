@@ -7,10 +7,11 @@ from typing import Any
 import pylife
 from pylife.assessment.notation import Notation, all_forms, is_constant, parsed
 from pylife.families.typed import NotADistribution
-from pylife.formulas.evaluation.plain import in_doubles
-from pylife.formulas.graph.tree import Node, symbol, symbols
 from pylife.formulas.text.printing import as_text
 from pylife.formulas.text.spelling import spelt_out
+from pylife.graph.algebra import Term
+from pylife.graph.doubles import in_doubles
+from pylife.graph.written import symbol, symbols
 from reproductions.engine.paper.headers import bare_symbol, heads_estimates, meanings
 from reproductions.engine.paper.markup import unmarked
 from reproductions.engine.paper.printed import Printed
@@ -43,7 +44,7 @@ def fixed_in(family: pylife.Model, entry: Mapping[str, Any]) -> dict[str, float]
     return {name: float(value) for name, value in fixed.items()}
 
 
-def forms_of(family: pylife.Model, entry: Mapping[str, Any]) -> dict[str, Node]:
+def forms_of(family: pylife.Model, entry: Mapping[str, Any]) -> dict[str, Term]:
     return all_forms(family, entry.get("symbols", {}), fixed_in(family, entry))
 
 
@@ -60,7 +61,7 @@ def with_marked_constants(
         if not is_constant(forms[name], fixed):
             if forms[name].args:
                 raise ValueError(f"{column} is printed as fixed. Give its parameter under fixed.")
-            fixed[forms[name].text] = cell.value
+            fixed[forms[name].data] = cell.value
         value = float(in_doubles(forms[name], fixed))
         if not cell.is_rounding_of((value, value)):
             raise ValueError(f"{column} is fixed at {value:g}, but printed as {cell.text}.")

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from pylife.formulas.graph.tree import Node, fold, substituted, symbol
 from pylife.formulas.text.printing import as_text
 from pylife.formulas.text.spelling import spelt_out
+from pylife.graph.algebra import Term, make, parts
+from pylife.graph.written import substituted, symbol
 from reference import scoring
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.output.recipes.writing import (
@@ -103,31 +104,18 @@ def data_lines(data: Data) -> list[str]:
     ]
 
 
-def _with_parts_named(trees: Sequence[Node]) -> tuple[list[str], list[str]]:
+def _with_parts_named(trees: Sequence[Term]) -> tuple[list[str], list[str]]:
     """The lines that name the parts which recur in some formulas, and the formulas in those names."""
-    ids, uses = dict[tuple[object, ...], int](), Counter[int]()
-
-    def counted(node: Node, *args: int) -> int:
-        if (key := (node.op, node.text, *args)) not in ids:
-            uses.update(args)
-        return ids.setdefault(key, len(ids))
-
-    uses.update([fold(tree, counted) for tree in trees])
-    names, lines = dict[int, str](), []
-
-    def shortened(node: Node, *args: tuple[int, Node, int]) -> tuple[int, Node, int]:
-        own = ids[node.op, node.text, *(arg[0] for arg in args)]
-        short, size = (
-            Node(node.op, tuple(arg[1] for arg in args), node.text),
-            1 + sum(arg[2] for arg in args),
-        )
-        if uses[own] > 1 and size > SHORT_PART and own not in names:
-            names[own] = f"part.{len(names) + 1}"
-            lines.append(f"{names[own]} <- {as_text(short)}")
-        return (own, symbol(names[own]), 1) if own in names else (own, short, size)
-
-    whole = [as_text(fold(tree, shortened)[1]) for tree in trees]
-    return lines, whole
+    uses = Counter([*trees, *(arg for each in parts(*trees) for arg in each.args)])
+    short, sizes, lines = dict[Term, Term](), dict[Term, int](), list[str]()
+    for each in parts(*trees):
+        short[each] = make(each.op, *(short[arg] for arg in each.args), data=each.data)
+        sizes[each] = 1 + sum(sizes[arg] for arg in each.args)
+        if uses[each] > 1 and sizes[each] > SHORT_PART:
+            name = f"part.{len(lines) + 1}"
+            lines.append(f"{name} <- {as_text(short[each])}")
+            short[each], sizes[each] = symbol(name), 1
+    return lines, [as_text(short[tree]) for tree in trees]
 
 
 class RLines:
@@ -153,7 +141,7 @@ class RLines:
         assert formula
         own = {name: symbol(each) for name, each in self.names.items()}
         trees = {"pdf": formula.density} | ({"cdf": formula.cdf} if formula.cdf else {})
-        parts, texts = _with_parts_named([substituted(tree, own) for tree in trees.values()])
+        named, texts = _with_parts_named([substituted(tree, own) for tree in trees.values()])
         results = ", ".join(f"{role} = {text}" for role, text in zip(trees, texts, strict=True))
         low = (
             f"p[['{self.names[formula.threshold]}']]"
@@ -170,13 +158,13 @@ class RLines:
         if formula.threshold or not self.check.sample.complete or self.check.fit.method == "pce":
             cdf = f"ifelse(x <= {low}, 0, ifelse(x >= {high}, 1, {cdf}))"
             pdf = f"ifelse(x <= {low}, 0, {pdf})"
-        used = "".join((*parts, results))
+        used = "".join((*named, results))
         return [
             *data_lines(self.data),
             *["x <- sort(x)"] * self.check.sample.complete,
             *(line for name, line in _MISSING_FUNCTIONS.items() if f"{name}(" in used),
             "law <- function(x, p) with(as.list(p), {",
-            *indented([*parts, f"list({results})"], 2),
+            *indented([*named, f"list({results})"], 2),
             "})",
             f"cdf <- function(x, p) {cdf}",
             f"pdf <- function(x, p) {pdf}",

@@ -9,8 +9,9 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.data.sample import Sample
-from pylife.formulas.graph.tree import Node, substituted, symbol
 from pylife.formulas.text.printing import as_text
+from pylife.graph.algebra import Term
+from pylife.graph.written import substituted, symbol
 from pylife.reports.report import WIDTH
 
 AT_PRINTED, REFIT = "at the printed estimates:", "refit:"
@@ -46,7 +47,7 @@ def number(value: float, infinity: str, digits: int | None = None) -> str:
     return repr(float(f"{value:.{digits or 17}g}")).removesuffix(".0")
 
 
-def renamed(tree: Node, names: Mapping[str, str]) -> str:
+def renamed(tree: Term, names: Mapping[str, str]) -> str:
     """A formula as text, with its symbols written in another way."""
     return as_text(substituted(tree, {old: symbol(new) for old, new in names.items()}))
 

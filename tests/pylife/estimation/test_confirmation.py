@@ -10,7 +10,7 @@ from scipy import stats
 
 import pylife
 from pylife.estimation.maxima import confirmation
-from pylife.formulas.evaluation.plain import in_mpmath
+from pylife.formulas.evaluation.precise import in_mpmath
 from pylife.kernel.standard import Exponential
 
 pytestmark = pytest.mark.filterwarnings("ignore::pylife.FitWarning")

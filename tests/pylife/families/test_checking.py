@@ -6,7 +6,7 @@ import pytest
 
 import pylife
 from pylife.families.checking import Check
-from pylife.formulas.evaluation.plain import in_mpmath
+from pylife.formulas.evaluation.precise import in_mpmath
 from tests.support.catalogue import rng_for
 from tests.support.published import PUBLISHED
 

@@ -5,11 +5,12 @@ import pytest
 from scipy import stats
 
 import pylife
-from pylife.formulas.evaluation.plain import in_doubles
-from pylife.formulas.graph.derivative import derivative
-from pylife.formulas.graph.tree import FUNCTIONS, Node, number, symbol
 from pylife.formulas.text.parsing import Parser
 from pylife.formulas.text.printing import as_r, as_tex, as_text
+from pylife.graph.algebra import make
+from pylife.graph.calculus import derivative
+from pylife.graph.doubles import in_doubles
+from pylife.graph.written import FUNCTIONS, number, symbol
 
 VALUES = {"x": 0.7, "a": 1.3, "λ": 0.4, "gamma": 2.0}
 
@@ -21,7 +22,7 @@ def parse(text):
 def random_tree(rng, depth, varying=True):
     if not depth or rng.random() < 0.15:
         leaves = [
-            Node("pi"),
+            make("pi"),
             number("2"),
             number("1.5e-1"),
             *map(symbol, list(VALUES)[not varying :]),
@@ -30,7 +31,7 @@ def random_tree(rng, depth, varying=True):
     op = str(rng.choice(["neg", *"+-*/^" * 4, *FUNCTIONS]))
     count = FUNCTIONS.get(op, 1 if op == "neg" else 2)
     free = {"gamma": 0, "beta": 0, "pgamma": 1, "pbeta": 1}.get(op, count)
-    return Node(op, tuple(random_tree(rng, depth - 1, varying and i < free) for i in range(count)))
+    return make(op, *(random_tree(rng, depth - 1, varying and i < free) for i in range(count)))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pylife
-from pylife.formulas.evaluation.plain import in_mpmath
+from pylife.formulas.evaluation.precise import in_mpmath
 from pylife.formulas.text.printing import as_text
 from tests.support.catalogue import BASELINES, GENERATORS, random_params, rng_for
 from tests.support.published import PUBLISHED

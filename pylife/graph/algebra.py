@@ -1,11 +1,11 @@
-"""Terms in a canonical form, so that equal parts are one object and cancel exactly.
+"""Terms, and their canonical form, in which equal parts are one object and cancel exactly.
 
 SymPy would do this too, but reorders at will, and takes longer to import than a fit takes to run.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from hashlib import blake2b
 from math import inf, prod
 from typing import Any
@@ -13,17 +13,18 @@ from weakref import WeakValueDictionary
 
 # Products of sums are not multiplied out into more addends than this.
 MAX_ADDENDS = 500
-_POSITIVE = {"pi", "exp", "expit", "erfc", "mills", "acot", "pgamma", "ugamma", "pbeta", "beta"}
+_POSITIVE = {"pi", "exp", "expit", "erfc", "mills", "acot", "pgamma", "ugamma", "ibeta", "beta"}
 # Functions that have their first argument's sign.
-_ODD = {"expm1", "log1p", "erf", "atan"}
+_ODD = {"expm1", "log_near_one", "erf", "atan"}
 
 
 class Term:
-    """Made only by the functions below, which keep one object for each distinct term.
+    """A node of the graph. Only `make` makes one, and it keeps one object for each distinct term.
 
-    A ``number`` has its value as `data`, and a ``parameter`` its (name, low, high). ``t`` is the
-    variable. A ``sum`` has its addends as `args`. A ``product`` has a number as `data`, and then base
-    and exponent in turn, where no exponent varies. Any other `op` is a function.
+    The operators of this class give canonical terms. Among those, a ``number`` has its value as
+    `data`, and a ``parameter`` its (name, low, high). ``t`` is the variable. A ``sum`` has its addends
+    as `args`. A ``product`` has a number as `data`, and then base and exponent in turn, where no
+    exponent varies. Any other `op` is a function.
     """
 
     def __init__(self, op: str, args: tuple["Term", ...], data: Any) -> None:
@@ -33,6 +34,9 @@ class Term:
         self.key: bytes = blake2b(
             f"{op}{data}".encode() + b"".join(a.key for a in args), digest_size=8
         ).digest()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(make, data=self.data), (self.op, *self.args)
 
     def __add__(self, other: "Term | int") -> "Term":
         return add([self, term(other)])
@@ -258,14 +262,27 @@ def constant_divisors(root: Term) -> tuple[Term, ...]:
     )
 
 
-def parts(*roots: Term) -> Iterator[Term]:
-    """Every part once, each after its own arguments."""
+def parts(*roots: Term, stop: Callable[[Term], bool] | None = None) -> Iterator[Term]:
+    """Every part once, from left to right and each after its own arguments.
+
+    The arguments of a part at which to `stop` are left out.
+    """
+    # A long sum is a deep graph, so this keeps its own stack.
     seen: set[Term] = set()
-    stack = [(root, False) for root in roots]
+    stack = [(root, False) for root in reversed(roots)]
     while stack:
         each, ready = stack.pop()
         if ready:
             yield each
         elif each not in seen:
             seen.add(each)
-            stack += [(each, True), *((arg, False) for arg in each.args)]
+            args = () if stop and stop(each) else each.args
+            stack += [(each, True), *((arg, False) for arg in reversed(args))]
+
+
+def fold(root: Term, combine: Callable[..., Any]) -> Any:
+    """`combine(part, *results of its arguments)` from the leaves up, once for a shared part."""
+    done: dict[Term, Any] = {}
+    for each in parts(root):
+        done[each] = combine(each, *[done[arg] for arg in each.args])
+    return done[root]

@@ -1,8 +1,9 @@
-"""Derivatives of rewritten terms, in forms that do not cancel either."""
+"""The density of a rewritten cdf, in a form that does not cancel either."""
 
 from functools import cache
 
-from pylife.formulas.graph.algebra import (
+from pylife.formulas.stability.translation import translated
+from pylife.graph.algebra import (
     ONE,
     ZERO,
     Term,
@@ -13,6 +14,8 @@ from pylife.formulas.graph.algebra import (
     multiplied_out,
     parts,
 )
+from pylife.graph.calculus import derivative
+from pylife.graph.written import X
 
 
 def _doubtful(*roots: Term) -> set[Term]:
@@ -27,8 +30,8 @@ def _risk(each: Term) -> tuple[int, int]:
     return len(_doubtful(each)), _size(each)
 
 
-class Differentiator:
-    """Derivatives in the variable."""
+class DensityForms:
+    """Chooses among the equal forms of a derivative in the variable."""
 
     def __init__(self) -> None:
         self.of = cache(self._of)
@@ -81,31 +84,16 @@ class Differentiator:
         if each.op == "product":
             return each * self._relative(each)
         u, *rest = each.args
-        if each.op == "log1p":
+        if each.op == "log_near_one":
             return (-self.of_probability(-u, rest[0]) if u.sign < 0 else self.of(u)) / rest[0]
-        if each.op == "pbeta":
+        if each.op == "ibeta":
             q, a, b = rest
             return u**a * q**b / make("beta", a, b) * (self.of_probability(u, q) / u / q)
         if each.op in ("pgamma", "ugamma"):
             density = u ** rest[0] * exp(-u) / make("gamma", rest[0]) * (self.of(u) / u)
             return density if each.op == "pgamma" else -density
-        return _SLOPES[each.op](u) * self.of(u)
-
-
-def _erf_slope(u: Term) -> Term:
-    # Through the hazard, so that dividing by the tail cancels it exactly.
-    return make("erfc", u) * make("mills", u)
-
-
-_SLOPES = {
-    "exp": exp,
-    "expm1": exp,
-    "log": lambda u: u**-1,
-    "expit": lambda u: make("expit", u) * make("expit", -u),
-    "erf": _erf_slope,
-    "erfc": lambda u: -_erf_slope(u),
-    "sin": lambda u: make("cos", u),
-    "cos": lambda u: -make("sin", u),
-    "atan": lambda u: (u**2 + 1) ** -1,
-    "acot": lambda u: -((u**2 + 1) ** -1),
-}
+        if each.op in ("erf", "erfc"):
+            # Through the hazard, so that dividing by the tail cancels it exactly.
+            density = make("erfc", u) * make("mills", u) * self.of(u)
+            return density if each.op == "erf" else -density
+        return translated(derivative(make(each.op, X)), {"x": u}) * self.of(u)

@@ -1,13 +1,12 @@
-"""From a typed tree to a term, in as few functions as keep its meaning."""
+"""From a written term to a canonical one, in as few functions as keep its meaning."""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 from math import factorial
 
-from pylife.formulas.evaluation.plain import OPERATORS
-from pylife.formulas.graph.algebra import HALF, ONE, PI, Term, exp, log, make, term
-from pylife.formulas.graph.tree import Node, fold
+from pylife.graph.algebra import HALF, ONE, PI, Term, exp, fold, log, make, term
+from pylife.graph.written import OPERATORS
 
 _ROOT_HALF = HALF**HALF
 # The last whose value and reciprocal a double holds with room to spare.
@@ -41,14 +40,14 @@ _RULES: dict[str, Callable[..., Term]] = OPERATORS | {
     "pnorm": lambda u: make("erfc", -u * _ROOT_HALF) / 2,
     "dnorm": lambda u: exp(-(u**2) / 2) / (PI * 2) ** HALF,
     # The complement is an argument of its own, so that it keeps its digits.
-    "pbeta": lambda u, a, b: make("pbeta", u, ONE - u, a, b),
+    "pbeta": lambda u, a, b: make("ibeta", u, ONE - u, a, b),
 }
 
 
-def translated(tree: Node, leaves: Mapping[str, Term]) -> Term:
-    def combined(node: Node, *args: Term) -> Term:
-        if node.op in ("number", "symbol"):
-            return leaves[node.text] if node.op == "symbol" else term(Fraction(node.text))
+def translated(tree: Term, leaves: Mapping[str, Term]) -> Term:
+    def combined(node: Term, *args: Term) -> Term:
+        if node.op in ("numeral", "symbol"):
+            return leaves[node.data] if node.op == "symbol" else term(Fraction(node.data))
         return _RULES.get(node.op, partial(make, node.op))(*args)
 
     return fold(tree, combined)

@@ -1,0 +1,170 @@
+"""The operations of a lowered term, written out in NumPy's elementary ones.
+
+Each function takes symbolic arrays. It gives its value, and then its derivative in each argument in
+turn. A derivative that is None or missing counts as 0.
+"""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pylife.arrays import Real
+from pylife.graph.calculus import SLOPES
+from pylife.graph.doubles import FUNCTIONS, Functions
+from pylife.graph.symbolic import applied, is_symbolic
+from pylife.kernel.gamma_ratios import digamma_rise, log_beta
+from pylife.kernel.incomplete import Beta, Gamma
+from pylife.kernel.odds import Odds
+from pylife.kernel.step import Step
+
+Result = tuple[Any, ...]
+
+EPSILON, SMALLEST = 2.0**-52, 5e-324
+# Exponentials are cut short here.
+LOG_LARGEST = 700.0
+# Below this a function that passes through zero is its own tangent, and its value may underflow.
+SMALL = 1e-100
+ERF_SLOPE = float(2 / np.sqrt(np.pi))
+LOG_ERF_SLOPE = float(np.log(ERF_SLOPE))
+
+
+def _plain(name: str, v: Real) -> Result:
+    return applied(name, v), *SLOPES[name](v)
+
+
+def _exp(v: Real) -> Result:
+    # Huge but finite values keep ∞ − ∞ out of what follows.
+    out = np.exp(np.minimum(v, LOG_LARGEST))
+    return out, out
+
+
+def _log_size(v: Real) -> Result:
+    # An exact 0 becomes a tiny number, so that 0/0 gives its limit and a derivative survives.
+    v = np.where(v == 0, 1e-300, v)
+    return np.log(np.abs(v)), 1 / v
+
+
+def _checked(total: Real, size: Real) -> Result:
+    """A sum whose rounding error the tape follows. It is never taken to be smaller than that."""
+    return np.where(np.abs(total) < EPSILON * size, EPSILON * size, total), 1
+
+
+def _logaddexp(a: Real, b: Real) -> Result:
+    ratio, side = np.exp(-np.abs(a - b)), np.copysign(1.0, a - b)
+    # The larger addend has this share of the sum, and the smaller has `ratio` times as much.
+    share = 1 / (1 + ratio)
+    out = np.maximum(a, b) + np.log1p(ratio)
+    return out, np.maximum(ratio, side) * share, np.maximum(ratio, -side) * share
+
+
+def _either(condition: Real, rare: Result, usual: Result) -> Result:
+    return tuple(np.where(condition, *pair) for pair in zip(rare, usual, strict=True))
+
+
+def _log_small(v: Real, log_tangent: Real) -> Result:
+    return _either(np.abs(v) < SMALL, (log_tangent, 0, 1), (np.log(np.abs(v)), 1 / v, 0))
+
+
+def _log_expm1(v: Real, log_v: Real) -> Result:
+    ratio = 1 / np.expm1(np.abs(v))
+    log = np.maximum(v, 0.0) - np.log1p(ratio)
+    slope = np.copysign(ratio, v) + np.maximum(np.copysign(1.0, v), 0.0)
+    # A small v may be a huge power times a number that has underflowed, so its own log is used.
+    return _either(np.abs(v) < 1e-7, (log_v + v / 2, 0.5, 1), (log, slope, 0))
+
+
+def _log1p(d: Real, log_whole: Real) -> Result:
+    return _either(~(np.abs(d) < 0.5), (log_whole, 0, 1), (np.log1p(d), 1 / (1 + d), 0))
+
+
+def _erfcx(v: Real) -> tuple[Real, Real]:
+    """exp(v²) erfc |v|, and its log."""
+    size = np.abs(v)
+    scaled = special.erfcx(size)
+    # Near 0, erfc must keep the digits of its distance from 1.
+    return scaled, np.where(size < 0.02, v * v + np.log1p(-special.erf(size)), np.log(scaled))
+
+
+def _erfc_parts(v: Real) -> Result:
+    """The log of erfc(v), the log of its hazard, and that hazard."""
+    scaled, log_scaled = _erfcx(v)
+    tail = log_scaled - v * v
+    body = np.log(2 - np.exp(tail))
+    log_hazard = LOG_ERF_SLOPE - v * v - body
+    return _either(
+        v < 0,
+        (body, log_hazard, np.exp(log_hazard)),
+        (tail, LOG_ERF_SLOPE - log_scaled, ERF_SLOPE / scaled),
+    )
+
+
+def _log_erfc(v: Real) -> Result:
+    log, _, hazard = _erfc_parts(v)
+    return log, -hazard
+
+
+def _log_mills(v: Real) -> Result:
+    _, log, hazard = _erfc_parts(v)
+    return log, np.where(v > 1e4, 1 / v, hazard - 2 * v)
+
+
+def _log_erf(v: Real, log_v: Real) -> Result:
+    scaled, log_scaled = _erfcx(v)
+    odds = 1 / np.expm1(v * v - log_scaled)
+    usual = -np.log1p(odds), np.copysign(ERF_SLOPE / scaled * odds, v), 0
+    return _either(np.abs(v) < SMALL, (log_v + LOG_ERF_SLOPE, 0, 1), usual)
+
+
+def _incomplete(name: str, z: Real, *shapes: Real) -> Result:
+    step = applied(name, z, *shapes)
+    by_shapes = (applied("step_partial", step, i) / each for i, each in enumerate(shapes))
+    return applied("step_value", step), applied("step_slope", step), *by_shapes
+
+
+PRIMITIVES: dict[str, Callable[..., Result]] = {
+    **{name: partial(_plain, name) for name in ("sin", "cos", "atan", "acot")},
+    "pi": lambda: (applied("pi"),),
+    "exp": _exp,
+    "expm1": lambda v: (out := np.expm1(np.minimum(v, LOG_LARGEST)), out + 1),
+    "log_near_one": _log1p,
+    "logaddexp": _logaddexp,
+    "log_size": _log_size,
+    "log_small": _log_small,
+    "log_expm1": _log_expm1,
+    "log_erfc": _log_erfc,
+    "log_mills": _log_mills,
+    "log_erf": _log_erf,
+    "log_gamma": lambda v: (special.gammaln(v), special.digamma(v)),
+    "log_beta": lambda a, b: (log_beta(a, b), -digamma_rise(a, b), -digamma_rise(b, a)),
+    "gamma_odds": partial(_incomplete, "gamma_step"),
+    "beta_odds": partial(_incomplete, "beta_step"),
+    "relative": lambda log, largest: (out := np.exp(log - largest), out),
+    "checked": _checked,
+    "largest": lambda *logs: (reduce(np.maximum, logs),),
+    "sizes": lambda *values: (sum(map(np.abs, values)),),
+    "sign": lambda v: (np.where(v < 0, -1.0, 1.0),),
+    "sign_small": lambda v, tangent: (np.where(np.abs(v) < SMALL, tangent, np.sign(v)),),
+    "gamma_sign": lambda v: (special.gammasgn(v),),
+}
+
+
+def _step(kind: type[Step], z: Real, *shapes: Real) -> tuple[Step, Any]:
+    """One of the kernel's steps, and the index that takes away the axis which it needs."""
+    shape = np.broadcast_shapes(*map(np.shape, (z, *shapes)))
+    if is_symbolic(z, *shapes):
+        return kind(Odds(applied("+", z, 0)), *shapes), ()
+    return kind(Odds(np.broadcast_to(z, shape or 1)), *shapes), () if shape else 0
+
+
+# What runs the terms that the primitives write.
+PRIMITIVE_FUNCTIONS: Functions = {
+    **FUNCTIONS,
+    "gamma_step": partial(_step, Gamma),
+    "beta_step": partial(_step, Beta),
+    "step_value": lambda made: made[0].value[made[1]],
+    "step_slope": lambda made: made[0].slope[made[1]],
+    "step_partial": lambda made, i: made[0].value_partials()[int(i)][made[1]],
+}

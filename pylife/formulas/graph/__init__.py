@@ -1,1 +1,0 @@
-"""The graph of a formula, its algebra and its derivatives."""

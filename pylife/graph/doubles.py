@@ -1,0 +1,85 @@
+"""Written terms evaluated in NumPy, operation by operation."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pylife.arrays import Real
+from pylife.graph.algebra import Term, parts
+from pylife.graph.schedule import schedule
+from pylife.graph.written import OPERATORS, symbol
+
+Functions = Mapping[str, Callable[..., Any]]
+
+# Any other operation is the ufunc of its name, in NumPy or in SciPy.
+FUNCTIONS: Functions = {
+    name: each
+    for library in (special, np)
+    for name, each in vars(library).items()
+    if isinstance(each, np.ufunc)
+} | {
+    **OPERATORS,
+    "pi": lambda: np.float64(np.pi),
+    "where": np.where,
+    "acot": lambda u: np.arctan2(1, u),
+    "pnorm": special.ndtr,
+    "dnorm": lambda z: np.exp(-z * z / 2) / np.sqrt(2 * np.pi),
+    "pgamma": lambda z, a: special.gammainc(a, z),
+    "pbeta": lambda z, a, b: special.betainc(a, b, z),
+}
+_LEAVES = ("numeral", "symbol", "parameter", "t")
+
+
+class Program:
+    """The instructions that compute some terms. On symbolic arrays it writes them down again."""
+
+    def __init__(self, roots: Sequence[Term]) -> None:
+        self.roots = roots
+        self._numbers = {e: np.float64(e.data) for e in parts(*roots) if e.op == "numeral"}
+        instructions = schedule(roots, lambda each: each.op in _LEAVES)
+        last_use = {arg: each for each, _ in instructions for arg in each.args}
+        self._steps = [
+            (each, condition, {a for a in each.args if last_use[a] is each and a not in roots})
+            for each, condition in instructions
+        ]
+
+    def run(self, known: dict[Term, Real], functions: Functions, keep: bool = True) -> list[Real]:
+        """The roots' values, given those of the leaves and of any other parts that are `known`.
+
+        With `keep`, every part that is computed joins `known`, for later programs. Otherwise each
+        is dropped after its last use, which keeps the work in the processor's cache.
+        """
+        values = known if keep else dict(known)
+        values.update(self._numbers)
+        holds: dict[Term, bool] = {}
+
+        def holds_anywhere(condition: Term) -> bool:
+            if condition not in holds:
+                holds[condition] = condition in values and values[condition].any()
+            return holds[condition]
+
+        for each, condition, finished in self._steps:
+            if each in values or (condition and not holds_anywhere(condition)):
+                continue
+            if each.op == "where" and not holds_anywhere(each.args[0]):
+                values[each] = values[each.args[2]]
+            else:
+                values[each] = functions[each.op](*[values[arg] for arg in each.args])
+            for arg in () if keep else finished:
+                values.pop(arg, None)
+        return [values[root] for root in self.roots]
+
+
+@np.errstate(all="ignore")
+def in_doubles(root: Term, values: Mapping[str, Real], **own: Callable[..., Real]) -> Real:
+    """A term just as it was typed, at some values of its symbols. `own` replaces functions by name."""
+    known = {symbol(name): value * np.float64(1) for name, value in values.items()}
+    return _program(root).run(known, {**FUNCTIONS, **own} if own else FUNCTIONS, keep=False)[0]
+
+
+@lru_cache(maxsize=1024)
+def _program(root: Term) -> Program:
+    return Program([root])
