@@ -4,7 +4,9 @@ import json
 import os
 import platform
 import time
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,15 @@ def best_time(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
         result = work()
         times.append(time.perf_counter() - began)
     return min(times), result
+
+
+def by_turns(
+    work: Callable[[Any], Any], rivals: Sequence[Any], turns: int
+) -> list[tuple[float, Any]]:
+    """`best_time` of the same work on each rival. They take turns, so a slow spell falls on all."""
+    with warnings.catch_warnings(action="ignore"):
+        runs = [[best_time(partial(work, each), 1) for each in rivals] for _ in range(turns)]
+    return [min(own, key=lambda run: run[0]) for own in zip(*runs, strict=True)]
 
 
 def record(

@@ -1,6 +1,6 @@
 """A stand-in for an array, which writes down what NumPy code does to one typical point of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -88,6 +88,15 @@ def term_of(value: Any) -> Term:
 def applied(op: str, *values: Any) -> Any:
     """The symbolic result of an operation, which need not be one of NumPy's."""
     return Symbolic(_tidied(op, *map(term_of, values)))
+
+
+def branches(
+    is_rare: Any, general: Callable[[], Sequence[Any]], usual: Callable[[], Sequence[Any]]
+) -> Sequence[Any]:
+    """Some arrays by the `usual` route, unless a point is rare. The `general` one serves any point."""
+    if isinstance(is_rare, Symbolic):
+        return [np.where(is_rare, *pair) for pair in zip(general(), usual(), strict=True)]
+    return general() if is_rare.any() else usual()
 
 
 def declined(condition: Any, value: Any) -> Any:

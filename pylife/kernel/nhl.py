@@ -3,8 +3,9 @@
 import numpy as np
 
 from pylife.arrays import Array, Real
+from pylife.graph.symbolic import branches
 from pylife.kernel.lazy import lazy
-from pylife.kernel.odds import FLOOR, Odds
+from pylife.kernel.odds import FLOOR, KNOWN, Odds
 from pylife.kernel.powers import EXTREME_POWER
 from pylife.kernel.step import Partials, Step
 
@@ -12,38 +13,47 @@ from pylife.kernel.step import Partials, Step
 LINEAR = 40.0
 
 
+def _parts(x: Array, alpha: Real, scaled: Array, fast: Array, slow: Array) -> tuple[Array, ...]:
+    """What the step needs, given that βx is −`scaled`, and the logs of its two decays."""
+    decay, fall, slow_decay = np.exp(fast), np.expm1(fast), np.exp(slow)
+    ratio, alpha_part = scaled / fall, -alpha * np.log1p(slow_decay)
+    log_cdf = alpha_part - np.log1p(decay / -fall)
+    # d log F / d log x is the sum of a part from each parameter.
+    return x, alpha, slow_decay, ratio, alpha_part, log_cdf, ratio * decay
+
+
+def _far_parts(t: Array, alpha: Real, beta: Real) -> tuple[Array, ...]:
+    """`_parts`, and the logs of the factors that were taken out of F below and of 1/S beyond.
+
+    Far out, S is linear in exp(−βx) and α exp(−x), so a common factor can go into logs.
+    """
+    x, log_rate = np.exp(np.minimum(t, 690.0)), t + np.log(beta)
+    moved = np.where(x > LINEAR, np.minimum(np.log(alpha), x - LINEAR), 0.0)
+    scaled = -np.exp(np.clip(log_rate, FLOOR, 690.0))
+    depth = np.minimum(-scaled, x - moved)
+    below = np.minimum(log_rate - FLOOR, 0.0)
+    beyond = np.maximum(np.minimum(np.exp(log_rate), np.exp(t) - moved) + FLOOR, 0.0)
+    kept = np.minimum(depth, -FLOOR)
+    fast, slow = (depth + scaled) - kept, (depth - (x - moved)) - kept
+    return *_parts(x, alpha * np.exp(-moved), scaled, fast, slow), below, beyond
+
+
 class NewHalfLogistic(Step):
     """log x → log-odds of F = (1 − exp(−βx)) / (1 + exp(−x))^α."""
 
     def __init__(self, at: Odds, *params: Real) -> None:
         super().__init__(at, *params)
-        alpha, beta = params
-        t = at.z
-        x = np.exp(t)
-        self._below: Real = 0.0
-        self._beyond: Real = 0.0
+        (alpha, beta), t, x = params, at.z, np.exp(at.z)
         extreme = np.maximum(np.abs(np.log(alpha)), np.abs(np.log(beta))) > EXTREME_POWER
-        self._far = (~((t > FLOOR) & (x < -FLOOR) & ~extreme)).any()
-        if self._far:
-            # Far out, S is linear in exp(−βx) and α exp(−x), so a common factor can go into logs.
-            x, log_rate = np.exp(np.minimum(t, 690.0)), t + np.log(beta)
-            moved = np.where(x > LINEAR, np.minimum(np.log(alpha), x - LINEAR), 0.0)
-            alpha, scaled = alpha * np.exp(-moved), -np.exp(np.clip(log_rate, FLOOR, 690.0))
-            depth = np.minimum(-scaled, x - moved)
-            self._below = np.minimum(log_rate - FLOOR, 0.0)
-            self._beyond = np.maximum(np.minimum(np.exp(log_rate), np.exp(t) - moved) + FLOOR, 0.0)
-            kept = np.minimum(depth, -FLOOR)
-            fast, slow = (depth + scaled) - kept, (depth - (x - moved)) - kept
-        else:
-            scaled = fast = -beta * x
-            slow = -x
-        decay, fall = np.exp(fast), np.expm1(fast)
-        self._x, self._alpha, self._slow_decay = x, alpha, np.exp(slow)
-        self._ratio = scaled / fall
-        self._alpha_part = -alpha * np.log1p(self._slow_decay)
-        self._log_cdf = self._alpha_part - np.log1p(decay / -fall)
-        # d log F / d log x is the sum of a part from each parameter.
-        self._beta_rate = self._ratio * decay
+        self._is_far = ~((t > FLOOR) & (x < -FLOOR)) | extreme
+        scaled = -beta * x
+        found = branches(
+            self._is_far,
+            lambda: _far_parts(t, alpha, beta),
+            lambda: (*_parts(x, alpha, scaled, scaled, -x), 0.0, 0.0),
+        )
+        self._x, self._alpha, self._slow_decay, self._ratio, self._alpha_part = found[:5]
+        self._log_cdf, self._beta_rate, self._below, self._beyond = found[5:]
 
     @lazy
     def _logistic(self) -> Array:
@@ -59,13 +69,16 @@ class NewHalfLogistic(Step):
 
     @lazy
     def out(self) -> Odds:
-        if self._far:
-            return Odds((self._below + self._beyond) + self._log_cdf - np.log(self._sf))
-        cdf = np.exp(self._log_cdf)
-        log_sf = -np.log1p(cdf / self._sf)
-        return Odds(
-            self._log_cdf - log_sf, cdf=cdf, sf=self._sf, log_cdf=self._log_cdf, log_sf=log_sf
-        )
+        def far() -> list[Array]:
+            odds = Odds((self._below + self._beyond) + self._log_cdf - np.log(self._sf))
+            return [getattr(odds, name) for name in KNOWN]
+
+        def near() -> list[Array]:
+            cdf = np.exp(self._log_cdf)
+            log_sf = -np.log1p(cdf / self._sf)
+            return [self._log_cdf - log_sf, self._log_cdf, log_sf, cdf, self._sf]
+
+        return Odds(**dict(zip(KNOWN, branches(self._is_far, far, near), strict=True)))
 
     @lazy
     def value(self) -> Array:
@@ -92,8 +105,7 @@ class NewHalfLogistic(Step):
         return tuple(by_rate + (1.0 - self._sf) * by_value for by_rate, by_value in pairs)
 
     def log_density(self) -> Array:
-        log_density = np.log(self._rate) + self._log_cdf
-        return log_density + (self._below - self._beyond) if self._far else log_density
+        return np.log(self._rate) + self._log_cdf + (self._below - self._beyond)
 
     def density_partials(self) -> Partials:
         by_alpha, by_beta = self._log_rate_partials

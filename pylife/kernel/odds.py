@@ -44,12 +44,22 @@ class Odds:
         return np.minimum(-self.z, np.zeros(self.z.shape)) - self._excess
 
     @lazy
+    def _larger(self) -> Array:
+        return 1.0 / (1.0 + self._ratio)
+
+    @lazy
+    def _side(self) -> Array:
+        return np.copysign(1.0, self.z)
+
+    # The maximum is 1 for the larger of F and S, and otherwise their ratio. It is quicker than `where`.
+
+    @lazy
     def cdf(self) -> Array:
-        return np.exp(self.log_cdf) if "log_cdf" in vars(self) else 1.0 / (1.0 + np.exp(-self.z))
+        return np.maximum(self._ratio, self._side) * self._larger
 
     @lazy
     def sf(self) -> Array:
-        return np.exp(self.log_sf)
+        return np.maximum(self._ratio, -self._side) * self._larger
 
     @lazy
     def log_density(self) -> Array:
@@ -59,11 +69,12 @@ class Odds:
     @lazy
     def log_density_derivative(self) -> Array:
         """The derivative of `log_density`, which is S − F."""
-        return np.copysign((1.0 - self._ratio) / (1.0 + self._ratio), -self.z)
+        return (self._ratio - 1.0) * self._larger * self._side
 
     def flipped(self) -> "Odds":
         """The same point with F and S exchanged."""
         twins = {"log_cdf": "log_sf", "log_sf": "log_cdf", "cdf": "sf", "sf": "cdf"}
+        twins |= {name: name for name in ("_size", "_ratio", "_excess", "_larger")}
         known = {twins[name]: value for name, value in vars(self).items() if name in twins}
         return Odds(-self.z, **known)
 

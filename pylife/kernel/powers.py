@@ -1,8 +1,11 @@
 """Steps that raise F and S to powers."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pylife.arrays import Array, Real
+from pylife.graph.symbolic import branches
 from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import FLOOR, TINY, Odds
 from pylife.kernel.step import Asymptotes, Partials, Step
@@ -15,20 +18,23 @@ class Power(Step):
     """F → F^a."""
 
     @lazy
-    def _exponent_and_rate(self) -> tuple[Array, Array]:
+    def _exponent_and_rate(self) -> Sequence[Array]:
         """−log F^a and a·S. They are clipped together, so their ratio keeps its limit."""
         (a,) = self.params
         depth, sf = np.maximum(-self.at.log_cdf, TINY), np.maximum(self.at.sf, TINY)
-        if not (extreme := np.abs(np.log(a)) > EXTREME_POWER).any():
-            return a * depth, a * sf
-        # Such a power undoes the clipping, or underflows with it, so the product is clipped instead.
-        log_exponent = np.log(a) + np.log(depth) + np.minimum(self.at.log_sf - FLOOR, 0.0)
-        exponent = np.exp(np.maximum(log_exponent, FLOOR))
-        clipped = np.minimum(log_exponent, self.at.log_sf) < FLOOR
-        return (
-            np.where(extreme, np.where(clipped, exponent, a * depth), a * depth),
-            np.where(extreme, np.where(clipped, exponent * (sf / depth), a * sf), a * sf),
-        )
+
+        def for_extreme_powers() -> tuple[Array, Array]:
+            # These undo the clipping, or underflow with it, so the product is clipped instead.
+            log_exponent = np.log(a) + np.log(depth) + np.minimum(self.at.log_sf - FLOOR, 0.0)
+            exponent = np.exp(np.maximum(log_exponent, FLOOR))
+            clipped = np.minimum(log_exponent, self.at.log_sf) < FLOOR
+            return (
+                np.where(clipped, exponent, a * depth),
+                np.where(clipped, exponent * (sf / depth), a * sf),
+            )
+
+        is_extreme = np.abs(np.log(a)) > EXTREME_POWER
+        return branches(is_extreme, for_extreme_powers, lambda: (a * depth, a * sf))
 
     @lazy
     def _exponent(self) -> Array:

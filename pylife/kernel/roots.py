@@ -3,13 +3,16 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from pylife.arrays import Array, Real
 
 MAX_STEPS = 400
-# Many targets of one map start from a table of its inverse, and are solved a cache's worth at a time.
-TABLE = np.linspace(-12.0, 12.0, 1537)
-BLOCK = 12_000
+# Many targets of one map are read from a table of its inverse, a cache's worth at a time. The table
+# has a polynomial for each of its cells, which cover the log-odds within TABLE_END of 0.
+BLOCK, TABLE_END, CELLS, DEGREE = 12_000, 16.0, 256, 7
+# Where a polynomial's last term is relatively this small, the next would be below rounding.
+SMOOTH = 1e-13
 
 ValueAndSlope = Callable[..., tuple[Array, Array]]
 
@@ -39,20 +42,26 @@ def _is_close(miss: Array, goal: Array) -> Array:
 
 
 def _from_table(value_and_slope: ValueAndSlope, goals: Array, params: Sequence[Real]) -> Array:
-    """Hermite's cubic and one Newton step; NaN where that is not enough."""
-    knots, width = _bracketed(value_and_slope, TABLE, params), TABLE[1] - TABLE[0]
-    rise, tangents = np.diff(knots), width / value_and_slope(knots, *params)[1]
-    cubic = tangents[:-1] + tangents[1:] - 2 * rise
-    coefficients = np.array([knots[:-1], tangents[:-1], rise - tangents[:-1] - cubic, cubic])
+    """Chebyshev interpolation of the inverse; NaN where that would not be exact to rounding."""
+    width, nodes = 2 * TABLE_END / CELLS, chebyshev.chebpts1(DEGREE + 1)
+    targets = width * (np.arange(CELLS) + (1 + nodes[:, None]) / 2) - TABLE_END
+    knots = _bracketed(value_and_slope, targets.ravel(), params).reshape(targets.shape)
+    middle = knots[DEGREE // 2]
+    series = np.linalg.solve(chebyshev.chebvander(nodes, DEGREE), knots - middle)
+    roughness = np.abs(series[-1]) + np.abs(series[-2]) / 100
+    is_smooth = roughness <= SMOOTH * (np.abs(middle) + np.abs(series[1]) / width)
+    terms = np.linalg.solve(np.vander(nodes), knots - middle)
+    terms[-1] = np.where(is_smooth, terms[-1] + middle, np.nan)
+    terms = np.pad(terms, [(0, 0), (1, 1)], constant_values=np.nan)
     roots = []
     for goal in np.array_split(goals, len(goals) // BLOCK):
-        place = (np.fmin(np.fmax(goal, TABLE[0]), TABLE[-2]) - TABLE[0]) / width
-        cell = place.astype(int)
-        (a, b, c, d), share = coefficients.take(cell, axis=1), place - cell
-        point = a + share * (b + share * (c + share * d))
-        value, slope = value_and_slope(point, *params)
-        miss = value - goal
-        roots.append(np.where(_is_close(miss, goal), point - miss / slope, np.nan))
+        place = np.fmin(np.fmax(np.floor(goal / width), -CELLS // 2 - 1), CELLS // 2)
+        cell, share = place.astype(int) + CELLS // 2 + 1, 2 * (goal / width - place) - 1
+        total = terms[0].take(cell)
+        for row in terms[1:]:
+            total *= share
+            total += row.take(cell)
+        roots.append(total)
     return np.concatenate(roots)
 
 

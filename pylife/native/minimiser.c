@@ -94,16 +94,19 @@ static Evaluation with_hessian(Problem *problem, const double *theta, Box box) {
     return centre;
 }
 
-/* Jacobi's rotations leave the eigenvalues on the diagonal, and the eigenvectors as rows. */
+/* Jacobi's rotations leave the eigenvalues on the diagonal, and the eigenvectors as rows. Those of
+ * one round share no row, so the processor can overlap them.
+ */
 static void diagonalise(Matrix a, Matrix vectors) {
     EACH(i) EACH(j) vectors[i][j] = i == j;
     for (int sweep = 0, turned = 1; turned && sweep < 30; sweep++) {
         turned = 0;
-        EACH(i) for (int j = i + 1; j < P; j++) {
-            double b = a[i][j];
-            if (!(fabs(b) > 1e-16 * smaller(fabs(a[i][i]), fabs(a[j][j])))) continue;
-            double ratio = 0.5 * (a[i][i] - a[j][j]) / b;
-            double tangent = 1 / (ratio + copysign(sqrt(1 + ratio * ratio), ratio));
+        for (int round = 1; round < 2 * P - 1; round++) EACH(i) {
+            int j = i ^ round;
+            if (j < i || j >= P) continue;
+            double b = a[i][j], gap = 0.5 * (a[i][i] - a[j][j]);
+            if (!(fabs(b) > 1e-8 * smaller(fabs(a[i][i]), fabs(a[j][j])))) continue;
+            double ratio = gap / b, tangent = 1 / (ratio + copysign(sqrt(1 + ratio * ratio), ratio));
             double cosine = 1 / sqrt(1 + tangent * tangent), sine = tangent * cosine;
             EACH(k) {
                 double x = vectors[i][k], y = vectors[j][k];
@@ -118,7 +121,34 @@ static void diagonalise(Matrix a, Matrix vectors) {
     }
 }
 
+/* Newton's step by elimination, which is several times quicker than through the eigenvectors. Says
+ * whether the model is clearly positive definite, without which the step is of no use.
+ */
+static int newton_step(Matrix model, const double *gradient, double *step) {
+    Matrix a;
+    double inverse[P];
+    EACH(i) {
+        step[i] = -gradient[i];
+        EACH(j) a[i][j] = model[i][j];
+    }
+    EACH(i) {
+        if (!(a[i][i] > 1e-12 * model[i][i] + 1e-20)) return 0;
+        inverse[i] = 1 / a[i][i];
+        for (int j = i + 1; j < P; j++) {
+            double factor = a[i][j] * inverse[i];
+            step[j] -= factor * step[i];
+            for (int k = j; k < P; k++) a[j][k] -= factor * a[i][k];
+        }
+    }
+    for (int i = P - 1; i >= 0; i--) {
+        for (int j = i + 1; j < P; j++) step[i] -= a[i][j] * step[j];
+        step[i] *= inverse[i];
+    }
+    return 1;
+}
+
 static int damped_solve(Matrix model, const double *gradient, double radius, double *step) {
+    if (newton_step(model, gradient, step) && dot(step, step) <= radius * radius) return 0;
     Matrix vectors;
     double values[P], rotated[P], parts[P], damping = 0;
     diagonalise(model, vectors);

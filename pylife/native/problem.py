@@ -30,19 +30,27 @@ def compiled_problem(
     parts: Sequence[Part], constants: Array, parameters: int, n: float, plain: Callable[[], Problem]
 ) -> "CompiledProblem | None":
     """The sum of some parts, or None without a working compiler. `plain` makes it in NumPy."""
-    command = compiler()
-    minimiser = command and library(f"#define P {parameters}\n{_text('minimiser.c')}", command)
+    if not (command := compiler()) or not (minimiser := _minimiser(parameters, command)):
+        return None
     built = []
-    for each in parts if minimiser else ():
-        headers = ["objective.h", "elementary.h", "special.h"]
-        headers += ["quadrature.h"] * ("INTEGRAND" in each.source)
-        if not (code := library("".join(map(_text, headers)) + each.source, command)):
+    for each in parts:
+        if not (code := _objective(each.source, command)):
             return None
         built.append(_BuiltPart(code, each.data))
-    return CompiledProblem(minimiser, built, constants, parameters, n, plain) if minimiser else None
+    return CompiledProblem(minimiser, built, constants, parameters, n, plain)
 
 
 @cache
+def _minimiser(parameters: int, command: tuple[str, ...]) -> ctypes.CDLL | None:
+    return library(f"#define P {parameters}\n{_text('minimiser.c')}", command)
+
+
+@cache
+def _objective(source: str, command: tuple[str, ...]) -> ctypes.CDLL | None:
+    headers = ["objective.h", "elementary.h", "special.h", *["quadrature.h"] * ("INTEGRAND" in source)]
+    return library("".join(map(_text, headers)) + source, command)
+
+
 def _text(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 

@@ -20,6 +20,7 @@ from pylife.graph.written import symbol
 
 # The ranks run from 1 to at least n + 1, and the last point stands in for those beyond n.
 RANK, SIZE = Symbolic(symbol("ranks_from(i)")), Symbolic(symbol("spread(n)"))
+_LOOKING_AROUND = ("previous", "integral")
 _INFIX = ("+", "-", "*", "/")
 # Testing whether any point needs a block costs about as much as this many arithmetic operations.
 WORTH_SKIPPING = 4
@@ -58,7 +59,7 @@ class _Dependence(NamedTuple):
 
 
 def _dependence(each: Term, args: Sequence[_Dependence]) -> _Dependence:
-    if each.op in ("previous", "integral"):
+    if each.op in _LOOKING_AROUND:
         return _Dependence(True, True, False, args[0].loop + 1)
     if each.op == "symbol":
         return _Dependence("(i)" in each.data or ", i," in each.data, "theta" in each.data, False)
@@ -80,14 +81,20 @@ class _Printer:
         found: dict[Term, _Dependence] = {}
         for each in parts(*sums):
             found[each] = _dependence(each, [found[arg] for arg in each.args])
-        self._places = {each: dependence.place for each, dependence in found.items()}
+        # What no such operation needs waits for the last loop, where it may prove rare.
+        early = set(parts(*(each for each in found if each.op in _LOOKING_AROUND)))
+        self._last = max(each.loop for each in found.values())
+        self._places = {
+            each: self._last if own.place >= 0 and each not in early else own.place
+            for each, own in found.items()
+        }
         self._names = {each: f"v{j}" for j, each in enumerate(found)}
         # For each place, the terms that it stores for others, and their positions in the store.
         self._stored: dict[int, dict[Term, int]] = defaultdict(dict)
         self._integrals: dict[Term, int] = {}
 
     def text(self) -> str:
-        last, loops, integrands = max(0, *self._places.values()), list[str](), list[str]()
+        last, loops, integrands = self._last, list[str](), list[str]()
         for place in reversed(range(last + 1)):
             totals = {f"totals[{k}] +=": each for k, each in enumerate(self._sums) if place == last}
             body = self._loop(place, totals, lambda each, place=place: self._places[each] == place)  # type: ignore[misc]
@@ -145,7 +152,9 @@ class _Printer:
             return text(each) if each in carried else f"{_type(each)} {text(each)}"
 
         lines: list[list[str]] = [[] for _ in range(number + 1)]
-        for (at, condition), group in groupby(instructions, lambda e: (passes[e.term], e.condition)):
+        for (at, condition), group in groupby(
+            instructions, lambda e: (passes[e.term], e.condition)
+        ):
             values = {e: _operation(e, list(map(text, e.args))) for e, _ in group}
             if condition and (len(values) > WORTH_SKIPPING or any(e.op in _CALLS for e in values)):
                 lines[at] += [f"{target(e)} = ({_type(e)}){{0}};" for e in values]

@@ -27,11 +27,16 @@ _PROCESSOR_FIELDS = ("model name", "flags", "CPU part", "Features", "isa")
 
 def compiler() -> tuple[str, ...]:
     """The command, or nothing. Only Linux is tested; elsewhere a compiler must be asked for."""
-    usual = "cc" if sys.platform == "linux" and shutil.which("cc") else ""
+    usual = _usual_compiler(os.environ.get("PATH"))
     try:
         return tuple(shlex.split(os.environ.get(COMPILER_VARIABLE, usual)))
     except ValueError as error:
         raise ValueError(f"{COMPILER_VARIABLE} cannot be read as a command: {error}.") from None
+
+
+@cache
+def _usual_compiler(path: str | None) -> str:
+    return "cc" if sys.platform == "linux" and shutil.which("cc", path=path) else ""
 
 
 @cache

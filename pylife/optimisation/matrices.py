@@ -30,6 +30,16 @@ def eigen(matrix: Array) -> tuple[Array, Array]:
     return np.array([a + shift, c - shift]), np.array([[cosine, -sine], [sine, cosine]])
 
 
+@np.errstate(all="ignore")
+def is_positive(matrix: Array) -> Array:
+    """Whether symmetric matrices are positive definite: Gaussian elimination has positive pivots."""
+    positive = np.ones(matrix.shape[-1], bool)
+    while len(matrix):
+        positive &= matrix[0, 0] > 0
+        matrix = matrix[1:, 1:] - matrix[1:, :1] * (matrix[:1, 1:] / matrix[0, 0])
+    return positive
+
+
 def transport(matrix: Array, origin: Array, target: Array) -> Array:
     """`matrix` under the triangular change of axes that takes `origin` to `target`.
 

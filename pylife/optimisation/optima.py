@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.optimisation.matrices import is_positive
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.problem import Box, Descent, Problem
 
@@ -13,6 +14,8 @@ from pylife.optimisation.problem import Box, Descent, Problem
 SAME_VALUE = 1e-6
 # A curvature below this may be the noise of differencing, so values must bear it out.
 WEAK_CURVATURE = 0.02
+# An eigenvalue below this is within the error of differencing.
+DEFINITE = 1e-9
 
 
 class Kind(IntEnum):
@@ -100,10 +103,11 @@ def classify(problem: Problem, theta: Array, rows: Array, box: Box, iterations: 
 
 def is_definite(hessian: Array) -> Array:
     """Whether every eigenvalue is positive beyond the error of differencing."""
-    root = np.sqrt(np.abs(np.einsum("bii->bi", hessian))) + 1e-150
-    scaled = hessian / root[:, :, None] / root[:, None, :]
-    least = np.linalg.eigvalsh(np.stack([hessian, scaled]))[:, :, 0]
-    return (least[0] > 1e-9) & (least[1] > 1e-9)
+    matrix, identity = hessian.T.copy(), np.eye(hessian.shape[-1])[:, :, None]
+    # The second test is the first one for the matrix scaled to a unit diagonal.
+    return is_positive(matrix - DEFINITE * identity) & is_positive(
+        matrix * (1 - DEFINITE * identity)
+    )
 
 
 def _newton(problem: Problem, theta: Array, rows: Array, box: Box, iterations: int) -> Descent:

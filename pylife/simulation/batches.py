@@ -54,9 +54,11 @@ class SamplingDesign:
 
     @cached_property
     def space(self) -> Space:
-        return in_units_of(
-            Space(self.dist.model.structure, self.held), self.dist.ppf([0.01, 0.5, 0.99])
-        )
+        space = Space(self.dist.model.structure, self.held)
+        # Only a coordinate without bounds has a unit, and quantiles can be slow to find.
+        if not any(each.unbounded for each in space.ranges.values()):
+            return space
+        return in_units_of(space, self.dist.ppf([0.01, 0.5, 0.99]))
 
     def samples(self, batch: Batch) -> Array:
         """Sorted rows, from a random stream of the batch's own."""

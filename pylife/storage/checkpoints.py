@@ -51,7 +51,8 @@ class Checkpoint:
             "held": design.held,
             "start": design.start,
             "seed": int(design.seed),
-            "fingerprint": design.fingerprint(),
+            # A temporary file is never opened again.
+            "fingerprint": [] if path is None else design.fingerprint(),
         }
         try:
             # SQLite takes the empty name for a temporary file of its own.

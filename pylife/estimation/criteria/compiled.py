@@ -13,9 +13,9 @@ from pylife.estimation.criteria.likelihood import MAX_ENTRY_LOG, TIE, log_betwee
 from pylife.estimation.criteria.methods import Method
 from pylife.estimation.parameters.space import Space
 from pylife.families.structure import Structure
-from pylife.graph.symbolic import applied, term_of
+from pylife.graph.symbolic import applied, branches, declined, term_of
 from pylife.kernel.chain import Trace, with_care
-from pylife.kernel.odds import Odds
+from pylife.kernel.odds import TINY, Odds
 from pylife.native.problem import CompiledProblem, Part, compiled_problem
 from pylife.native.source import RANK, SIZE, column, constant, coordinate, source
 from pylife.optimisation.problem import Problem
@@ -28,8 +28,6 @@ def compiled_objective(method: Method, space: Space, samples: Array) -> Compiled
     """What `method.batch` gives, or None where that cannot be compiled."""
     # A quantile may take an iteration to find, which cannot be written down.
     if isinstance(method.criterion, QuantileDistance):
-        return None
-    if method.name == "mps" and not (np.diff(samples) > TIE * np.abs(samples[:, 1:])).all():
         return None
     share = method.criterion or {"mle": "exact", "mps": "spacing"}[method.name]
     plain = partial(method.batch, space, samples)
@@ -94,8 +92,10 @@ class _WrittenModel:
     def odds(self, time: Any) -> tuple[Odds, list[Any]]:
         """The log-odds and their Jacobian, which is 0 where a tail has vanished."""
         trace = self.trace(time)
-        vanished = np.isinf(trace.odds.z)
-        return trace.odds, [np.where(vanished, 0.0, e) for e in self.stacked(trace.odds_partials())]
+        jacobian = self.stacked(trace.odds_partials())
+        # A finite derivative does no harm there, and many criteria have no other use for z.
+        is_spoilt, vanished = ~np.isfinite(sum(jacobian)), np.isinf(trace.odds.z)
+        return trace.odds, [np.where(is_spoilt, np.where(vanished, 0.0, e), e) for e in jacobian]
 
 
 def _exact(model: _WrittenModel) -> tuple[Any, list[Any]]:
@@ -125,7 +125,8 @@ def _between(low: Odds, at_low: list[Any], high: Odds, at_high: list[Any]) -> tu
 
 def _spacing(model: _WrittenModel) -> tuple[Any, list[Any]]:
     """The probability below each point and above the one before. One more lies beyond the last."""
-    odds, jacobian = model.odds(column(0))
+    time = column(0)
+    odds, jacobian = model.odds(time)
 
     def before(first: float, value: Any) -> Any:
         return np.where(RANK == 1, first, applied("previous", value))
@@ -133,9 +134,25 @@ def _spacing(model: _WrittenModel) -> tuple[Any, list[Any]]:
     def here(last: float, value: Any) -> Any:
         return np.where(RANK > SIZE, last, value)
 
-    low = Odds(before(-np.inf, odds.z), log_sf=before(0, odds.log_sf), cdf=before(0, odds.cdf))
-    high = Odds(here(np.inf, odds.z), log_cdf=here(0, odds.log_cdf), sf=here(0, odds.sf))
-    return _between(low, [before(0, e) for e in jacobian], high, [here(0, e) for e in jacobian])
+    at_low, at_high = ([end(0, each) for each in jacobian] for end in (before, here))
+    (below, above), (cdf, sf) = (
+        (f(p, odds.cdf), f(1 - p, odds.sf)) for f, p in ((before, 0), (here, 1))
+    )
+    spacing = np.where(RANK > SIZE + 1, 1.0, np.where(cdf < 0.5, cdf - below, above - sf))
+
+    def directly() -> list[Any]:
+        by_low, by_high = below * above * (1 / spacing), cdf * sf * (1 / spacing)
+        pairs = zip(at_low, at_high, strict=True)
+        return [np.log(spacing), *(up * by_high - down * by_low for down, up in pairs)]
+
+    def in_logs() -> list[Any]:
+        low, high = Odds(before(-np.inf, odds.z)), Odds(here(np.inf, odds.z))
+        log, scores = _between(low, at_low, high, at_high)
+        return [log, *scores]
+
+    log, *scores = branches(~(spacing > TINY), in_logs, directly)
+    is_tied = here(np.inf, time) - before(-np.inf, time) <= TIE * np.abs(time)
+    return declined(is_tied, log), scores
 
 
 # Each kind of term of a log-likelihood, as its log and its scores.

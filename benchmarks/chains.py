@@ -1,0 +1,62 @@
+"""Whether each hand-written chain of kernel steps earns its place, beside the same model's formula."""
+
+from typing import Any
+
+import numpy as np
+
+import pylife
+from benchmarks.harness import SEED, by_turns, record
+from pylife.families.baselines import BASELINES
+from pylife.families.generators import GENERATORS
+from pylife.formulas.text.printing import as_text
+from pylife.graph.written import substituted, symbol
+
+# A chain is kept if the formula takes at least this many times as long for some work.
+EARNS_ITS_PLACE = 1.5
+REPEATS = 5
+
+
+def with_chains() -> list[str]:
+    """The baselines that have a chain and a parameter, and each such generator on the Weibull."""
+    entries = {**BASELINES, **{f"{name}-weibull": each for name, each in GENERATORS.items()}}
+    return [
+        name
+        for name, each in entries.items()
+        if each.parameters and each.formula and each.links != each.formula.links
+    ]
+
+
+def from_formula(name: str) -> pylife.Model:
+    """The model without its own chain. Under a generator, the Weibull keeps its own."""
+    if name in BASELINES:
+        own = BASELINES[name].formula
+        assert own and own.cdf
+        ranges = {key: (each.low, each.high) for key, each in own.ranges.items()}
+        return pylife.formula(as_text(own.cdf), ranges=ranges, support=own.support)
+    own = GENERATORS[name.removesuffix("-weibull")].formula
+    assert own and own.cdf
+    return pylife.formula(as_text(substituted(own.cdf, {"x": symbol("G")})), baseline="weibull")
+
+
+def measure(name: str) -> dict[str, Any]:
+    """Each ratio is the formula's time over the chain's."""
+    models = pylife.model(name), from_formula(name)
+    truth = {key: 1.2 + 0.3 * j for j, key in enumerate(models[0].parameters)}
+    x = np.sort(models[0](**truth).rvs(20_000, SEED))
+    works = {
+        "cdf": lambda model: model(**truth).cdf(x),
+        "draws": lambda model: model(**truth).rvs(20_000, SEED),
+        "fit": lambda model: pylife.fit(x[50::100], model).loglik,
+        "simulation": lambda model: pylife.simulate(model(**truth), 100, 200),
+    }
+    row: dict[str, Any] = {"model": name}
+    for label, work in works.items():
+        (chain, ours), (formula, theirs) = by_turns(work, models, REPEATS)
+        row[label] = formula / chain
+        if label == "fit":
+            gap = ours - theirs
+    return row | {"loglik_gap": gap}
+
+
+if __name__ == "__main__":
+    record("chains", [measure(name) for name in with_chains()])
