@@ -17,8 +17,8 @@ REPEATS = 5
 
 
 def with_chains() -> list[str]:
-    """The baselines that have a chain and a parameter, and each such generator on the Weibull."""
-    entries = {**BASELINES, **{f"{name}-weibull": each for name, each in GENERATORS.items()}}
+    """The baselines that have a chain and a parameter, and each such generator on the log-normal."""
+    entries = {**BASELINES, **{f"{name}-lognormal": each for name, each in GENERATORS.items()}}
     return [
         name
         for name, each in entries.items()
@@ -27,15 +27,15 @@ def with_chains() -> list[str]:
 
 
 def from_formula(name: str) -> pylife.Model:
-    """The model without its own chain. Under a generator, the Weibull keeps its own."""
+    """The model without its own chain. Under a generator, the log-normal keeps its own."""
     if name in BASELINES:
         own = BASELINES[name].formula
         assert own and own.cdf
         ranges = {key: (each.low, each.high) for key, each in own.ranges.items()}
         return pylife.formula(as_text(own.cdf), ranges=ranges, support=own.support)
-    own = GENERATORS[name.removesuffix("-weibull")].formula
+    own = GENERATORS[name.removesuffix("-lognormal")].formula
     assert own and own.cdf
-    return pylife.formula(as_text(substituted(own.cdf, {"x": symbol("G")})), baseline="weibull")
+    return pylife.formula(as_text(substituted(own.cdf, {"x": symbol("G")})), baseline="lognormal")
 
 
 def measure(name: str) -> dict[str, Any]:

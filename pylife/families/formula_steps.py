@@ -208,7 +208,7 @@ class _FromPdf(_FormulaStep, DensityStep):
     """With no cdf to hand, the density is integrated, and so are its scores."""
 
     def _integrand(self, run: Run, params: Sequence[Real]) -> list[Array]:
-        """The log density at some nodes, and then its derivative in each parameter's coordinate."""
+        """The log density at some nodes, its error, and its derivative in each coordinate."""
         tape = self._quantities.density.log
         slopes, error = run.derivatives(tape, self._compiled.inputs[1:])
         # Far out, huge logs may cancel or overflow and leave a false peak.
@@ -216,6 +216,7 @@ class _FromPdf(_FormulaStep, DensityStep):
         scores = zip(slopes, self.ranges, params, strict=True)
         return [
             np.where(is_false, -np.inf, run.value(tape)),
+            error,
             *(w * r.slope(v) for w, r, v in scores),
         ]
 
@@ -246,7 +247,7 @@ class _FromPdf(_FormulaStep, DensityStep):
 
         def scores(points: Array, rows: Array) -> list[Array]:
             values = [each[rows, :1] for each in params]
-            return self._integrand(self._compiled.run(points, values), values)[1:]
+            return self._integrand(self._compiled.run(points, values), values)[2:]
 
         return Integral(log_density, scores, t, slope, self._shape)
 

@@ -27,11 +27,11 @@ AtNodes = Callable[[Array, Array], Any]
 
 
 class WrittenIntegral:
-    """As `Integral`, for a symbolic point. `integrand` is the log density, and then its scores."""
+    """As `Integral`, for a symbolic point. `integrand` is the log density, its error and its scores."""
 
     def __init__(self, t: Array, integrand: Sequence[Array]) -> None:
         integral = applied("integral", t, *integrand)
-        results = [applied("integrated", integral, k) for k in range(len(integrand) + 1)]
+        results = [applied("integrated", integral, k) for k in range(len(integrand))]
         self.log_tails, self.mean_scores = (results[0], results[1]), results[2:]
 
 
@@ -124,7 +124,7 @@ class Integral:
             error = np.abs(np.exp(fine - total) - np.exp(rough - total))
             # A wide panel can hide a narrow peak from both rules, unless it is far down the tail.
             wide = (width[: len(rough)] > 1) & (fine > total - 1e3)
-            again = np.tile((error > TOLERANCE + 1e-14 * np.abs(total)) | wide, 2)
+            again = np.tile((error > TOLERANCE + 1e-13 * np.abs(total)) | wide, 2)
             again &= (np.bincount(arm, minlength=len(lengths)) < MAX_PANELS)[arm]
             again &= halving < MAX_HALVINGS - 1
             np.logaddexp.at(done, arm[~again], halves[~again])

@@ -47,7 +47,12 @@ def _minimiser(parameters: int, command: tuple[str, ...]) -> ctypes.CDLL | None:
 
 @cache
 def _objective(source: str, command: tuple[str, ...]) -> ctypes.CDLL | None:
-    headers = ["objective.h", "elementary.h", "special.h", *["quadrature.h"] * ("INTEGRAND" in source)]
+    headers = [
+        "objective.h",
+        "elementary.h",
+        "special.h",
+        *["quadrature.h"] * ("INTEGRAND" in source),
+    ]
     return library("".join(map(_text, headers)) + source, command)
 
 

@@ -5,13 +5,15 @@
  */
 void qsort(void *, unsigned long, unsigned long, int (*)(const void *, const void *));
 
-/* The log density at some nodes, and then its derivative in each parameter, which is a score. */
+/* The log density at some nodes, a bound on its rounding error, and then its scores. */
 #define INTEGRAND(name) static int name(Vector node, const Vector *shared, Vector *results)
 typedef int Integrand(Vector, const Vector *, Vector *);
 
 #define MAX_SCORES 10
 /* A panel is halved until its two rules agree this well. The finer one is then far better still. */
 #define AGREEMENT 1e-8
+/* The relative error of a log density that comes from rounding its node. */
+#define LOG_NOISE 1e-12
 /* A panel with this share of the mass is the end of a tail. */
 #define NEGLIGIBLE 1e-16
 #define MAX_HALVINGS 60
@@ -29,21 +31,24 @@ static const double KRONROD[16] = MIRRORED(
 static const double GAUSS[16] = MIRRORED(
     +, 0, 0.1294849661688697, 0, 0.27970539148927664, 0, 0.3818300505051189, 0, 0.4179591836734694);
 
-/* An integral is exp(scale) times sums[0]. The other sums are those of the density times a score. */
-typedef struct { double scale, error, sums[1 + MAX_SCORES]; } Mass;
+/* An integral is exp(scale) times sums[0]. The other sums are those of the density times a score.
+ * In a panel, `peak` is the node of highest density, between −1 and 1, and `noise` its error.
+ */
+typedef struct { double scale, error, peak, noise, sums[1 + MAX_SCORES]; } Mass;
 typedef struct { Integrand *integrand; const Vector *shared; int scores, panels, failed; } Task;
 typedef struct { double t; long index; Mass stretch, below; } Stop;
 static const Mass NO_MASS = {-HUGE_VAL};
 
 static inline Mass panel(Task *task, double from, double to) {
-    Vector results[16 / LANES][1 + MAX_SCORES];
+    Vector results[16 / LANES][2 + MAX_SCORES];
     double half = (to - from) / 2;
     Mass mass = NO_MASS;
     task->failed |= ++task->panels > MAX_PANELS;
     for (int v = 0; v < 16 / LANES; v++) {
         Vector node = from + half + half * ((const Unaligned *)NODES)[v];
         task->failed |= task->integrand(node, task->shared, results[v]);
-        EACH_LANE(k) if (results[v][0][k] > mass.scale) mass.scale = results[v][0][k];
+        EACH_LANE(k) if (results[v][0][k] > mass.scale)
+            mass.scale = results[v][0][k], mass.noise = results[v][1][k], mass.peak = NODES[v * LANES + k];
     }
     for (int v = 0; v < 16 / LANES; v++) {
         Vector density = fabs(half) * v_exp(results[v][0] - mass.scale);
@@ -51,7 +56,7 @@ static inline Mass panel(Task *task, double from, double to) {
         mass.sums[0] += v_sum(v_bitwise_and(counts, weight));
         mass.error += v_sum(v_bitwise_and(counts, weight - density * ((const Unaligned *)GAUSS)[v]));
         for (int j = 1; j <= task->scores; j++)
-            mass.sums[j] += v_sum(v_bitwise_and(counts, weight * results[v][j]));
+            mass.sums[j] += v_sum(v_bitwise_and(counts, weight * results[v][j + 1]));
     }
     return mass;
 }
@@ -73,14 +78,17 @@ static inline void add(Mass *total, const Mass *more, int scores) {
 
 /* Adds a panel to `total`. The heavier half goes first, so that the lighter needs less care. */
 static void refine(Task *task, double from, double to, const Mass *rough, int depth, Mass *total) {
-    if (task->failed || fabs(rough->error) <= AGREEMENT * rough->sums[0] ||
+    double tolerance = AGREEMENT + fmax(rough->noise, -LOG_NOISE * rough->scale);
+    if (task->failed || !(fabs(rough->error) > tolerance * rough->sums[0]) ||
         is_within(rough->sums[0], rough, NEGLIGIBLE, total) ||
         is_within(rough->error, rough, AGREEMENT * 1e-5, total)) {
         add(total, rough, task->scores);
         return;
     }
     task->failed |= depth == MAX_HALVINGS;
-    double ends[3] = {from, (from + to) / 2, to};
+    /* Where the density plunges from one end, a cut near that end finds its mass in fewer steps. */
+    double cut = fabs(rough->peak) > 0.99 && fabs(rough->error) > 0.5 * rough->sums[0] ? 0.5 + 0.48 * rough->peak : 0.5;
+    double ends[3] = {from, from + cut * (to - from), to};
     Mass halves[2] = {panel(task, ends[0], ends[1]), panel(task, ends[1], ends[2])};
     for (int turn = 0, h = halves[1].scale > halves[0].scale; turn < 2; turn++, h = !h)
         refine(task, ends[h], ends[h + 1], halves + h, depth + 1, total);

@@ -2,7 +2,7 @@
 
 Each part of the terms is computed as seldom as it can be: once for a sample, once for a vector of
 parameters, or at each point. Two operations look beyond their own point, and so begin a new loop
-over the points. ``previous(u)`` is u at the point before. ``integral(t, log_density, *scores)``
+over the points. ``previous(u)`` is u at the point before. ``integral(t, log_density, error, *scores)``
 integrates a density in ``node`` on either side of t, and ``integrated(integral, k)`` is its k-th
 result, as `quadrature.h` describes.
 """
@@ -180,7 +180,7 @@ class _Printer:
         if each.op == "integrated":
             integral, k = each.args
             if integral not in self._integrals:
-                self._integrals[integral] = self._new_columns(len(integral.args))
+                self._integrals[integral] = self._new_columns(len(integral.args) - 1)
             return f"AT({self._integrals[integral] + int(k.data)}, i)"
         position = self._position(each)
         return f"shared[{position}]" if self._places[each] == _ONCE_A_CALL else f"AT({position}, i)"
@@ -204,7 +204,7 @@ class _Printer:
     def _integration(self, integral: Term) -> str:
         at, first = self._position(integral.args[0]), self._integrals[integral]
         return (
-            f"if (!integrate({self._names[integral]}, shared, {len(integral.args) - 2}, n, "
+            f"if (!integrate({self._names[integral]}, shared, {len(integral.args) - 3}, n, "
             f"COLUMN({at}), COLUMN({first}))) return 1;"
         )
 
