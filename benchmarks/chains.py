@@ -12,16 +12,16 @@ from pylife.formulas.text.printing import as_text
 from pylife.graph.written import substituted, symbol
 
 # A chain is kept if the formula takes at least this many times as long for some work.
-EARNS_ITS_PLACE = 1.5
+EARNS_ITS_PLACE = 1.25
 REPEATS = 5
 
 
 def with_chains() -> list[str]:
     """The baselines that have a chain and a parameter, and each such generator on the log-normal."""
-    entries = {**BASELINES, **{f"{name}-lognormal": each for name, each in GENERATORS.items()}}
+    entries: dict[str, Any] = {f"{name}-lognormal": each for name, each in GENERATORS.items()}
     return [
         name
-        for name, each in entries.items()
+        for name, each in (BASELINES | entries).items()
         if each.parameters and each.formula and each.links != each.formula.links
     ]
 

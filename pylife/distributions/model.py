@@ -146,7 +146,7 @@ def formula(
     Args:
         cdf: The distribution function, in terms of ``x``.
         sf: The survival function, in place of `cdf`.
-        pdf: The density. Beside a cdf it is checked against it. Alone it is integrated, which is slow.
+        pdf: The density. Beside a cdf it is checked against it. Alone it is integrated, which is slower.
         ranges: ``(low, high)`` for each parameter that is not simply positive.
         support: The least and the greatest ``x``. The least may be a parameter's name.
         baseline: A model whose cdf and density the formula calls ``G`` and ``g``. Its parameters

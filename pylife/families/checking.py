@@ -17,7 +17,8 @@ from pylife.formulas.evaluation import bounded
 from pylife.formulas.evaluation.bounded import Bounded
 from pylife.formulas.stability.translation import translated
 from pylife.graph.algebra import T, Term, constant_divisors, make, parts
-from pylife.kernel.chain import Params
+from pylife.kernel.chain import Params, Trace
+from pylife.kernel.odds import Odds
 
 Function = Literal["cdf", "sf", "pdf"]
 
@@ -101,4 +102,26 @@ class Check:
         )
 
 
-check_of = lru_cache(maxsize=256)(Check)
+class IntegralCheck:
+    """The cdf or the survival function of a formula that has only a density.
+
+    No second route to its integral is affordable, so the density's own error bound is integrated too.
+    """
+
+    def __init__(self, formula: Formula, function: Function) -> None:
+        self._formula, self._function = formula, function
+
+    def with_bound(self, x: Array, params: Params) -> Bounded:
+        formula = self._formula
+        trace = Trace(formula.links, Odds(formula.domain.place(x)), params)
+        odds = trace.odds if self._function == "cdf" else trace.odds.flipped()
+        # The larger tail feels the error of the smaller one only in proportion to that one's size.
+        error = 2 * odds.sf * trace.steps[-1].integral.error  # type: ignore[attr-defined]
+        return Bounded(odds.log_cdf, np.where(odds.sf == 0, 0.0, error))
+
+    precisely = with_bound
+
+
+@lru_cache(maxsize=256)
+def check_of(formula: Formula, function: Function) -> Check | IntegralCheck:
+    return (Check if formula.cdf or function == "pdf" else IntegralCheck)(formula, function)

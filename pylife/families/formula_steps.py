@@ -204,7 +204,7 @@ class _FromCdf(_FormulaStep):
         return self._sweep(self._quantities.slope)[1]
 
 
-class _FromPdf(_FormulaStep, DensityStep):
+class FromPdf(_FormulaStep, DensityStep):
     """With no cdf to hand, the density is integrated, and so are its scores."""
 
     def _integrand(self, run: Run, params: Sequence[Real]) -> list[Array]:
@@ -221,7 +221,7 @@ class _FromPdf(_FormulaStep, DensityStep):
         ]
 
     @lazy
-    def _integral(self) -> Integral | WrittenIntegral:
+    def integral(self) -> Integral | WrittenIntegral:
         if is_symbolic(self.at.z):
             at_nodes = type(self)(Odds(applied("node")), *self.params)
             return WrittenIntegral(self.at.z, self._integrand(at_nodes._run, self.params))  # noqa: SLF001
@@ -247,13 +247,13 @@ class _FromPdf(_FormulaStep, DensityStep):
 
         def scores(points: Array, rows: Array) -> list[Array]:
             values = [each[rows, :1] for each in params]
-            return self._integrand(self._compiled.run(points, values), values)[2:]
+            return self._integrand(self._compiled.run(points, values), values)[1:]
 
         return Integral(log_density, scores, t, slope, self._shape)
 
     @lazy
     def log_tails(self) -> tuple[Array, Array]:
-        return self._integral.log_tails if np.prod(self._shape) else (np.empty(self._shape),) * 2
+        return self.integral.log_tails if np.prod(self._shape) else (np.empty(self._shape),) * 2
 
     @lazy
     def _smaller_tail(self) -> Array:
@@ -272,7 +272,7 @@ class _FromPdf(_FormulaStep, DensityStep):
         # The derivative of a tail's log is the mean of the score over that tail.
         lower, upper = self.log_tails
         by_tail = np.where(lower < upper, -1.0, 1.0) / np.expm1(self._smaller_tail)
-        return tuple(by_tail * each for each in self._integral.mean_scores)
+        return tuple(by_tail * each for each in self.integral.mean_scores)
 
     @lazy
     def log_slope(self) -> Array:
@@ -295,8 +295,8 @@ class _FromPdf(_FormulaStep, DensityStep):
 
 
 def formula_step(source: FormulaSource, ranges: tuple[Range, ...]) -> type[Step]:
-    base, known = _FromCdf if source.cdf else _FromPdf, {"source": source, "ranges": ranges}
-    integrating = type("IntegratingStep", (_FromPdf,), known)
+    base, known = _FromCdf if source.cdf else FromPdf, {"source": source, "ranges": ranges}
+    integrating = type("IntegratingStep", (FromPdf,), known)
     careful = type(
         "CarefulFormulaStep", (base,), known | {"is_careful": True, "integrating": integrating}
     )

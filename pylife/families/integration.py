@@ -14,7 +14,8 @@ from pylife.arrays import Array
 from pylife.graph.symbolic import applied
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-TOLERANCE = 1e-11
+# The relative error that is allowed in an integral, and in its log where that is huge.
+TOLERANCE, LOG_NOISE = 1e-11, 1e-13
 MAX_HALVINGS = 45
 # Panels evaluated at once, and the most for each arm.
 BLOCK, MAX_PANELS = 4000, 200
@@ -38,8 +39,8 @@ class WrittenIntegral:
 class Integral:
     """A density's integrals on both sides of each point of each row of `t`, as arrays of `shape`.
 
-    `slope` is that of the log density at the points, and `scores` gives its derivatives in the
-    parameters.
+    `slope` is that of the log density at the points, and `scores` gives its rounding error and
+    then its derivatives in the parameters.
     """
 
     def __init__(
@@ -70,13 +71,23 @@ class Integral:
 
     @cached_property
     def mean_scores(self) -> list[Array]:
-        """The mean of each score over the smaller tail, on the panels that the density needed."""
+        """The mean of each score over the smaller tail."""
+        return self._means(slice(1, None))
+
+    @cached_property
+    def error(self) -> Array:
+        """The relative error of the smaller tail, from the rule and from rounding in the density."""
+        size = np.abs(np.minimum(*self.log_tails))
+        return self._means(slice(1))[0] + TOLERANCE + LOG_NOISE * size
+
+    def _means(self, which: slice) -> list[Array]:
+        """Those of some of the `scores` over the smaller tail, on the panels that the density needed."""
         arm, start, width = map(np.concatenate, zip(*self._panels, strict=True))
         logs, nodes = self._weighted_logs(arm, start, width)
         peaks = np.full(len(self._rows), -1e308)
         np.maximum.at(peaks, arm, logs.max(axis=1))
         weights, (lower, upper), means = np.exp(logs - peaks[arm, None]), self._tails, []
-        for score in self._scores(nodes, self._rows[arm]):
+        for score in self._scores(nodes, self._rows[arm])[which]:
             shares = np.where(weights > 0, weights * score, 0.0).sum(axis=1)
             sums = np.bincount(arm, shares, len(peaks))
             # Logs hold no sign, so the arms with a positive sum and the others are added up apart.
@@ -124,7 +135,7 @@ class Integral:
             error = np.abs(np.exp(fine - total) - np.exp(rough - total))
             # A wide panel can hide a narrow peak from both rules, unless it is far down the tail.
             wide = (width[: len(rough)] > 1) & (fine > total - 1e3)
-            again = np.tile((error > TOLERANCE + 1e-13 * np.abs(total)) | wide, 2)
+            again = np.tile((error > TOLERANCE + LOG_NOISE * np.abs(total)) | wide, 2)
             again &= (np.bincount(arm, minlength=len(lengths)) < MAX_PANELS)[arm]
             again &= halving < MAX_HALVINGS - 1
             np.logaddexp.at(done, arm[~again], halves[~again])

@@ -1,7 +1,6 @@
-"""Typed formulas: parsed to a tree, printed, and evaluated without losing their tails.
+"""Typed formulas: parsed, printed, and evaluated without losing their tails.
 
-`parsing` makes a `tree`. As typed, that goes to `printing` and `plain`. For the library it becomes a
-term of `algebra`, which `rewriting` frees of cancellation, `calculus` differentiates, `lowering` takes
-into logs and `tape` runs. `compiled` joins these, and passes what doubles cannot do to `balls`.
-`bounded` evaluates a term as typed with an error bound, and `precise` evaluates one in mpmath.
+`text` turns what a user types into a written term of `pylife.graph`, and back. `stability` translates
+that into canonical form, frees it of cancellation and takes it into logs. `evaluation` runs the
+result, and `compiled` joins these steps. `covariates` reads the other kind of formula, a regression's.
 """

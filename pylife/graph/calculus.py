@@ -17,6 +17,7 @@ def _erf_slope(u: Symbolic) -> Any:
     return 2 / np.sqrt(Symbolic(PI)) * np.exp(-(u**2))
 
 
+# A quotient's two slopes are given without the divisor that they share, as a textbook prints them.
 # The later arguments of pgamma and pbeta are shapes, which the parser keeps free of the variable.
 SLOPES: dict[str, Callable[..., Slopes]] = {
     "+": lambda u, v: (1, 1),
@@ -59,7 +60,6 @@ def derivative(root: Term, variable: str = "x") -> Term:
         args = list(map(Symbolic, each.args))
         pairs = zip(SLOPES[each.op](*args), inner, strict=False)
         total = sum(outer * Symbolic(slope) for outer, slope in pairs if slope is not ZERO)
-        # The rule for a quotient leaves out the divisor that its two slopes share.
         return term_of(total / args[1] if each.op == "/" else total)
 
     return fold(root, chained)

@@ -94,7 +94,7 @@ def branches(
     is_rare: Any, general: Callable[[], Sequence[Any]], usual: Callable[[], Sequence[Any]]
 ) -> Sequence[Any]:
     """Some arrays by the `usual` route, unless a point is rare. The `general` one serves any point."""
-    if isinstance(is_rare, Symbolic):
+    if is_symbolic(is_rare):
         return [np.where(is_rare, *pair) for pair in zip(general(), usual(), strict=True)]
     return general() if is_rare.any() else usual()
 
@@ -127,7 +127,7 @@ def _copy(target: Symbolic, value: Any, where: Symbolic) -> None:
     target.term = applied("where", where, value, target).term
 
 
-_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+_FUNCTIONS: dict[Any, Any] = {
     np.where: lambda *args: applied("where", *args),
     np.copyto: _copy,
     np.flatnonzero: _Indices,

@@ -1,5 +1,6 @@
-"""Objectives and their minimiser in C, for the many small fits of a simulation or a bootstrap.
+"""Objectives and their minimiser in C, for searches, simulations and bootstraps.
 
-No formula is written here. `tracing` runs the NumPy code on symbols, `source` prints what it did as
-C, and `toolchain` builds that with the machine's compiler. Without one, NumPy does the work.
+No model is written here. `source` prints terms of the graph as C, `toolchain` builds that with the
+machine's compiler, and `problem` hands the result to the optimiser. Without a compiler, NumPy does
+the work.
 """

@@ -24,7 +24,8 @@ FROM_LIBM(cosh)
 FROM_LIBM(tanh)
 FROM_LIBM(erf)
 FROM_LIBM(erfc)
-UNARY(acot, v_atan(1 / a) + v_bitwise_and((Vector)(1 / a < 0), spread(M_PI)))
+/* Only for a > 0. */
+BINARY(arctan2, v_atan(a / b) + v_bitwise_and((Vector)(a / b < 0), spread(M_PI)))
 
 INLINE Vector v_fma(Vector a, Vector b, Vector c) {
 #if defined __x86_64__ && defined __FMA__

@@ -16,6 +16,8 @@ from pylife.optimisation.problem import Box, Descent, Evaluation, Problem, Rules
 
 # The values of `outcome` in minimiser.c.
 CONVERGED, DECLINED = 1, 2
+# The time to compile grows faster than the source does, and is about five seconds at this length.
+MAX_LINES = 3500
 
 
 class Part(NamedTuple):
@@ -29,7 +31,9 @@ class Part(NamedTuple):
 def compiled_problem(
     parts: Sequence[Part], constants: Array, parameters: int, n: float, plain: Callable[[], Problem]
 ) -> "CompiledProblem | None":
-    """The sum of some parts, or None without a working compiler. `plain` makes it in NumPy."""
+    """The sum of some parts, which `plain` makes in NumPy. None if it cannot be compiled."""
+    if any(each.source.count("\n") > MAX_LINES for each in parts):
+        return None
     if not (command := compiler()) or not (minimiser := _minimiser(parameters, command)):
         return None
     built = []

@@ -11,15 +11,23 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from math import isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pylife.graph.algebra import Term, parts
+from pylife.graph.algebra import Term, make, parts
 from pylife.graph.schedule import schedule
 from pylife.graph.symbolic import Symbolic
-from pylife.graph.written import symbol
 
-# The ranks run from 1 to at least n + 1, and the last point stands in for those beyond n.
-RANK, SIZE = Symbolic(symbol("ranks_from(i)")), Symbolic(symbol("spread(n)"))
+# How C spells each input. The ranks run from 1 to at least n + 1, and the last point's columns stand
+# in for those beyond n.
+_INPUTS = {
+    "column": "values_from(data + {} * n, i, n)",
+    "rank": "ranks_from(i)",
+    "size": "spread(n)",
+    "coordinate": "spread(theta[{}])",
+    "constant": "spread(constants[{}])",
+    "node": "node",
+    "pi": "spread(M_PI)",
+}
 _LOOKING_AROUND = ("previous", "integral")
 _INFIX = ("+", "-", "*", "/")
 # Testing whether any point needs a block costs about as much as this many arithmetic operations.
@@ -30,17 +38,9 @@ _CALLS = {"exp", "expm1", "log", "log1p", "erf", "erfcx", "gammaln", "psi", "bet
 _INTEGRAND, _ONCE_A_SAMPLE, _ONCE_A_CALL = -3, -2, -1
 
 
-def column(j: int) -> Symbolic:
-    """The j-th of the values that a sample has for each point."""
-    return Symbolic(symbol(f"values_from(data + {j} * n, i, n)"))
-
-
-def coordinate(j: int) -> Symbolic:
-    return Symbolic(symbol(f"spread(theta[{j}])"))
-
-
-def constant(j: int) -> Symbolic:
-    return Symbolic(symbol(f"spread(constants[{j}])"))
+def given(name: str, position: int | None = None) -> Any:
+    """One of the inputs as a symbolic array, such as ``given("coordinate", 2)`` or ``given("rank")``."""
+    return Symbolic(make(name, data=position))
 
 
 class _Dependence(NamedTuple):
@@ -61,10 +61,10 @@ class _Dependence(NamedTuple):
 def _dependence(each: Term, args: Sequence[_Dependence]) -> _Dependence:
     if each.op in _LOOKING_AROUND:
         return _Dependence(True, True, False, args[0].loop + 1)
-    if each.op == "symbol":
-        return _Dependence("(i)" in each.data or ", i," in each.data, "theta" in each.data, False)
     if not args:
-        return _Dependence(False, False, each.op == "node")
+        return _Dependence(
+            each.op in ("column", "rank"), each.op == "coordinate", each.op == "node"
+        )
     return _Dependence(*map(max, zip(*args, strict=True)))
 
 
@@ -97,7 +97,7 @@ class _Printer:
         last, loops, integrands = self._last, list[str](), list[str]()
         for place in reversed(range(last + 1)):
             totals = {f"totals[{k}] +=": each for k, each in enumerate(self._sums) if place == last}
-            body = self._loop(place, totals, lambda each, place=place: self._places[each] == place)  # type: ignore[misc]
+            body = self._loop(place, totals, lambda each, place=place: self._places[each] == place)
             integrals = [each for each in self._integrals if self._places[each] == place]
             integrands += [line for each in integrals for line in self._integrand(each)]
             loops = [*map(self._integration, integrals), *body, *loops]
@@ -215,5 +215,5 @@ def _type(each: Term) -> str:
 
 def _operation(each: Term, args: list[str]) -> str:
     if not args:
-        return each.data or {"pi": "spread(M_PI)", "node": "node"}[each.op]
+        return _INPUTS[each.op].format(each.data)
     return f" {each.op} ".join(args) if each.op in _INFIX else f"v_{each.op}({', '.join(args)})"

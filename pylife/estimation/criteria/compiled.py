@@ -17,11 +17,12 @@ from pylife.graph.symbolic import applied, branches, declined, term_of
 from pylife.kernel.chain import Trace, with_care
 from pylife.kernel.odds import TINY, Odds
 from pylife.native.problem import CompiledProblem, Part, compiled_problem
-from pylife.native.source import RANK, SIZE, column, constant, coordinate, source
+from pylife.native.source import given, source
 from pylife.optimisation.problem import Problem
 
 # A longer sample's workspace would be large, and NumPy's overhead no longer matters.
 MAX_POINTS = 100_000
+TIME, RANK, SIZE = given("column", 0), given("rank"), given("size")
 
 
 def compiled_objective(method: Method, space: Space, samples: Array) -> CompiledProblem | None:
@@ -73,9 +74,11 @@ class _WrittenModel:
     def __init__(self, structure: Structure, held: Sequence[str], units: Sequence[str]) -> None:
         self._structure = structure
         self._free = [name for name in structure.parameters if name not in held]
-        self._units = {name: constant(j) for j, name in enumerate(units, len(held))}
-        self._params = {name: constant(j) for j, name in enumerate(held)} | {
-            name: structure.range(name).from_coordinate(coordinate(j) * self._units.get(name, 1))
+        self._units = {name: given("constant", j) for j, name in enumerate(units, len(held))}
+        self._params = {name: given("constant", j) for j, name in enumerate(held)} | {
+            name: structure.range(name).from_coordinate(
+                given("coordinate", j) * self._units.get(name, 1)
+            )
             for j, name in enumerate(self._free)
         }
 
@@ -99,17 +102,17 @@ class _WrittenModel:
 
 
 def _exact(model: _WrittenModel) -> tuple[Any, list[Any]]:
-    trace = model.trace(column(0))
+    trace = model.trace(TIME)
     return trace.log_density, model.stacked(trace.density_partials())
 
 
 def _right(model: _WrittenModel) -> tuple[Any, list[Any]]:
-    odds, jacobian = model.odds(column(0))
+    odds, jacobian = model.odds(TIME)
     return odds.log_sf, [each * -odds.cdf for each in jacobian]
 
 
 def _left(model: _WrittenModel) -> tuple[Any, list[Any]]:
-    odds, jacobian = model.odds(column(0))
+    odds, jacobian = model.odds(TIME)
     return odds.log_cdf, [each * odds.sf for each in jacobian]
 
 
@@ -125,8 +128,7 @@ def _between(low: Odds, at_low: list[Any], high: Odds, at_high: list[Any]) -> tu
 
 def _spacing(model: _WrittenModel) -> tuple[Any, list[Any]]:
     """The probability below each point and above the one before. One more lies beyond the last."""
-    time = column(0)
-    odds, jacobian = model.odds(time)
+    odds, jacobian = model.odds(TIME)
 
     def before(first: float, value: Any) -> Any:
         return np.where(RANK == 1, first, applied("previous", value))
@@ -151,7 +153,7 @@ def _spacing(model: _WrittenModel) -> tuple[Any, list[Any]]:
         return [log, *scores]
 
     log, *scores = branches(~(spacing > TINY), in_logs, directly)
-    is_tied = here(np.inf, time) - before(-np.inf, time) <= TIE * np.abs(time)
+    is_tied = here(np.inf, TIME) - before(-np.inf, TIME) <= TIE * np.abs(TIME)
     return declined(is_tied, log), scores
 
 
@@ -161,7 +163,7 @@ _LOGS: dict[str, Callable[[_WrittenModel], tuple[Any, list[Any]]]] = {
     "right": _right,
     "left": _left,
     "entry": _entry,
-    "interval": lambda model: _between(*model.odds(column(0)), *model.odds(column(1))),
+    "interval": lambda model: _between(*model.odds(TIME), *model.odds(given("column", 1))),
     "spacing": _spacing,
 }
 _COLUMNS = {
@@ -182,12 +184,14 @@ def _source(
     units: tuple[str, ...],
 ) -> str:
     model = _WrittenModel(structure, held, units)
+    first: Any
+    second: Any
     if isinstance(kind, CdfDistance):
-        odds, jacobian = model.odds(column(0))
-        value, first, second = kind.loss(RANK, SIZE)(odds)  # type: ignore[arg-type]
+        odds, jacobian = model.odds(TIME)
+        value, first, second = kind.loss(RANK, SIZE)(odds)
     else:
         log, jacobian = _LOGS[kind](model)
-        weight = column(len(_COLUMNS[kind])) if is_weighted else 1.0
+        weight = given("column", len(_COLUMNS[kind])) if is_weighted else 1.0
         value, first, second = -log * weight, -weight, weight
     is_padding = np.greater(RANK, SIZE + int(kind == "spacing"))
     share = (np.where(is_padding, 0.0, each) for each in (value, first, second))

@@ -1,1 +1,1 @@
-"""The values of a graph, in doubles and at higher precision."""
+"""The values of a formula: in doubles with derivatives or with an error bound, and at any precision."""

@@ -69,7 +69,7 @@ def run_across_poles(
         }
         return Run(t, {**params, **shifted})
 
-    below, above, near = beside(NODES[0]), beside(NODES[1]), np.False_
+    below, above, near = beside(NODES[0]), beside(NODES[1]), np.zeros((), bool)
     for each in divisors:
         size = np.minimum(np.abs(below.value(each)), np.abs(above.value(each)))
         near = near | (np.abs(plain.value(each)) < NEARLY_ZERO * size)

@@ -1,29 +1,35 @@
 """The compiled path must compute what NumPy does, and its absence must cost only time."""
 
+import mpmath as mp
 import numpy as np
 import pytest
+from scipy import special
 
 import pylife
-from pylife.estimation.criteria.compiled import compiled_objective
+from pylife.estimation.criteria.compiled import compiled_likelihood, compiled_objective
+from pylife.estimation.criteria.likelihood import likelihood
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.parameters.space import Space
+from pylife.formulas.text.printing import as_text
+from pylife.graph.symbolic import applied, term_of
 from pylife.native import toolchain
+from pylife.native.problem import Part, compiled_problem
+from pylife.native.source import given, source
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.problem import Box
 from tests.support.catalogue import BASELINES, GENERATORS, random_params, rng_for
 
 pytestmark = pytest.mark.skipif(not toolchain.compiler(), reason="There is no C compiler.")
-TRACEABLE = [
+CATALOGUE = [
     name
     for name in [*BASELINES, *(f"{each}-weibull" for each in GENERATORS), "mo-nhl", "exp-shl"]
-    if (structure := pylife.model(name).structure).parameters
-    and all(each.step.traceable for each in structure.links)
+    if pylife.model(name).parameters
 ]
 SUM = "double half(double x) { return x / 2; }"
 
 
-def objectives(name, method, n=21, held=(), rows=40):
-    rng, model = rng_for(name + method), pylife.model(name)
+def objectives(name, method, n=21, held=(), rows=40, model=None):
+    rng, model = rng_for(name + method), model or pylife.model(name)
     params = random_params(name, rng, 0.3)
     space = Space(model.structure, {each: params[each] for each in held})
     samples = np.sort(model(**params).rvs((rows, n), rng))
@@ -32,12 +38,15 @@ def objectives(name, method, n=21, held=(), rows=40):
 
 
 @np.errstate(all="ignore")
-def assert_same_values(compiled, plain, centre, rng):
+def assert_same_values(compiled, plain, centre, rng, samples=40):
     # Near the truth, and so far away that the tails underflow.
     theta = centre + rng.normal(size=(300, len(centre))) * np.repeat([0.1, 1, 3], 100)[:, None]
-    rows = rng.integers(len(compiled.samples), size=300)
+    rows = rng.integers(samples, size=300)
     ours, theirs = compiled(theta, rows), plain(theta, rows)
-    np.testing.assert_allclose(ours.value, theirs.value, rtol=1e-9)
+    # Beyond this size, either route may give up.
+    np.testing.assert_allclose(*(np.minimum(each.value, 1e9) for each in (ours, theirs)), rtol=1e-9)
+    # The comparison would say nothing if the compiled code had left the work to NumPy.
+    assert (compiled._call("evaluate", rows, theta)[1] > 0).mean() < 0.15
     # Far out, derivatives are differences of terms as large as the value.
     usable = theirs.value < 1e5
     assert usable.sum() > 30
@@ -48,9 +57,125 @@ def assert_same_values(compiled, plain, centre, rng):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["mle", "ade"])
-@pytest.mark.parametrize("name", TRACEABLE)
-def test_every_step_compiles_to_what_numpy_computes(name, method):
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_every_model_compiles_to_what_numpy_computes(name, method):
     assert_same_values(*objectives(name, method))
+
+
+def typed(name, role):
+    formula = pylife.model(name).structure.formula
+    return pylife.formula(**{role: as_text(formula.cdf if role == "cdf" else formula.density)})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["mle", "ade"])
+@pytest.mark.parametrize("role", ["cdf", "pdf"])
+@pytest.mark.parametrize("name", ["noll-ghn", "beta-weibull", "gamma", "birnbaum-saunders", "nhl"])
+def test_a_typed_formula_compiles(name, role, method):
+    assert_same_values(*objectives(name, method, n=9, model=typed(name, role)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "cdf",
+    [
+        "sin(pi/2*(1 - exp(-a*x)))^b",
+        "1 - cos(pi/2*tanh(a*x^b))",
+        "tan(pi/4*erf(a*x))^b",
+        "2/pi*asin(x^b/(a + x^b))",
+        "2/pi*atan(sinh(a*x^b))",
+        "1 - erfc(a*x)/cosh(b*x)",
+        "pgamma(log1p(x), a)^gamma(b)",
+    ],
+)
+def test_every_function_of_the_language_compiles(cdf):
+    rng, model = rng_for(cdf), pylife.formula(cdf)
+    space, samples = Space(model.structure), np.sort(model(a=1.2, b=0.8).rvs((40, 11), rng))
+    for method in map(METHODS.get, ("mle", "ade")):
+        pair = compiled_objective(method, space, samples), method.batch(space, samples)
+        assert_same_values(*pair, np.zeros(2), rng)
+
+
+def censored_sample(rng):
+    life = pylife.model("weibull")(scale=1, shape=1.3).rvs(40, rng)
+    kind = np.arange(40) % 4
+    lower = np.select([kind == 2, kind == 3], [0.0, 0.8 * life], life)
+    upper = np.select([kind == 1, kind == 3], [np.inf, 1.3 * life], life)
+    entry = np.where(np.arange(40) % 3 == 0, lower / 2, 0.0)
+    return pylife.Sample(lower, upper=upper, entry=entry, count=rng.integers(4, size=40))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("resampled", [False, True])
+@pytest.mark.parametrize("role", [None, "pdf"])
+def test_every_kind_of_censoring(role, resampled):
+    rng = rng_for("censoring")
+    model = typed("exp-weibull", role) if role else pylife.model("beta-weibull")
+    sample, space = censored_sample(rng), Space(model.structure)
+    counts = rng.integers(3, size=(40, 40)) * sample.weights if resampled else None
+    plain = likelihood(space, sample, counts)
+    compiled = compiled_likelihood(space, sample, lambda: plain, counts)
+    assert_same_values(compiled, plain, np.zeros(len(space.free)), rng, 40 if resampled else 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["beta-loglogistic", "gamma"])
+@np.errstate(all="ignore")
+def test_the_incomplete_functions_against_mpmath(name):
+    """One censored time gives the log of a tail, and its derivatives, by the compiled code alone."""
+    rng, structure, checked = rng_for(name), pylife.model(name).structure, 0
+    held = dict.fromkeys(structure.parameters[: -2 if name != "gamma" else -1], 1.0)
+    for _ in range(60):
+        shapes = np.exp(rng.uniform(-5, 7, len(structure.parameters) - len(held)))
+        x = shapes[0] / (shapes[1:].prod()) * np.exp(rng.normal(0, 2 / np.sqrt(1 + shapes.min())))
+        is_upper = bool(rng.integers(2))
+        sample = pylife.Sample([x if is_upper else 0], upper=[np.inf if is_upper else x])
+
+        def exact(*logs, x=x, is_upper=is_upper):
+            x, (a, *b) = mp.mpf(x), map(mp.exp, logs)
+            if not b:
+                return -mp.log(mp.gammainc(a, *((x, mp.inf) if is_upper else (0, x)), True))
+            args = (*b, a, 0, 1 / (1 + x)) if is_upper else (a, *b, 0, x / (1 + x))
+            return -mp.log(mp.betainc(*args, regularized=True))
+
+        found = compiled_likelihood(Space(structure, held), sample, None)._call(
+            "evaluate", np.zeros(1, int), theta := np.log(shapes)
+        )
+        if not found[1].any():
+            with mp.workdps(40):
+                orders = np.vstack([0 * theta, np.eye(len(theta))]).astype(int).tolist()
+                wanted = [float(mp.diff(exact, theta.tolist(), order)) for order in orders]
+            got = [*found[0].value, *found[0].gradient[0]]
+            assert got == pytest.approx(wanted, rel=1e-9, abs=1e-11), (shapes, x)
+            checked += 1
+    assert checked > 55
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "points", "tolerance"),
+    [
+        ("erfcx", np.r_[0, np.geomspace(1e-8, 1e300, 400), np.linspace(0, 30, 400)], 2e-15),
+        ("psi", np.r_[np.geomspace(1e-8, 1, 50), np.geomspace(2, 1e300, 400), -2.3], 1e-14),
+    ],
+)
+def test_our_own_special_functions(name, points, tolerance):
+    value = np.where(given("rank") == 1, applied(name, given("coordinate", 0)), 0.0)
+    part = Part(source([term_of(each) for each in (value, 0, 0)]), np.ones((1, 1, 1)))
+    found = compiled_problem([part], np.empty(0), 1, 1, None)(points, np.zeros(len(points), int))
+    np.testing.assert_allclose(found.value, getattr(special, name)(points), rtol=tolerance)
+
+
+@pytest.mark.slow
+@np.errstate(all="ignore")
+def test_numpy_takes_over_where_a_formula_is_zero_over_zero():
+    compiled, plain, centre, _ = objectives("texp-weibull", "mle", n=200)
+    at_pole, rows = np.tile([*centre[:2], 0.0], (40, 1)), np.arange(40)
+    assert compiled._call("evaluate", rows, at_pole)[1].all()
+    np.testing.assert_array_equal(compiled(at_pole, rows).value, plain(at_pole, rows).value)
+    box = Box(centre - 5, centre + 5)
+    ours, theirs = (minimise(each, at_pole, rows, box) for each in (compiled, plain))
+    np.testing.assert_allclose(ours.value, theirs.value, atol=1e-5)
 
 
 @pytest.mark.slow
@@ -100,11 +225,19 @@ def test_the_two_minimisers_take_the_same_steps(name, method, newton):
 
 def test_what_cannot_be_compiled_is_left_to_numpy():
     space = Space(pylife.model("weibull").structure)
-    assert compiled_objective(METHODS["mps"], space, np.array([[1.0, 2, 3]])) is not None
-    assert compiled_objective(METHODS["mps"], space, np.array([[1.0, 2, 2]])) is None
     assert compiled_objective(METHODS["pce"], space, np.array([[1.0, 2, 3]])) is None
-    for model in (pylife.model("beta-weibull"), pylife.formula("1 - exp(-a*x)")):
-        assert compiled_objective(METHODS["mle"], Space(model.structure), np.ones((1, 3))) is None
+    from_scipy = Space(pylife.model("scipy.invgauss").structure)
+    assert compiled_objective(METHODS["mle"], from_scipy, np.ones((1, 3))) is None
+
+
+@pytest.mark.slow
+def test_only_a_sample_with_ties_leaves_its_spacings_to_numpy():
+    space, samples = Space(pylife.model("weibull").structure), np.array([[1.0, 2, 3], [1.0, 2, 2]])
+    theta, rows = np.zeros((2, 2)), np.arange(2)
+    compiled = compiled_objective(METHODS["mps"], space, samples)
+    assert list(compiled._call("evaluate", rows, theta)[1] > 0) == [False, True]
+    wanted = METHODS["mps"].batch(space, samples)(theta, rows).value
+    np.testing.assert_allclose(compiled(theta, rows).value, wanted, rtol=1e-12)
 
 
 def study():
