@@ -11,8 +11,6 @@ from pylife.families.generators import GENERATORS
 from pylife.formulas.text.printing import as_text
 from pylife.graph.written import substituted, symbol
 
-# A chain is kept if the formula takes at least this many times as long for some work.
-EARNS_ITS_PLACE = 1.25
 REPEATS = 5
 
 

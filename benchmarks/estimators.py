@@ -1,18 +1,15 @@
 """Fits a second in a simulation, beside R's Nelder–Mead on the same samples and starts."""
 
-import os
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
 import pylife
-from benchmarks.harness import SEED, best_time, record
+from benchmarks.harness import SEED, best_time, record, without_compiler
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.replicates import fit_samples
-from pylife.native.toolchain import COMPILER_VARIABLE
 from reference import bridge
 from reproductions.nhl.simulation import STUDY as NHL
 from reproductions.noll_ghn.simulation import METHODS as NOLL_GHN
@@ -40,7 +37,7 @@ def measure(name: str, method: str, n: int, samples: int = SAMPLES) -> dict[str,
     # The two sides take turns, so that a slow spell of the machine falls on both.
     for _ in range(TURNS):
         took, ours = best_time(fit_all, 2)
-        with mock.patch.dict(os.environ, {COMPILER_VARIABLE: ""}):
+        with without_compiler():
             numpy_seconds = min(numpy_seconds, best_time(fit_all, 1)[0])
         theirs = bridge.call(script, "fit_all", name, method, data, list(dist.params.values()))
         seconds, r_seconds = min(seconds, took), min(r_seconds, theirs["seconds"][0])

@@ -6,14 +6,17 @@ import platform
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import pandas as pd
 
 from pylife.files.writing.atomic import write_whole
 from pylife.files.writing.strict_json import to_json
+from pylife.native.toolchain import COMPILER_VARIABLE
 from reference.stamp import stamp
 
 RESULTS = Path(__file__).parent / "results"
@@ -37,6 +40,10 @@ def by_turns(
     with warnings.catch_warnings(action="ignore"):
         runs = [[best_time(partial(work, each), 1) for each in rivals] for _ in range(turns)]
     return [min(own, key=lambda run: run[0]) for own in zip(*runs, strict=True)]
+
+
+def without_compiler() -> AbstractContextManager[Any]:
+    return mock.patch.dict(os.environ, {COMPILER_VARIABLE: ""})
 
 
 def record(

@@ -1,10 +1,14 @@
 """A whole four-parameter search, beside one single-start BFGS fit in R."""
 
+import os
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import pylife
-from benchmarks.harness import best_time, record
+from benchmarks.harness import best_time, record, without_compiler
 from pylife.estimation.fitting import solve
 from reference import bridge
 
@@ -16,6 +20,8 @@ REPEATS = 5
 def measure(data: str, name: str) -> dict[str, Any]:
     x = pylife.datasets.load(data)
     seconds, fit = best_time(lambda: solve(pylife.Sample(x), name), REPEATS)
+    with without_compiler():
+        numpy_seconds = best_time(lambda: solve(pylife.Sample(x), name), REPEATS)[0]
     # R starts where a careful user would: at the fitted baseline, with both new shapes at 1.
     start = [*pylife.fit(x, "ghn").params.values(), 1.0, 1.0]
     script = Path(__file__).with_suffix(".R").read_text(encoding="utf-8")
@@ -36,13 +42,30 @@ def measure(data: str, name: str) -> dict[str, Any]:
         "ratio": row["search_ms"] / row["r_bfgs_ms"],
         "loglik": fit.loglik,
         "r_loglik": r_loglik,
+        "ratio_without_compiler": numpy_seconds / theirs["seconds"][0],
     }
+
+
+def first_search_ms(data: str, name: str) -> float:
+    """The same search in a new process with an empty cache, where it must first be compiled."""
+    code = (
+        "import sys, time, pylife; x, fit = pylife.datasets.load(sys.argv[1]), pylife.fit; "
+        "began = time.perf_counter(); fit(x, sys.argv[2]); print(time.perf_counter() - began)"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-W", "ignore", "-c", code, data, name]
+        printed = subprocess.check_output(command, env=os.environ | {"XDG_CACHE_HOME": folder})
+    return 1e3 * float(printed)
 
 
 if __name__ == "__main__":
     record(
         "search",
-        [measure(data, name) for data in DATA for name in MODELS],
+        [
+            measure(data, name) | {"first_ms": first_search_ms(data, name)}
+            for data in DATA
+            for name in MODELS
+        ],
         ["rpy2"],
         **bridge.versions(),
     )
