@@ -6,6 +6,7 @@ cannot call SciPy, so there one fraction serves everywhere, and gives the deriva
 """
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from scipy import special
@@ -118,9 +119,12 @@ class _Incomplete(DensityStep):
         partials = tuple(by_tail * (own - other * by_fraction) for own, other in pairs)
         return sign * (log_tail - np.log(rest)), np.log(fraction) - np.log(rest), partials
 
-    def value_partials(self) -> Partials:
-        is_written = is_symbolic(self.at.z, *self.params)
-        return self._written[2] if is_written else super().value_partials()
+    @lazy
+    def _value_partials(self) -> Partials:
+        if is_symbolic(self.at.z, *self.params):
+            return self._written[2]
+        # With large shapes the law is narrow, and the differences must be narrower still.
+        return self.differenced("value", 1e-5 / np.sqrt(1 + reduce(np.minimum, self.params) / 100))
 
     @lazy
     def _value_and_log_slope(self) -> tuple[Array, Array]:

@@ -118,14 +118,14 @@ class DensityStep(Step):
         params[position] = params[position] * np.exp(amount)
         return type(self)(self.at, *params)
 
-    def differenced(self, quantity: str) -> Partials:
+    def differenced(self, quantity: str, width: Real = 1e-5) -> Partials:
         """Central differences of the named attribute, one for each parameter."""
         return tuple(
-            self.difference(partial(self.nudged, i), quantity, 1e-5)
+            self.difference(partial(self.nudged, i), quantity, width)
             for i in range(len(self.params))
         )
 
-    def difference(self, moved: Callable[[float], "Step"], quantity: str, width: float) -> Array:
+    def difference(self, moved: Callable[[float], "Step"], quantity: str, width: Real) -> Array:
         up, down = getattr(moved(width), quantity), getattr(moved(-width), quantity)
         central = (up - down) / (2 * width)
         if np.isfinite(central).all():

@@ -18,6 +18,8 @@ from pylife.optimisation.problem import Box, Descent, Evaluation, Problem, Rules
 CONVERGED, DECLINED = 1, 2
 # The time to compile grows faster than the source does, and is about five seconds at this length.
 MAX_LINES = 3500
+# A step in NumPy takes some hundred times as long, so a descent that it finishes is kept short.
+MAX_STEPS_IN_NUMPY = 200
 
 
 class Part(NamedTuple):
@@ -157,6 +159,7 @@ class CompiledProblem:
         result = Descent(theta, found.value, found.curvature, outcome == CONVERGED)
         if (rest := np.flatnonzero(outcome == DECLINED)).size:
             stepwise = _Stepwise(self, self.n)
+            rules = rules._replace(iterations=min(rules.iterations, MAX_STEPS_IN_NUMPY))
             ends = minimise(stepwise, theta[rest], rows[rest], box.take(rest), **rules._asdict())
             for name, column in vars(ends).items():
                 getattr(result, name)[rest] = column

@@ -14,6 +14,8 @@ from pylife.optimisation.problem import Box, Problem, is_precise, only_row
 WIDENINGS = (2.0, 4.0, 10.0, 25.0, np.inf)
 # Each stage is crossed in two leaps, of which the first goes this share of the way.
 FIRST_LEAP = 0.4
+# The most steps in a stage. A narrow curved ridge takes thousands, which only compiled code can afford.
+STEPS, COMPILED_STEPS = 200, 3000
 # A descent is over once a step promises less than this.
 NEGLIGIBLE = 1e-8
 # An objective has levelled off once no more than this seems left to gain.
@@ -53,6 +55,7 @@ def follow(
     """
     box, outermost = box.rows(len(theta)), outermost.rows(len(theta))
     index, last = np.arange(len(theta)), box
+    steps = COMPILED_STEPS if hasattr(problem, "descend") and not finite_only else STEPS
     # For each stage, every point's distance from where it began to look, and its value.
     centre, path = (box.low + box.high) / 2, np.full((len(WIDENINGS), 2, len(theta)), np.nan)
     for stage, factor in enumerate(WIDENINGS):
@@ -76,7 +79,7 @@ def follow(
             nearer = Box(*(theta + FIRST_LEAP * (end - theta) for end in wider))
             for limits in (nearer, wider):
                 theta = _leapt(problem, theta, rows[index], sides[go], limits)
-        found = minimise(problem, theta, rows[index], wider, floor=NEGLIGIBLE)
+        found = minimise(problem, theta, rows[index], wider, floor=NEGLIGIBLE, iterations=steps)
         sides = wider.sides(found.theta)
         kind = np.where(sides.any(axis=1), Kind.EDGE, Kind.UNRESOLVED)
         points = Optima(found.theta, found.value, found.curvature, kind, sides)

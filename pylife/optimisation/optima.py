@@ -12,8 +12,9 @@ from pylife.optimisation.problem import Box, Descent, Problem
 
 # Two values of an objective that differ by less than this are the same optimum.
 SAME_VALUE = 1e-6
-# A curvature below this may be the noise of differencing, so values must bear it out.
-WEAK_CURVATURE = 0.02
+# A curvature below the first of these, or below that share of the strongest curvature, may be the
+# noise of differencing, so values must bear it out.
+WEAK_CURVATURE, WEAK_SHARE = 0.02, 1e-3
 # An eigenvalue below this is within the error of differencing.
 DEFINITE = 1e-9
 
@@ -72,6 +73,7 @@ def polish(problem: Problem, theta: Array, rows: Array, box: Box, iterations: in
 
     An interior optimum has a vanishing Newton step and a positive-definite Hessian.
     """
+    box = box.rows(len(theta))
     found = _newton(problem, theta, rows, box, iterations)
     sides = box.sides(found.theta)
     kind = np.full(len(theta), Kind.UNRESOLVED)
@@ -79,8 +81,9 @@ def polish(problem: Problem, theta: Array, rows: Array, box: Box, iterations: in
     kind[sides.any(axis=1)] = Kind.EDGE
     kind[found.value == np.inf] = Kind.UNRESOLVED
     optima = Optima(found.theta, found.value, found.curvature, kind, sides)
-    least = np.linalg.eigvalsh(found.curvature)[:, 0]
-    if (weak := np.flatnonzero((kind == Kind.INTERIOR) & (least < WEAK_CURVATURE))).size:
+    curvatures = np.linalg.eigvalsh(found.curvature)
+    is_weak = curvatures[:, 0] < np.maximum(WEAK_CURVATURE, WEAK_SHARE * curvatures[:, -1])
+    if (weak := np.flatnonzero((kind == Kind.INTERIOR) & is_weak)).size:
         rises = _rises_both_ways(problem, optima.take(weak), rows[weak], box.take(weak))
         kind[weak[~rises]] = Kind.UNRESOLVED
     return optima
