@@ -161,8 +161,7 @@ class CompiledProblem:
             stepwise = _Stepwise(self, self.n)
             rules = rules._replace(iterations=min(rules.iterations, MAX_STEPS_IN_NUMPY))
             ends = minimise(stepwise, theta[rest], rows[rest], box.take(rest), **rules._asdict())
-            for name, column in vars(ends).items():
-                getattr(result, name)[rest] = column
+            result.put(rest, ends)
         return result
 
     def _call(self, name: str, rows: Array, theta: Array, *others: Any) -> tuple[Evaluation, Array]:

@@ -8,14 +8,14 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.optima import Kind, Optima, polish
-from pylife.optimisation.problem import Box, Problem, is_precise, only_row
+from pylife.optimisation.problem import Box, Descent, Problem, is_precise, only_row
 
 # The box grows by these factors in turn. Stages make the point where a descent stops repeatable.
 WIDENINGS = (2.0, 4.0, 10.0, 25.0, np.inf)
 # Each stage is crossed in two leaps, of which the first goes this share of the way.
 FIRST_LEAP = 0.4
-# The most steps in a stage. A narrow curved ridge takes thousands, which only compiled code can afford.
-STEPS, COMPILED_STEPS = 200, 3000
+# The steps that a narrow curved ridge may take, which only compiled code can afford.
+RIDGE_ITERATIONS = 3000
 # A descent is over once a step promises less than this.
 NEGLIGIBLE = 1e-8
 # An objective has levelled off once no more than this seems left to gain.
@@ -55,7 +55,6 @@ def follow(
     """
     box, outermost = box.rows(len(theta)), outermost.rows(len(theta))
     index, last = np.arange(len(theta)), box
-    steps = COMPILED_STEPS if hasattr(problem, "descend") and not finite_only else STEPS
     # For each stage, every point's distance from where it began to look, and its value.
     centre, path = (box.low + box.high) / 2, np.full((len(WIDENINGS), 2, len(theta)), np.nan)
     for stage, factor in enumerate(WIDENINGS):
@@ -79,7 +78,9 @@ def follow(
             nearer = Box(*(theta + FIRST_LEAP * (end - theta) for end in wider))
             for limits in (nearer, wider):
                 theta = _leapt(problem, theta, rows[index], sides[go], limits)
-        found = minimise(problem, theta, rows[index], wider, floor=NEGLIGIBLE, iterations=steps)
+        found = minimise(problem, theta, rows[index], wider, floor=NEGLIGIBLE)
+        if hasattr(problem, "descend") and not finite_only:
+            _go_on(problem, found, rows[index], wider)
         sides = wider.sides(found.theta)
         kind = np.where(sides.any(axis=1), Kind.EDGE, Kind.UNRESOLVED)
         points = Optima(found.theta, found.value, found.curvature, kind, sides)
@@ -102,6 +103,15 @@ def follow(
         yield Stage(index, points, wider)
         index, points, last = index[sound], points.take(sound), wider.take(sound)
         theta = points.theta
+
+
+def _go_on(problem: Problem, found: Descent, rows: Array, box: Box) -> None:
+    """Carry on the descents that ran out of steps. One that strays into rounding noise is undone."""
+    if (slow := np.flatnonzero(~found.converged & ~box.touches(found.theta).any(axis=1))).size:
+        start, rows, box = found.theta[slow], rows[slow], box.take(slow)
+        ends = minimise(problem, start, rows, box, floor=NEGLIGIBLE, iterations=RIDGE_ITERATIONS)
+        sound = is_precise(problem, ends.theta, rows)
+        found.put(slow[sound], ends, sound)
 
 
 def _left_to_gain(distances: Array, values: Array) -> Array:

@@ -121,6 +121,11 @@ class Descent:
     curvature: Array
     converged: Array
 
+    def put(self, index: Array, other: "Descent", chosen: Array | slice = slice(None)) -> None:
+        """Replace some rows by the `chosen` rows of another descent."""
+        for name, column in vars(other).items():
+            getattr(self, name)[index] = column[chosen]
+
 
 def only_row(theta: Array) -> Array:
     """The `rows` that evaluate every point on a problem's only function."""
