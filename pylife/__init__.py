@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from pylife import datasets, plots
     from pylife.api.adequacy import goodness_fit
     from pylife.api.assessment import compare, goodness, lr_test
-    from pylife.api.fit import Fit, fit, load_fit
+    from pylife.api.fit import Fit, fit
     from pylife.api.journal import journal_table
     from pylife.api.regression import Regression, regress
+    from pylife.api.saved import load_fit
     from pylife.api.simulation import simulate
     from pylife.assessment.statistics import Goodness
     from pylife.data.description import describe, turnbull
@@ -26,9 +27,10 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.adequacy": ["goodness_fit"],
     "api.assessment": ["compare", "goodness", "lr_test"],
-    "api.fit": ["Fit", "fit", "load_fit"],
+    "api.fit": ["Fit", "fit"],
     "api.journal": ["journal_table"],
     "api.regression": ["Regression", "regress"],
+    "api.saved": ["load_fit"],
     "api.simulation": ["simulate"],
     "assessment.statistics": ["Goodness"],
     "data.description": ["describe", "turnbull"],

@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from pylife.api.fit import Fit
-from pylife.assessment.comparison import candidates, cautions, ranked_fits
+from pylife.api.fitted import FittedModel
+from pylife.api.given import given_fits
+from pylife.assessment.comparison import candidates, cautions, check_criterion, ranked_fits, ranking
 from pylife.assessment.nested import LikelihoodRatio, likelihood_ratio_test
 from pylife.assessment.statistics import Goodness
 from pylife.data.sample import as_sample
@@ -16,9 +17,6 @@ from pylife.distributions.model import Model
 from pylife.errors import FitWarning, check_count
 from pylife.estimation.criteria.likelihood import log_likelihood
 from pylife.estimation.parameters.identifiability import redundancies
-
-if TYPE_CHECKING:
-    from pylife.api.regression import Regression
 
 
 def goodness(
@@ -74,14 +72,15 @@ def compare(
     progress: bool | None = None,
     censored: Any = None,
 ) -> pd.DataFrame:
-    """Fit several models, and rank them in a table with a row for each, best first.
+    """Rank models, or fits that are already made, in a table with a row for each, best first.
 
     A model that cannot be fitted stays in the table, last, with the reason in its ``note``. If the
     first row is an edge fit, or a model failed, `FitWarning` says so.
 
     Args:
-        data: With `event`, `censored`, `count` and `entry`, as for `fit`.
-        models: By default twelve common ones.
+        data: With `event`, `censored`, `count` and `entry`, as for `fit`. Or fits to one data set,
+            which may be `Fit` and `Regression` alike: a list of them, or a dictionary by label.
+        models: Those to fit to data. By default twelve common ones.
         method: The estimator.
         by: ``aic``, ``aicc``, ``bic``, ``hqic``, ``loglik``, or for complete data a distance.
         progress: Whether to show a progress bar; by default on a terminal or in a notebook.
@@ -91,27 +90,34 @@ def compare(
         `Goodness`, and a ``note``.
 
     Raises:
-        ValueError: For data that `Sample` refuses, an unknown name, or a distance as `by` under
-            censoring.
+        ValueError: For data that `Sample` refuses, an unknown name, a distance as `by` under
+            censoring, or fits to different data.
 
     Example:
         >>> table = pylife.compare(pylife.datasets.load("ball_bearings"), ["weibull", "gamma"])
         >>> table[["model", "aic"]].round(2).to_dict("list")
         {'model': ['gamma', 'weibull'], 'aic': [230.05, 231.38]}
     """
-    families = candidates(models)
-    sample = as_sample(
-        data, event, count, entry, censored, any(each.structure.is_signed for each in families)
-    )
-    table, _ = ranked_fits(sample, families, method, by, progress)
+    columns = {"event": event, "count": count, "entry": entry, "censored": censored}
+    if given := given_fits(
+        data, models=models, method=None if method == "mle" else method, **columns
+    ):
+        check_criterion(by, given.sample)
+        names = [": ".join(filter(None, [each.model.name, each.formula])) for each in given.fits]
+        labels = [label or name for label, name in zip(given.labels, names, strict=True)]
+        table, _ = ranking(given.outcomes, labels, given.sample, by)
+    else:
+        families = candidates(models)
+        sample = as_sample(
+            data, signed=any(each.structure.is_signed for each in families), **columns
+        )
+        table, _ = ranked_fits(sample, families, method, by, progress)
     for caution in cautions(table):
         warnings.warn(caution, FitWarning, stacklevel=2)
     return table
 
 
-def lr_test(
-    null: "Fit | Regression", full: "Fit | Regression", df: int | None = None
-) -> LikelihoodRatio:
+def lr_test(null: FittedModel, full: FittedModel, df: int | None = None) -> LikelihoodRatio:
     """Test one model within another by their likelihood ratio.
 
     The full model must be able to reproduce the null one, whatever their names and parameters, and

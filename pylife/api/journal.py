@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from pylife.api.fit import Fit
+from pylife.api.given import checked_text, given_fits
 from pylife.assessment.comparison import (
     Failure,
     candidates,
     cautions,
     check_criterion,
-    outcomes,
     ranked_fits,
 )
-from pylife.assessment.nested import are_same_data
 from pylife.assessment.statistics import goodness_of
-from pylife.data.sample import Sample, as_sample
+from pylife.data.sample import as_sample
 from pylife.distributions.model import Model
 from pylife.errors import FitWarning, unknown_name
 from pylife.estimation.estimate import Estimate
@@ -47,7 +45,8 @@ def journal_table(
 
     Args:
         data: With `event`, `censored`, `count` and `entry`, as for `fit`. Or fits to one data set:
-            a `Fit`, a list of them, or a dictionary of them by label.
+            a `Fit` or a `Regression`, a list of either or both, or a dictionary of them by label.
+            A regression's intercept is shown in place of the scale that it stands for.
         models: Those to fit to data; by default twelve common ones.
         method: The estimator for data; by default ``mle``.
         by: The statistic that ranks the rows, as for `compare`. By default data are ranked by
@@ -72,54 +71,23 @@ def journal_table(
         >>> table = pylife.journal_table(x, ["weibull", "gamma"], symbols=rate)
         >>> source = table.render("latex")
     """
-    if (given := _given_fits(data)) is None:
+    flags = {"event": event, "count": count, "entry": entry, "censored": censored}
+    if (given := given_fits(data, models=models, method=method, **flags)) is None:
         families = candidates(models)
         signed = any(each.structure.is_signed for each in families)
-        sample = as_sample(data, event, count, entry, censored, signed)
+        sample = as_sample(data, signed=signed, **flags)
         columns = chosen_statistics(sample, statistics, by)
         table, fits = ranked_fits(sample, families, method or "mle", by or "aic", None)
         for caution in cautions(table):
             warnings.warn(caution, FitWarning, stacklevel=2)
-        entries = [JournalEntry(each) for each in outcomes(table, fits, families)]
+        entries = [JournalEntry(each) for each in fits]
     else:
-        unused = {"models": models, "method": method, "event": event, "count": count}
-        for name, value in (unused | {"entry": entry, "censored": censored}).items():
-            if value is not None:
-                raise ValueError(f"{name} goes with data, not with fits that are already made.")
-        entries, sample = given
+        entries, sample = list(map(JournalEntry, given.outcomes, given.labels)), given.sample
         columns = chosen_statistics(sample, statistics, by)
         if by is not None:
             check_criterion(by, sample)
             entries.sort(key=lambda each: _rank(each.fit, by))
     return tabulate(_annotated(entries, labels or {}, symbols or {}), sample, columns, caption)
-
-
-def _given_fits(data: Any) -> tuple[list[JournalEntry], Sample] | None:
-    """None if `data` are lifetimes."""
-    if isinstance(data, Mapping):
-        labels, fits = [_checked_text("A label", each) for each in data], list(data.values())
-    else:
-        fits = list(data) if isinstance(data, list | tuple) else [data]
-        labels = [""] * len(fits)
-        if not any(isinstance(each, Fit) for each in fits):
-            return None
-    if not fits:
-        raise ValueError("There are no fits to tabulate.")
-    for each in fits:
-        if not isinstance(each, Fit):
-            raise TypeError(f"Give either data or fits; among the fits is a {type(each).__name__}.")
-        if not are_same_data(each.data, fits[0].data):
-            raise ValueError(
-                f"{fits[0].model.name} and {each.model.name} were fitted to different data, so "
-                "their statistics cannot be compared. Make a table for each data set."
-            )
-    entries = [
-        JournalEntry(
-            Failure(fit.model, fit.message) if fit.status == "failed" else fit.estimate, label
-        )
-        for label, fit in zip(labels, fits, strict=True)
-    ]
-    return entries, fits[0].data
 
 
 def _rank(fit: Estimate | Failure, by: str) -> float:
@@ -136,7 +104,7 @@ def _annotated(
     for name, label in labels.items():
         if name not in names:
             raise unknown_name("model in labels", name, names)
-        _checked_text("A label", label)
+        checked_text("A label", label)
     given = [each.label or labels.get(name, "") for each, name in zip(entries, names, strict=True)]
     known = dict.fromkeys(filter(None, [*given, *names]))
     for name, forms in symbols.items():
@@ -145,14 +113,8 @@ def _annotated(
         if name not in known:
             raise unknown_name("model in symbols", name, known)
         for text in (*forms, *forms.values()):
-            _checked_text("A symbol, and what it stands for,", text)
+            checked_text("A symbol, and what it stands for,", text)
     return [
         JournalEntry(each.fit, label, symbols.get(label, symbols.get(name, {})))
         for each, label, name in zip(entries, given, names, strict=True)
     ]
-
-
-def _checked_text(what: str, text: Any) -> str:
-    if not isinstance(text, str) or not text.strip():
-        raise ValueError(f"{what} must be some text, not {text!r}.")
-    return text.strip()

@@ -1,38 +1,29 @@
 """`regress`, and the `Regression` that it returns."""
 
-import warnings
-from collections.abc import Mapping, Sequence
-from operator import attrgetter
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from pylife.api.fitted import FittedModel, recorded, warn_of
 from pylife.arrays import Real
 from pylife.data.columns import as_frame
+from pylife.data.sample import LOG_TIME
 from pylife.distributions.distribution import Distribution
 from pylife.distributions.model import Model
 from pylife.distributions.model import model as model_named
-from pylife.errors import FitWarning
-from pylife.estimation.regression import RegressionEstimate, check_accelerable, solve_regression
+from pylife.estimation.fitting import solve
+from pylife.estimation.request import check_accelerable
 from pylife.files.frames import lifetimes_in
 from pylife.formulas.covariates.design import Design
 from pylife.formulas.covariates.terms import parse_terms, response_of
-from pylife.inference import coefficients, predictions, residuals
+from pylife.inference import intervals, predictions, residuals
 from pylife.inference.confidence import Confidence
-from pylife.reports.escaping import printable
-from pylife.reports.regression import criteria, optima_table, regression_report
+from pylife.inference.term_tests import term_tests
 
 
-def _recorded(path: str) -> Any:
-    return property(attrgetter(f"estimate.{path}"), doc="")
-
-
-def _criterion(name: str) -> Any:
-    return property(lambda self: criteria(self.estimate)[name], doc="")
-
-
-class Regression:
-    """A fitted accelerated-failure-time model, log T = x'b + log T0, made by `regress`.
+class Regression(FittedModel):
+    """A fitted accelerated-failure-time model, log T = x'b + log T0, made by `regress` or `load_fit`.
 
     Attributes:
         model: The `Model` of T0.
@@ -53,60 +44,12 @@ class Regression:
         n_params: The number of estimated coefficients and parameters that can be identified.
     """
 
-    model = _recorded("model")
-    formula = _recorded("request.design.formula")
-    data = _recorded("data")
-    fixed = _recorded("request.fixed")
-    coefficients = _recorded("coefficients")
-    params = _recorded("params")
-    loglik = _recorded("loglik")
-    status = _recorded("status")
-    message = _recorded("message")
-    runaway = _recorded("runaway")
-    flat = _recorded("flat")
-    n_params = _recorded("n_params")
-    aic = _criterion("aic")
-    aicc = _criterion("aicc")
-    bic = _criterion("bic")
-    hqic = _criterion("hqic")
-
-    def __init__(self, estimate: RegressionEstimate) -> None:
-        self.estimate = estimate
-
-    @property
-    def cov(self) -> pd.DataFrame:
-        """The covariance of the coefficients and the parameters, from the observed information.
-
-        It is 0 for one that is fixed, and ``nan`` for one that runs away or cannot be identified.
-        """
-        names = [*self.coefficients, *self.params]
-        return pd.DataFrame(coefficients.covariance(self.estimate), index=names, columns=names)
-
-    @property
-    def se(self) -> dict[str, float]:
-        """The standard errors of the coefficients and the parameters by name, from `cov`."""
-        return coefficients.standard_errors(self.estimate)
-
-    @property
-    def optima(self) -> pd.DataFrame:
-        """The optima found, best first, with their ``loglik``, ``where`` and the estimates."""
-        return optima_table(self.estimate)
-
-    def confint(
-        self,
-        level: float = 0.95,
-        method: str = "wald",
-        parameters: Sequence[str] | None = None,
-        *,
-        side: str = "both",
-    ) -> pd.DataFrame:
-        """Confidence intervals for coefficients and parameters, as columns ``lower`` and ``upper``.
-
-        The arguments are those of `Fit.confint`. For a coefficient, ``log`` is the same as ``wald``,
-        and only ``profile`` gives a limit to one that is infinite.
-        """
-        confidence = Confidence(level, side)
-        return coefficients.interval_table(self.estimate, method, parameters, confidence)
+    formula = recorded("estimate.formula")
+    coefficients = recorded("estimate.coefficients")
+    aic = recorded("goodness.aic")
+    aicc = recorded("goodness.aicc")
+    bic = recorded("goodness.bic")
+    hqic = recorded("goodness.hqic")
 
     def time_ratios(
         self, level: float = 0.95, method: str = "wald", *, side: str = "both"
@@ -115,7 +58,7 @@ class Regression:
 
         The columns are ``ratio``, ``lower`` and ``upper``, and the arguments those of `confint`.
         """
-        return coefficients.time_ratios(self.estimate, method, Confidence(level, side))
+        return intervals.time_ratios(self.estimate, method, Confidence(level, side))
 
     def tests(self) -> pd.DataFrame:
         """The likelihood-ratio test of each term, as ``statistic``, ``df`` and ``pvalue``.
@@ -124,7 +67,7 @@ class Regression:
         a refit, and `FitWarning` tells of one that failed or lies at an edge. `lr_test` compares
         any two nested regressions.
         """
-        return coefficients.term_tests(self.estimate)
+        return term_tests(self.estimate)
 
     def predict(
         self,
@@ -134,10 +77,9 @@ class Regression:
         level: float = 0.95,
         *,
         side: str = "both",
+        method: str = "wald",
     ) -> pd.DataFrame:
-        """Predictions with confidence limits.
-
-        The limits are the delta method's on the log of a time, a hazard or a cumulative hazard.
+        """Predictions with confidence limits, which are those of `band`.
 
         Args:
             rows: A DataFrame of covariates, or their values by name. By default the fitted rows.
@@ -146,6 +88,9 @@ class Regression:
                 under its own label, beside a column ``time`` or ``probability``.
             level: The confidence level.
             side: ``both``, or ``lower`` or ``upper`` for a one-sided bound.
+            method: ``wald``, the delta method on the log of a time, a hazard or a cumulative hazard;
+                or ``profile``, the likelihood ratio, which is slower and better in small samples.
+                Only ``profile`` gives limits to a fit whose parameters run away.
 
         Returns:
             A DataFrame with columns ``estimate``, ``lower`` and ``upper``.
@@ -155,7 +100,8 @@ class Regression:
                 coefficient that has no finite estimate.
         """
         frame = None if rows is None else as_frame(rows)
-        return predictions.predictions(self.estimate, frame, function, at, Confidence(level, side))
+        confidence = Confidence(level, side)
+        return predictions.predictions(self.estimate, frame, function, at, method, confidence)
 
     def distribution(self, row: Any) -> Distribution:
         """The `Distribution` of one row's lifetime. The row and the errors are as for `predict`."""
@@ -170,12 +116,6 @@ class Regression:
         They are of the same size for the Weibull and exponential laws, but not for the others.
         """
         return residuals.residual_table(self.estimate)
-
-    def __repr__(self) -> str:
-        return printable(regression_report(self.estimate).render("text").rstrip())
-
-    def _repr_html_(self) -> str:
-        return regression_report(self.estimate).html_fragment()
 
 
 def regress(
@@ -231,7 +171,5 @@ def regress(
         parts |= {} if name is None else {part: name}
     terms = parse_terms(formula, [str(c) for c in frame.columns if str(c) not in parts.values()])
     sample = lifetimes_in(frame, parts, terms.reads)
-    found = solve_regression(sample, Design(terms, frame, family.parameters), family, start, fixed)
-    if found.message:
-        warnings.warn(f"{family.name}: {found.message}", FitWarning, stacklevel=2)
-    return Regression(found)
+    designs = {LOG_TIME: Design(terms, frame, family.parameters)}
+    return Regression(warn_of(solve(sample, family, start=start, fixed=fixed, designs=designs)))

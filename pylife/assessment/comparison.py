@@ -38,6 +38,7 @@ DEFAULT_MODELS = (
 class Failure(NamedTuple):
     model: Model
     reason: str
+    formula: str = ""
 
 
 def candidates(models: Sequence[str | Model] | None) -> list[Model]:
@@ -61,56 +62,53 @@ def ranked_fits(
     method: str,
     by: str,
     progress: bool | None,
-) -> tuple[pd.DataFrame, list[Estimate]]:
-    """The table of `compare`, and the fits that succeeded, in its order."""
+) -> tuple[pd.DataFrame, list[Estimate | Failure]]:
+    """The `ranking` of some models, once they are fitted."""
     check_criterion(by, sample)
     if method_named(method).name != "mle":
         sample.values(f"The {method} estimator")
     # Faults of the data as a whole are the caller's to mend, not each model's to report.
     check_informative(sample, "exponential", 1)
 
-    rows: list[dict[str, Any]] = []
-    fits = {}
+    found: list[Estimate | Failure] = []
     with progress_bar(len(families), "Fitting", progress) as bar, warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)
-        for index, family in enumerate(families):
+        for family in families:
             try:
-                fit = solve(sample, family, method)
-                statistics = goodness_of(fit).to_dict()
+                found.append(solve(sample, family, method).usable())
             except (ValueError, ArithmeticError) as error:
-                rows.append({"model": family.name, "status": "failed", "note": str(error)})
-            else:
-                fits[index] = fit
-                undefined = " W* and A* are undefined." * bool(
-                    np.isnan(statistics.get("w_star", 0))
-                )
-                note = (fit.message + undefined).strip()
-                rows.append(
-                    {
-                        "model": family.name,
-                        "status": fit.status,
-                        "n_params": fit.n_params,
-                        **statistics,
-                        "note": note,
-                    }
-                )
+                found.append(Failure(family, str(error)))
             bar.update()
+    return ranking(found, [each.name for each in families], sample, by)
+
+
+def ranking(
+    fits: Sequence[Estimate | Failure], labels: Sequence[str], sample: Sample, by: str
+) -> tuple[pd.DataFrame, list[Estimate | Failure]]:
+    """The table of `compare`, and what became of each of its rows, in its order."""
+    rows, outcomes = [], list(fits)
+    for index, (label, fit) in enumerate(zip(labels, fits, strict=True)):
+        try:
+            rows.append({"model": label, **_row(fit)})
+        except (ValueError, ArithmeticError) as error:
+            outcomes[index] = Failure(fit.model, str(error))
+            rows.append({"model": label, **_row(outcomes[index])})
     columns = ["model", "status", "n_params", "loglik", *CRITERIA]
     columns += [*DISTANCES, "ks_pvalue"] if sample.complete else []
     table = pd.DataFrame(rows, columns=[*columns, "note"]).astype({"n_params": "Int64"})
     table = table.sort_values(by, ascending=by != "loglik", kind="stable")
-    return table.reset_index(drop=True), [fits[i] for i in table.index if i in fits]
+    return table.reset_index(drop=True), [outcomes[i] for i in table.index]
 
 
-def outcomes(
-    table: pd.DataFrame, fits: Sequence[Estimate], families: Sequence[Model]
-) -> list[Estimate | Failure]:
-    """What became of each row of `ranked_fits`."""
-    named, found = {each.name: each for each in families}, iter(fits)
-    return [
-        Failure(named[row.model], row.note) if row.status == "failed" else next(found)
-        for row in table.itertuples()
-    ]
+def _row(fit: Estimate | Failure) -> dict[str, Any]:
+    if isinstance(fit, Failure):
+        return {"status": "failed", "note": fit.reason}
+    # An undefined statistic is told in the note.
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        statistics = goodness_of(fit).to_dict()
+    undefined = " W* and A* are undefined." * bool(np.isnan(statistics.get("w_star", 0)))
+    note = (fit.message + undefined).strip()
+    return {"status": fit.status, "n_params": fit.n_params, **statistics, "note": note}
 
 
 def cautions(table: pd.DataFrame) -> list[str]:

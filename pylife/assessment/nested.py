@@ -8,10 +8,9 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.assessment import chi_bar
 from pylife.assessment.embedding import Embedding, Family, embedding
-from pylife.assessment.nested_designs import AnyEstimate, law_of, log_factors, row_order
+from pylife.assessment.nested_designs import log_factors, row_order
 from pylife.data.sample import Sample, warn_caller
 from pylife.errors import check_count
-from pylife.estimation.criteria.likelihood import likelihood
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
 
@@ -38,7 +37,7 @@ class LikelihoodRatio(_Numbers):
         return "\n".join(filter(None, [super().__repr__(), self.note]))
 
 
-def likelihood_ratio_test(null: AnyEstimate, full: AnyEstimate, df: int | None) -> LikelihoodRatio:
+def likelihood_ratio_test(null: Estimate, full: Estimate, df: int | None) -> LikelihoodRatio:
     for fit in (null, full):
         if fit.method != "mle" or fit.status == "failed":
             raise ValueError(
@@ -57,7 +56,7 @@ def likelihood_ratio_test(null: AnyEstimate, full: AnyEstimate, df: int | None) 
     check_count("df", df, 1)
     place = _place_of_null(null, full)
     statistic = _statistic(null, full, place)
-    weights, note = _null_distribution(law_of(full), place, df)
+    weights, note = _null_distribution(full, place, df)
     result = LikelihoodRatio(statistic, df, chi_bar.mixture_pvalue(statistic, df, weights))
     result.note = " ".join(filter(None, [note, *_cautions(null, full, place, statistic)]))
     if result.note:
@@ -69,17 +68,17 @@ def are_same_data(first: Sample, second: Sample) -> bool:
     return np.array_equal(row_order(first)[1], row_order(second)[1])
 
 
-def _place_of_null(null: AnyEstimate, full: AnyEstimate) -> Embedding:
+def _place_of_null(null: Estimate, full: Estimate) -> Embedding:
     """Where the full model contains the null one. It is an error if it does not."""
-    small, large, factors = law_of(null), law_of(full), log_factors(null, full)
-    held = tuple(each for each in small.space.held.items() if each[0] in small.model.parameters)
+    small, large, factors = null.coding, full.coding, log_factors(null, full)
+    held = tuple(each for each in null.space.held.items() if each[0] in small.model.parameters)
     families = (
         Family(small.model.structure, held),
         Family(large.model.structure, tuple(large.fixed.items())),
     )
     # A range typed for the full model may leave out ordinary members, and hold those that matter.
     place = embedding(*families, factors) or embedding(
-        *families, factors, tuple(small.params.items())
+        *families, factors, tuple(null.point.items())
     )
     if place is None:
         held_too = ", ".join(f"{name} held at {value:g}" for name, value in large.fixed.items())
@@ -89,8 +88,8 @@ def _place_of_null(null: AnyEstimate, full: AnyEstimate) -> Embedding:
             f"{null.model.name}, even in a limit. Compare the two by their AIC."
         )
     at_bounds = {}
-    for name in large.bounds.keys() & place.values.keys():
-        value, (low, high) = place.values[name], large.bounds[name]
+    for name in full.request.bounds.keys() & place.values.keys():
+        value, (low, high) = place.values[name], full.request.bounds[name]
         if touched := [end for end in (low, high) if np.isclose(value, end, rtol=1e-4, atol=1e-6)]:
             at_bounds[name] = touched[0]
         elif not low < value < high:
@@ -101,13 +100,13 @@ def _place_of_null(null: AnyEstimate, full: AnyEstimate) -> Embedding:
     return Embedding("end", at_bounds) if at_bounds and place.kind == "interior" else place
 
 
-def _statistic(null: AnyEstimate, full: AnyEstimate, place: Embedding) -> float:
-    gain, law = full.loglik - null.loglik, law_of(full)
+def _statistic(null: Estimate, full: Estimate, place: Embedding) -> float:
+    gain = full.loglik - null.loglik
     if gain >= -NO_GAIN / 2:
         return 2 * gain if 2 * gain > NO_GAIN else 0.0
     # The full model contains the null, so its maximum is at least the null's.
-    best = gain + max((each.loglik for each in law.optima), default=law.loglik) - law.loglik
-    ran_to_edge = law.status == "boundary" and place.kind in ("end", "limit")
+    best = gain + max((each.loglik for each in full.optima), default=full.loglik) - full.loglik
+    ran_to_edge = bool(full.at_edge) and place.kind in ("end", "limit")
     if best < SHORT_OF_EDGE and (
         ran_to_edge or (best > -SHORT_OF_EDGE and place.kind != "interior")
     ):
@@ -163,16 +162,17 @@ def _weights(full: Estimate, ends: Mapping[str, float], df: int) -> Array | None
     """Those for several parameters on the boundary, from the scores at the best fit there."""
     if len(ends) > min(df, chi_bar.MAX_ON_BOUNDARY):
         return None
-    space, there = full.space, solve(full.data, full.model, fixed={**full.fixed, **ends})
+    space, searched, bounds = full.space, full.coding, full.request.bounds
+    there = solve(searched.sample, searched.model, fixed={**searched.fixed, **ends})
     if there.status == "failed":
         return None
-    theta, inwards = space.coordinates(there.params), np.ones(len(space.free))
+    theta, inwards = space.coordinates(there.point), np.ones(len(space.free))
     for name, end in ends.items():
         j, far = space.free.index(name), BESIDE_END if end else BESIDE_ZERO
         theta[j] = theta[j] if np.isfinite(theta[j]) else np.sign(theta[j]) * far
-        highest = full.bounds[name][1] if name in full.bounds else space.range(name).high
+        highest = bounds[name][1] if name in bounds else space.range(name).high
         inwards[j] = -1.0 if end == highest else 1.0
-    information = likelihood(space, full.data)(theta[None], np.zeros(1, int)).curvature[0]
+    information = full.problem.objective(theta[None], np.zeros(1, int)).curvature[0]
     units = inwards * np.sqrt(np.diag(information))
     on_boundary = np.isin(space.free, list(ends))
     try:
@@ -183,29 +183,26 @@ def _weights(full: Estimate, ends: Mapping[str, float], df: int) -> Array | None
     return weights if np.isfinite(weights).all() else None
 
 
-def _cautions(
-    null: AnyEstimate, full: AnyEstimate, place: Embedding, statistic: float
-) -> list[str]:
+def _cautions(null: Estimate, full: Estimate, place: Embedding, statistic: float) -> list[str]:
     """Other reasons why the large-sample theory may not hold."""
-    found, large = [], law_of(full)
+    found = []
     # That the full fit ends on the boundary under test is what the mixture allows for.
-    expected = large.status == "boundary" and (
+    expected = full.at_edge and (
         (place.kind != "interior" and not statistic)
-        or (place.kind == "end" and set(large.runaway) <= set(place.values))
+        or (place.kind == "end" and set(full.at_edge) <= set(place.values))
     )
     if null.status == "boundary" or (full.status == "boundary" and not expected):
         found.append(
             "A fit is at the edge of its parameter space, where the p-value is only a guide."
         )
-    ends = [name for name, value in law_of(null).fixed.items() if _is_end(large, name, value)]
+    ends = [name for name, value in null.coding.fixed.items() if _is_end(full, name, value)]
     if ends and place.kind == "interior" and null.model.name == full.model.name:
         found.append(
             f"The null value of {ends[0]} is an end of its range, but {full.model.name} gives the "
             "same distributions inside its parameter space, so the p-value is the chi-squared one."
         )
-    model = getattr(large.model, "inner", large.model)
-    if (threshold := model.structure.baseline.threshold) in place.values and (
-        threshold in large.estimated
+    if (threshold := full.model.structure.baseline.threshold) in place.values and (
+        threshold in full.estimated
     ):
         found.append(
             f"The support starts at {threshold}, so the p-value holds only if the density rises "

@@ -5,19 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.data.sample import Sample
+from pylife.data.sample import LOG_TIME, Sample
 from pylife.estimation.estimate import Estimate
-from pylife.estimation.regression import RegressionEstimate
-
-AnyEstimate = Estimate | RegressionEstimate
 
 # A column of unit size lies in the span of others if this little of it is left over.
 IN_SPAN = 1e-6
-
-
-def law_of(fit: AnyEstimate) -> Estimate:
-    """The fit of the law that the covariates multiply."""
-    return fit.core if isinstance(fit, RegressionEstimate) else fit
 
 
 def row_order(sample: Sample, *tie_breakers: Array) -> tuple[Array, Array]:
@@ -28,13 +20,26 @@ def row_order(sample: Sample, *tie_breakers: Array) -> tuple[Array, Array]:
     return order, rows[:, order]
 
 
-def log_factors(null: AnyEstimate, full: AnyEstimate) -> tuple[float, float]:
+def log_factors(null: Estimate, full: Estimate) -> tuple[float, float]:
     """Refuse a null design that the full one does not span, but for a constant.
 
     The full model's law must take that constant up. It is returned for two sets of the null's
     coefficients, as the log of a factor of the times.
     """
-    (names, own, offset), (_, spanning, other_offset) = _columns(null), _columns(full)
+    for on in (null.request.designs.keys() | full.request.designs.keys()) - {LOG_TIME}:
+        if on in null.request.designs and null.model.name != full.model.name:
+            raise ValueError(
+                f"The null model has covariates on {on}, so it can be tested only within the same "
+                f"model, not within {full.model.name}. Compare the two by their AIC."
+            )
+        _constants(null, full, on)
+    factors = _constants(null, full, LOG_TIME)
+    has_intercept = any(each.on == LOG_TIME and each.intercept for each in full.coding.predictors)
+    return (0.0, 0.0) if has_intercept else factors
+
+
+def _constants(null: Estimate, full: Estimate, on: str) -> tuple[float, float]:
+    (names, own, offset), (_, spanning, other_offset) = _columns(null, on), _columns(full, on)
     spanning = np.column_stack([np.ones(len(spanning)), spanning])
     faults = []
     for mine, theirs in _pairings(null, full):
@@ -44,8 +49,6 @@ def log_factors(null: AnyEstimate, full: AnyEstimate) -> tuple[float, float]:
         loadings = np.linalg.lstsq(spanning[theirs], targets)[0]
         missed = (targets - spanning[theirs] @ loadings).std(axis=0) > IN_SPAN
         if not missed.any():
-            if isinstance(full, RegressionEstimate) and full.scale:
-                return 0.0, 0.0
             level, spread = loadings[0, -1], loadings[0, :-1] @ np.cos(np.arange(len(names)))
             return round(float(level + spread), 12), round(float(level - spread), 12)
         faults.append(int(missed.argmax()))
@@ -58,30 +61,31 @@ def log_factors(null: AnyEstimate, full: AnyEstimate) -> tuple[float, float]:
     raise ValueError(f"The models are not nested: {cause}. Compare the two by their AIC.")
 
 
-def _columns(fit: AnyEstimate) -> tuple[list[str], Array, Array]:
+def _columns(fit: Estimate, on: str) -> tuple[list[str], Array, Array]:
     """The free columns' names, those columns made orthonormal, and what fixed coefficients add."""
-    if isinstance(fit, Estimate):
+    predictor = next((each for each in fit.coding.predictors if each.on == on), None)
+    if predictor is None:
         size = len(fit.data.lower)
         return [], np.empty((size, 0)), np.zeros(size)
-    basis, design = fit.collinear, fit.request.design
+    basis, design = predictor.collinear, predictor.design
     columns = basis.centred(design.matrix, design.rounding_errors(design.matrix)) @ basis.axes
-    return [fit.names[j] for j in basis.leading], columns, design.matrix @ fit.held
+    return [predictor.names[j] for j in basis.leading], columns, design.matrix @ predictor.held
 
 
-def _pairings(null: AnyEstimate, full: AnyEstimate) -> Iterator[tuple[Array, Array]]:
+def _pairings(null: Estimate, full: Estimate) -> Iterator[tuple[Array, Array]]:
     """Ways to pair the rows of two fits, whose tables may be in different orders.
 
     Rows with equal times are paired by position, by label, or by the covariates that both have.
     """
     yield row_order(null.data)[0], row_order(full.data)[0]
-    if isinstance(null, RegressionEstimate) and isinstance(full, RegressionEstimate):
-        shared = [name for name in null.names if name in full.names]
+    if null.coding.predictors and full.coding.predictors:
+        shared = [name for name in null.coding.names if name in full.coding.names]
         by_label, by_covariates = [], []
         for fit in (null, full):
-            design = fit.request.design
-            labels = np.array([str(label) for label in design.index])
+            design = np.hstack(fit.coding.matrices(None))
+            labels = np.array([str(label) for label in fit.coding.index])
             by_label.append(row_order(fit.data, np.unique(labels, return_inverse=True)[1])[0])
-            columns = (design.matrix[:, fit.names.index(name)] for name in shared)
+            columns = (design[:, fit.coding.names.index(name)] for name in shared)
             by_covariates.append(row_order(fit.data, *columns)[0])
         yield by_label[0], by_label[1]
         yield by_covariates[0], by_covariates[1]

@@ -1,7 +1,8 @@
 """Goodness-of-fit statistics and information criteria."""
 
 import warnings
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -66,9 +67,10 @@ def ks_pvalue(ks: Real, times: Array) -> Real:
 
 
 class Goodness:
-    """How well a distribution fits some data, made by `goodness` or `Fit.goodness`.
+    """How well a distribution fits some data, made by `goodness`, `Fit.goodness` or `Regression.goodness`.
 
     The distances need complete data: under censoring or late entry, asking for one raises an error.
+    Those of a regression compare each unit's own fitted cdf, at its time, with the uniform law.
 
     Attributes:
         n: The number of units.
@@ -80,8 +82,15 @@ class Goodness:
         hqic: Hannan and Quinn's criterion.
     """
 
-    def __init__(self, data: Sample, dist: Distribution, n_params: int, loglik: float) -> None:
-        self._data, self._dist = data, dist
+    def __init__(
+        self,
+        data: Sample,
+        dist: Distribution,
+        n_params: int,
+        loglik: float,
+        odds: Callable[[], Odds] | None = None,
+    ) -> None:
+        self._data, self._dist, self._own_odds = data, dist, odds
         self.n, self.n_params, self.loglik = data.n, n_params, loglik
         criteria = information_criteria(loglik, n_params, data.n)
         self.aic, self.aicc, self.bic, self.hqic = (float(criteria[name]) for name in CRITERIA)
@@ -114,7 +123,7 @@ class Goodness:
     @property
     def ks_pvalue(self) -> float:
         """The usual p-value, too large for fitted parameters. See `Bootstrap.pvalues`."""
-        return float(ks_pvalue(self.ks, self._data.values()))
+        return float(ks_pvalue(self.ks, self._odds.z if self._own_odds else self._data.values()))
 
     def to_dict(self) -> dict[str, float]:
         """Every statistic that is defined for these data."""
@@ -128,8 +137,14 @@ class Goodness:
         return pd.DataFrame([self.to_dict()]).to_html(index=False)
 
     @cached_property
+    def _odds(self) -> Odds:
+        """The fitted log-odds of the units, in rising order."""
+        times = self._data.values("A distance statistic")
+        return self._own_odds() if self._own_odds else self._dist.law.odds(times)
+
+    @cached_property
     def _distances(self) -> dict[str, Array]:
-        return distance_statistics(self._dist.law.odds(self._data.values("A distance statistic")))
+        return distance_statistics(self._odds)
 
     def _distance(self, name: str) -> float:
         if not self._data.complete:
@@ -146,4 +161,10 @@ class Goodness:
 
 
 def goodness_of(fit: Estimate) -> Goodness:
-    return Goodness(fit.data, fit.usable().dist, fit.n_params, fit.loglik)
+    odds = partial(_odds_of_units, fit) if fit.coding.predictors else None
+    return Goodness(fit.data, fit.usable().dist, fit.n_params, fit.loglik, odds)
+
+
+def _odds_of_units(fit: Estimate) -> Odds:
+    odds = fit.laws().law(fit.theta).odds(fit.data.lower).z
+    return Odds(np.sort(np.repeat(odds, fit.data.weights.astype(np.int64))))

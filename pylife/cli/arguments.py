@@ -152,10 +152,13 @@ def _fit(command: argparse.ArgumentParser) -> None:
         command, "--quantiles", metavar="P", help="quantiles to estimate; 0.1 is the B10 life"
     )
     _add_list(command, "--survival", metavar="TIME", help="times at which to estimate survival")
+
+
+def _resampling_and_saving(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--bands",
         choices=["wald", "profile"],
-        help="the limits of quantiles and survival: delta method or likelihood ratio",
+        help="the limits of quantiles, survival and other predictions: delta method or likelihood ratio",
     )
     command.add_argument(
         "--bootstrap",
@@ -184,6 +187,7 @@ def _estimates(command: argparse.ArgumentParser) -> None:
         default="both",
         help="lower or upper gives one-sided bounds (default: both)",
     )
+    _resampling_and_saving(command)
 
 
 def _regress(command: argparse.ArgumentParser) -> None:

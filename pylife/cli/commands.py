@@ -13,17 +13,15 @@ from pylife.cli.arguments import FORMATS
 from pylife.cli.comparison import compare
 from pylife.cli.models import chosen_models
 from pylife.cli.options import checked_format, named_numbers, number
-from pylife.cli.rescue import rescue
-from pylife.cli.results import FIT_FAILED, data_line, overview, panels, warn_unless_shown
-from pylife.cli.running import BAD_INPUT
-from pylife.cli.streams import show, tell
+from pylife.cli.results import data_line, overview, panels, reported
+from pylife.cli.streams import show
 from pylife.data.description import turnbull
 from pylife.data.empirical import has_kaplan_meier
 from pylife.data.sample import Sample
 from pylife.distributions.model import Model, models
 from pylife.estimation.fitting import solve
 from pylife.files.lifetimes import Reading, read
-from pylife.files.writing.atomic import WriteError, check_writable, write_whole
+from pylife.files.writing.atomic import check_writable, write_whole
 from pylife.inference.confidence import Confidence
 from pylife.reports import contents
 from pylife.reports.report import Picture, Report, Table
@@ -100,16 +98,9 @@ def _fit(options: Namespace, reading: Reading, families: list[Model]) -> tuple[R
         ("survival", "survival"): [number(word) for word in options.survival or []],
     }
     fit = Fit(solve(reading.sample, families[0], options.method, start, fixed))
-    status = _save(fit, options.save) if options.save else 0
-    report = contents.fit_report(fit.estimate, options.intervals, confidence)
-    warn_unless_shown(options, [fit.message] if fit.message else [])
+    report, status, resampled = reported(fit, options, confidence)
     if fit.status == "failed":
-        return report, status or FIT_FAILED
-    resampled = None
-    if options.bootstrap is not None:
-        kind = "parametric" if fit.data.complete else "nonparametric"
-        resampled = fit.bootstrap(options.bootstrap, kind, options.seed)
-        contents.add_bootstrap(report, resampled, confidence)
+        return report, status
     for (heading, function), at in curves.items():
         if not at:
             continue
@@ -129,16 +120,6 @@ def _fit(options: Namespace, reading: Reading, families: list[Model]) -> tuple[R
         )
     )
     return report, status
-
-
-def _save(fit: Fit, path: str) -> int:
-    """Save the fit and return an exit code. A failure is reported, but does not cost the report."""
-    try:
-        fit.save(path)
-    except WriteError as error:
-        tell(f"pylife: error: {rescue(error)}")
-        return BAD_INPUT
-    return 0
 
 
 def _describe(options: Namespace, reading: Reading, families: list[Model]) -> tuple[Report, int]:

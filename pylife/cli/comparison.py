@@ -5,10 +5,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from pylife.api.fit import Fit
-from pylife.assessment.comparison import cautions, outcomes, ranked_fits
+from pylife.assessment.comparison import cautions, ranked_fits
 from pylife.cli.arguments import FORMATS
 from pylife.cli.results import FIT_FAILED, overview, warn_unless_shown
 from pylife.distributions.model import Model
+from pylife.estimation.estimate import Estimate
 from pylife.files.lifetimes import Reading
 from pylife.reports import contents
 from pylife.reports.journal import JournalEntry, JournalReport, chosen_statistics, tabulate
@@ -20,11 +21,12 @@ PLOTTED = 4
 
 def compare(options: Namespace, reading: Reading, families: list[Model]) -> tuple[Report, int]:
     sample = reading.sample
-    table, fits = ranked_fits(sample, families, options.method, options.by, None)
+    table, outcomes = ranked_fits(sample, families, options.method, options.by, None)
+    fits = [each for each in outcomes if isinstance(each, Estimate)]
     warn_unless_shown(options, cautions(table))
     report = contents.comparison_report(table, fits, sample, options.by)
     if _wants_journal(options):
-        entries = [JournalEntry(each) for each in outcomes(table, fits, families)]
+        entries = [JournalEntry(each) for each in outcomes]
         journal = tabulate(entries, sample, chosen_statistics(sample, None, options.by))
         report = JournalReport(report.title, report.tidy, report.document, table=journal)
     else:

@@ -11,16 +11,19 @@ import pandas as pd
 from pylife.api.regression import Regression
 from pylife.cli.models import chosen_models
 from pylife.cli.options import named_numbers, number
-from pylife.cli.results import FIT_FAILED, data_line, panels, warn_unless_shown
+from pylife.cli.results import data_line, panels, reported
 from pylife.data.columns import as_frame, at_row
 from pylife.data.labels import WrittenCell
-from pylife.estimation.regression import check_accelerable, solve_regression
+from pylife.data.sample import LOG_TIME
+from pylife.estimation.fitting import solve
+from pylife.estimation.request import check_accelerable
 from pylife.files.contents import cells
 from pylife.files.frames import TableFile
 from pylife.formulas.covariates.design import Design
 from pylife.formulas.covariates.terms import Terms, parse_terms, response_of
 from pylife.inference.confidence import Confidence
-from pylife.reports.regression import add_predictions, add_tests, regression_report
+from pylife.inference.predictions import predictions
+from pylife.reports.contents import add_predictions, add_tests
 from pylife.reports.report import Picture, Report
 
 
@@ -40,20 +43,22 @@ def regress(options: Namespace) -> tuple[Report, int]:
     design = Design(terms, _covariates(table, terms), family.parameters)
     rows = _new_rows(options, design, terms) if options.predict else None
     start, fixed = named_numbers(options.start), named_numbers(options.fixed)
-    fit = Regression(solve_regression(reading.sample, design, family, start, fixed))
+    designs = {LOG_TIME: design}
+    fit = Regression(solve(reading.sample, family, start=start, fixed=fixed, designs=designs))
 
-    report = regression_report(fit.estimate, options.intervals, confidence)
+    report, status, resampled = reported(fit, options, confidence)
     report.blocks.insert(0, data_line(options.file, reading))
-    warn_unless_shown(options, [fit.message] if fit.message else [])
     if fit.status == "failed":
-        return report, FIT_FAILED
+        return report, status
     if options.tests:
         add_tests(report, fit.tests())
+    # As for `pylife fit`, the limits are the bootstrap's unless others are asked for.
+    limits = resampled.theta if resampled and not options.bands else options.bands or "wald"
     for function, at in wanted.items():
-        found = fit.predict(rows, function, at, options.level, side=options.side)
+        found = predictions(fit.estimate, rows, function, at, limits, confidence)
         add_predictions(report, function, found, confidence)
     report.blocks.append(Picture("The residuals.", lambda: _residual_figure(fit)))
-    return report, 0
+    return report, status
 
 
 def _covariates(table: TableFile, terms: Terms) -> pd.DataFrame:
@@ -91,7 +96,7 @@ def _predictions(options: Namespace) -> dict[str, list[float] | None]:
         function: [number(word) for word in words] for function, words in listed.items() if words
     }
     if not options.predict:
-        if wanted or options.mean:
+        if wanted or options.mean or options.bands:
             raise ValueError("Predictions need --predict, with a file of the rows to predict.")
         return {}
     return {"median": None, **({"mean": None} if options.mean else {}), **wanted}

@@ -6,10 +6,17 @@ from types import ModuleType
 from typing import Any
 
 from pylife.api.fit import Fit
+from pylife.api.fitted import FittedModel
+from pylife.cli.rescue import rescue
+from pylife.cli.running import BAD_INPUT
 from pylife.cli.streams import tell
 from pylife.files.lifetimes import Reading
+from pylife.files.writing.atomic import WriteError
+from pylife.inference.confidence import Confidence
+from pylife.inference.resampling import Bootstrap
+from pylife.reports import contents
 from pylife.reports.escaping import plain
-from pylife.reports.report import Picture
+from pylife.reports.report import Picture, Report
 
 FIT_FAILED = 1
 
@@ -18,6 +25,33 @@ def data_line(file: str, reading: Reading) -> str:
     name = "standard input" if file == "-" else Path(file).name
     remarks = "".join(f" {each[0].upper()}{each[1:]}" for each in reading.remarks)
     return f"Data: {name}, {reading.place}.{remarks}"
+
+
+def reported(
+    fit: FittedModel, options: Namespace, confidence: Confidence
+) -> tuple[Report, int, Bootstrap | None]:
+    """A fit's report, the exit code and any bootstrap, once the fit is saved if that was asked."""
+    status = _save(fit, options.save) if options.save else 0
+    report = contents.fit_report(fit.estimate, options.intervals, confidence)
+    warn_unless_shown(options, [fit.message] if fit.message else [])
+    if fit.status == "failed":
+        return report, status or FIT_FAILED, None
+    if options.bootstrap is None:
+        return report, status, None
+    kind = "parametric" if fit.data.complete else "nonparametric"
+    resampled = fit.bootstrap(options.bootstrap, kind, options.seed)
+    contents.add_bootstrap(report, resampled, confidence)
+    return report, status, resampled
+
+
+def _save(fit: FittedModel, path: str) -> int:
+    """Save the fit and return an exit code. A failure is reported, but does not cost the report."""
+    try:
+        fit.save(path)
+    except WriteError as error:
+        tell(f"pylife: error: {rescue(error)}")
+        return BAD_INPUT
+    return 0
 
 
 def overview(

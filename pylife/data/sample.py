@@ -3,7 +3,7 @@
 import inspect
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,6 +16,8 @@ from pylife.errors import FitWarning
 # Statistics of ranks repeat each value by its count; beyond this that would exhaust memory.
 MAX_EXPANDED = 20_000_000
 R_STATUS = "is read as R's status codes: 1 is censored and 2 is a failure."
+# What the predictor of an accelerated-failure-time model acts on. No parameter can have this name.
+LOG_TIME = "log time"
 
 
 class BadValue(ValueError):
@@ -30,16 +32,23 @@ class BadValue(ValueError):
 
 
 class Covariates(NamedTuple):
-    """A row of `values` for each name, and a column for each time."""
+    """One linear predictor: a row of `values` for each slope in `names`, and a column for each time.
+
+    `offset` is the part of it that is known, for each time.
+    """
 
     names: tuple[str, ...]
     values: Array
+    offset: Array
 
     def take(self, times: Array | slice) -> "Covariates":
-        return Covariates(self.names, self.values[:, times])
+        return Covariates(self.names, self.values[:, times], self.offset[times])
 
 
-NO_COVARIATES = Covariates((), np.empty((0, 0)))
+def covariates_of_rows(
+    covariates: Mapping[str, Covariates], rows: Array | slice
+) -> dict[str, Covariates]:
+    return {on: each.take(rows) for on, each in covariates.items()}
 
 
 class Sample:
@@ -73,7 +82,8 @@ class Sample:
         (10, False)
     """
 
-    covariates = NO_COVARIATES
+    # By what they act on: `LOG_TIME`, or a parameter.
+    covariates: Mapping[str, Covariates] = {}
 
     def __init__(
         self,
@@ -157,11 +167,16 @@ class Sample:
             )
         return ages if ages.any() else None
 
-    def with_covariates(self, covariates: Covariates) -> "Sample":
+    def with_covariates(self, covariates: Mapping[str, Covariates]) -> "Sample":
         """The sample as a regression solves it, with covariates that are orthonormal over its units."""
         twin = copy(self)
         twin.covariates = covariates
         return twin
+
+    @property
+    def slopes(self) -> tuple[str, ...]:
+        """The names of the slopes of all the covariates."""
+        return tuple(name for each in self.covariates.values() for name in each.names)
 
     @cached_property
     def weights(self) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pylife.arrays import Array, Real
-from pylife.data.sample import Sample
+from pylife.data.sample import LOG_TIME, Sample, covariates_of_rows
 
 
 def typical_times(sample: Sample) -> Array:
@@ -44,31 +44,32 @@ def rescaled(sample: Sample, factor: Real) -> Sample:
 
 
 def taken(sample: Sample, rows: Array, count: Array | None = None) -> Sample:
-    """The times of some rows, with their own counts unless others are given."""
+    """Some rows, with their own counts unless others are given."""
     return Sample(
         sample.lower[rows],
         upper=sample.upper[rows],
         count=sample.count[rows] if count is None and sample.count is not None else count,
         entry=None if sample.entry is None else sample.entry[rows],
         signed=sample.signed,
-    )
+    ).with_covariates(covariates_of_rows(sample.covariates, rows))
 
 
 def adjusted(sample: Sample, slopes: Mapping[str, Real]) -> Sample:
-    """The times that the units would have had with every covariate at 0."""
-    names, values = sample.covariates
-    if not names:
-        return sample
+    """The times alone, as they would have been with every covariate of log time at 0."""
+    if LOG_TIME not in sample.covariates:
+        return sample.with_covariates({}) if sample.covariates else sample
+    names, values, _ = sample.covariates[LOG_TIME]
     return rescaled(sample, np.exp(-np.clip([slopes[name] for name in names] @ values, -300, 300)))
 
 
 def rough_slopes(sample: Sample) -> dict[str, float]:
-    """The least-squares coefficients of the log typical times, whatever their censoring."""
-    names, values = sample.covariates
-    if not names:
-        return {}
-    slopes = values @ (sample.weights * np.log(typical_times(sample))) / sample.n
-    return dict(zip(names, slopes.tolist(), strict=True))
+    """Those of log time by least squares on the typical times, whatever their censoring; others 0."""
+    slopes = dict.fromkeys(sample.slopes, 0.0)
+    if LOG_TIME in sample.covariates:
+        names, values, _ = sample.covariates[LOG_TIME]
+        found = values @ (sample.weights * np.log(typical_times(sample))) / sample.n
+        slopes |= dict(zip(names, found.tolist(), strict=True))
+    return slopes
 
 
 def thinned(sample: Sample, size: int) -> Sample:

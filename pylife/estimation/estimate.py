@@ -1,23 +1,29 @@
-"""The record of a solved fit, from which inference, reports and storage work."""
+"""The record of a solved fit, with or without covariates. Inference, reports and storage work from it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from pylife.arrays import Array
 from pylife.data.sample import Sample
 from pylife.distributions.distribution import Distribution
 from pylife.distributions.model import Model
-from pylife.estimation.criteria.methods import METHODS
-from pylife.estimation.parameters.region import Bounds, Region
+from pylife.estimation.coding import Coding
+from pylife.estimation.covariates.rows import RowLaws
+from pylife.estimation.criteria.likelihood import log_likelihood
+from pylife.estimation.parameters.region import Region
 from pylife.estimation.parameters.space import Space
+from pylife.estimation.problem import FitProblem
+from pylife.estimation.request import Request
 
 STATUSES = ("converged", "boundary", "unidentified", "failed")
 
 
 class Optimum(NamedTuple):
-    """`where` is ``interior`` or ``edge``."""
+    """`params` are the search's, as `Estimate.point` is. `where` is ``interior`` or ``edge``."""
 
     params: dict[str, float]
     loglik: float
@@ -27,32 +33,33 @@ class Optimum(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The fields that `Fit` documents, and those below.
+    """The fields that `Fit` and `Regression` document, and those below.
+
+    The search has parameters of its own: the model's, then the slopes of orthonormal covariates.
+    `coding` turns those into coefficients. A plain fit has no slopes, and nothing to turn.
 
     Attributes:
-        bounds: The user's limits on the search.
+        point: The value of each of the search's parameters.
         optima: Best first.
-        estimated: The parameters that were searched over, which name the coordinates.
-        confounded: The parameters that enter only through a combination.
+        estimated: The search's parameters that were not held, which name the coordinates.
+        at_edge: Those of them that run away. `runaway` says the same in the user's terms.
+        confounded: The coefficients and parameters that enter only through a combination.
         covariance: In the coordinates, with those at a limit held there.
         units: Those of the unbounded coordinates that are not the parameter itself.
     """
 
-    model: Model
-    method: str
-    data: Sample
-    params: dict[str, float]
+    coding: Coding
+    point: dict[str, float]
     loglik: float
     objective: float
     status: str
     message: str
-    fixed: dict[str, float]
-    bounds: Bounds
     runaway: tuple[str, ...]
     flat: tuple[str, ...]
     n_params: int
     optima: tuple[Optimum, ...]
     estimated: tuple[str, ...]
+    at_edge: tuple[str, ...]
     confounded: tuple[str, ...]
     covariance: Array
     units: Mapping[str, float]
@@ -61,23 +68,106 @@ class Estimate:
         # What is cached holds the model's functions, which may not pickle.
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
+    @property
+    def request(self) -> Request:
+        return self.coding.request
+
+    @property
+    def model(self) -> Model:
+        return self.request.model
+
+    @property
+    def method(self) -> str:
+        return self.request.method
+
+    @property
+    def formula(self) -> str:
+        """That of log time, followed by those of any parameters. It is empty for a plain fit."""
+        return "; ".join(each.formula for each in self.request.designs.values())
+
+    @property
+    def data(self) -> Sample:
+        return self.request.data
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return self.request.fixed
+
+    @cached_property
+    def params(self) -> dict[str, float]:
+        return {name: self.point[name] for name in self.model.parameters}
+
+    @cached_property
+    def coefficients(self) -> dict[str, float]:
+        found = self.estimates_at(self.point)
+        return {name: float(found[name]) for name in self.coding.names}
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        return self.coefficients | self.params
+
+    @property
+    def free(self) -> list[str]:
+        """The coefficients and parameters that neither the user nor the formula holds."""
+        return [name for name in self.estimates if name not in self.fixed | self.coding.fixed]
+
+    @np.errstate(all="ignore")
+    def estimates_at(self, point: Mapping[str, Any]) -> dict[str, Any]:
+        """The coefficients and parameters at some values of the search's, which may be columns."""
+        found, names = {}, self.coding.names
+        if names:
+            values = self.coding.coefficients_at(self.space, self.space.coordinates(point).T)[0]
+            found = dict(zip(names, values.T, strict=True)) | self.coding.infinite
+        return found | {name: point[name] for name in self.model.parameters}
+
     @cached_property
     def dist(self) -> Distribution:
-        return self.model(**{name: self.params[name] for name in self.model.parameters})
+        """The fitted law. That of a regression is the law of a row at the covariates' means."""
+        family = self.coding.model
+        return family(**{name: self.point[name] for name in family.parameters})
+
+    def laws(self, matrices: Sequence[Array] | None = None) -> RowLaws:
+        """Those of some rows of each design, or by default of the fitted rows."""
+        return RowLaws(self.space, self.coding.covariates(matrices or self.coding.matrices(None)))
 
     @cached_property
     def space(self) -> Space:
-        held = {name: value for name, value in self.params.items() if name not in self.estimated}
-        return Space(self.model.structure, held, self.units, self.data.covariates.names)
+        held = {name: value for name, value in self.point.items() if name not in self.estimated}
+        return Space(self.coding.model.structure, held, self.units, self.coding.sample.slopes)
+
+    @property
+    def problem(self) -> FitProblem:
+        return self.coding.problem(self.space)
 
     @cached_property
     def region(self) -> Region:
-        return METHODS[self.method].region(self.space, self.data, self.bounds)
+        return self.problem.region
 
     @cached_property
     def theta(self) -> Array:
         """The estimates' coordinates."""
-        return self.region.outermost.clip(self.space.coordinates(self.params))
+        return self.region.outermost.clip(self.space.coordinates(self.point))
+
+    @np.errstate(all="ignore")
+    def moved_to(self, estimates: Mapping[str, float]) -> "Estimate":
+        """The record at other values of some coefficients and parameters, with the log-likelihood there.
+
+        A parameter that stands for an intercept follows the coefficients.
+        """
+        coding, point = self.coding, self.point | self.request.own(estimates)
+        for each in coding.predictors:
+            if estimates.keys() & set(each.names):
+                level = each.intercept.level(self.space, self.theta)[0] if each.intercept else 0.0
+                present = np.array([level, *(point[name] for name in each.slopes)])
+                point |= each.start(estimates, present, point)
+        moved = replace(self, point=point)
+        if coding.sample.covariates:
+            objective, theta = moved.problem.objective.careful(), moved.theta[None]
+            found = objective.without_curvature(theta, np.zeros(1, int))
+            loglik = -(found.value + objective.offset)[0]
+        else:
+            loglik = log_likelihood(moved.dist.law, coding.sample)
+        return replace(moved, loglik=float(loglik + coding.loglik_shift()))
 
     def usable(self) -> "Estimate":
         """The record itself, unless the fit failed."""

@@ -1,4 +1,8 @@
-"""One model, one sample and one estimator, solved."""
+"""One model, one sample and one estimator, solved: the only route from a request to an `Estimate`.
+
+`request` checks what was asked, and `coding` puts any covariates in the search's terms. That gives
+a `FitProblem`, whose objective `maxima` searches. Here its findings become the record.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,24 +14,21 @@ from pylife.data.sample import Sample
 from pylife.data.sketch import adjusted, extent
 from pylife.distributions.model import Model
 from pylife.distributions.model import model as model_named
+from pylife.estimation.coding import Coding, coding_of
+from pylife.estimation.covariates.acceleration import Scaled
 from pylife.estimation.criteria import distances
-from pylife.estimation.criteria.methods import Method, method_named
-from pylife.estimation.diagnosis import Diagnosis, diagnose
+from pylife.estimation.criteria.methods import method_named
 from pylife.estimation.estimate import Estimate, Optimum
-from pylife.estimation.maxima.confirmation import confirmer
+from pylife.estimation.maxima.diagnosis import Diagnosis, diagnose
 from pylife.estimation.maxima.retreat import confirmed_optima
 from pylife.estimation.maxima.search import find_optima
 from pylife.estimation.parameters.identifiability import Redundancy
-from pylife.estimation.parameters.region import Bounds, Region
+from pylife.estimation.parameters.region import Bounds
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import in_units_of
-from pylife.estimation.request import (
-    check_estimable,
-    checked_bounds,
-    identified_space,
-    named_values,
-)
-from pylife.families.structure import Structure
+from pylife.estimation.problem import FitProblem
+from pylife.estimation.request import Request, check_estimable, checked_request, identified_space
+from pylife.formulas.covariates.design import Design
 from pylife.kernel.chain import Trace
 from pylife.kernel.odds import Odds
 from pylife.optimisation.multistart import even_fractions
@@ -41,7 +42,6 @@ _WHERE = {
 }
 
 
-@np.errstate(all="ignore")
 def solve(
     sample: Sample,
     model: str | Model,
@@ -49,122 +49,158 @@ def solve(
     start: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
-    start_slopes: Mapping[str, float] | None = None,
+    designs: Mapping[str, Design] | None = None,
 ) -> Estimate:
-    """The work of `pylife.fit`. It does not warn: the caller shows the result's message.
+    """The work of `pylife.fit` and `pylife.regress`. It does not warn: the caller shows the message.
 
-    If the sample has covariates, their slopes are estimated too, and follow the parameters.
+    `designs` are the covariates, by what they act on: `LOG_TIME`, or the name of a parameter.
     """
-    family, estimator = model_named(model), method_named(method)
-    structure = family.structure
-    start, fixed = named_values(structure, "start", start), named_values(structure, "fixed", fixed)
-    bounds = checked_bounds(structure, bounds, start)
-    space, redundant = identified_space(structure, fixed, start)
-    space, start = replace(space, slopes=sample.covariates.names), {**start, **(start_slopes or {})}
+    family, estimator = model_named(model), method_named(method).name
+    given = Request(sample, family, estimator, start, fixed, bounds, designs or {})  # type: ignore[arg-type]
+    return _solved(coding_of(checked_request(given)))
+
+
+def refitted(fit: Estimate, fixed: Mapping[str, float]) -> Estimate:
+    """The same request, with more values held."""
+    return _solved(coding_of(fit.request._replace(fixed={**fit.fixed, **fixed})))
+
+
+@np.errstate(all="ignore")
+def _solved(coding: Coding) -> Estimate:
+    space, redundant = identified_space(coding.model.structure, coding.fixed, coding.start)
+    problem = coding.problem(_with_slopes(space, coding.sample))
+    optima = confirmed_optima(problem, coding.start)
+    found = diagnose(problem, optima)
+    if found.status == "boundary" and not coding.start and any(r.confines for r in redundant):
+        # The edge may be of our own making, as when a + b should be below the b that we hold.
+        whole = coding.problem(replace(problem.space, held=coding.fixed))
+        for start in _restarts_for_confounded(whole, redundant):
+            inside = _solved(replace(coding, start=start))
+            if _is_inside(inside) and inside.objective <= optima.value[found.chosen]:
+                return inside
+    return _recorded(coding, problem, optima, found, redundant)
+
+
+def _with_slopes(space: Space, sample: Sample) -> Space:
+    """The whole space, in units that suit the sample. A slope takes the unit of its parameter."""
+    space = replace(space, slopes=sample.slopes)
     check_estimable(sample, space)
     space = in_units_of(space, extent(sample))
-    objective, region = estimator.objective(space, sample), estimator.region(space, sample, bounds)
+    sized = (
+        (each.names, space.units[on]) for on, each in sample.covariates.items() if on in space.units
+    )
+    units = {name: unit for names, unit in sized for name in names}
+    return replace(space, units={**space.units, **units}) if units else space
 
-    def search(within: Region) -> Optima:
-        found = find_optima(estimator, objective, sample, within, start, bounds)
-        return replace(found, value=found.value + objective.offset)
 
-    optima = confirmed_optima(search, confirmer(estimator.name, family, space, sample), region)
+def _is_inside(fit: Estimate) -> bool:
+    return fit.status != "failed" and not fit.at_edge
 
-    measure = "log-likelihood" if estimator.name == "mle" else "criterion"
-    found = diagnose(optima, space, region, bounds, measure)
-    if found.status == "boundary" and not start and any(each.confines for each in redundant):
-        # The edge may be of our own making, as when a + b should be below the b that we hold.
-        for anew in _other_holds(estimator, replace(space, held=fixed), sample, bounds, redundant):
-            inside = solve(sample, family, method, anew, fixed, bounds)
-            if inside.status == "unidentified" and inside.objective <= optima.value[found.chosen]:
-                return inside
-    status, notes = found.status, found.notes
-    if status == "boundary":
-        notes += _censoring_reason(sample)
-    if estimator.name == "mle":
-        notes += _unbounded_reason(space, sample)
-    if redundant:
-        status = "unidentified" if status == "converged" else status
-        notes += [each.remark(space.held[each.parameter]) for each in redundant]
+
+def _restarts_for_confounded(
+    whole: FitProblem, redundant: Sequence[Redundancy]
+) -> Iterator[dict[str, float]]:
+    """Starts that hold the redundant parameters at other values, about the best point with none held.
+
+    Where only a combination can be identified we hold one of its parameters, which can push the
+    others to the end of their range.
+    """
+    space, best = whole.space, find_optima(whole, {}).theta[0]
+    held = np.isin(space.free, [each.parameter for each in redundant])
+    partners = {name for each in redundant for name in each.partners}
+    for shift in (0, -1, 1):
+        params = space.params(whole.region.outermost.clip(best + shift * held))
+        names = set(space.structure.parameters) - partners - set(space.held)
+        yield {name: float(params[name]) for name in names}
+
+
+def _recorded(
+    coding: Coding,
+    problem: FitProblem,
+    optima: Optima,
+    found: Diagnosis,
+    redundant: Sequence[Redundancy],
+) -> Estimate:
+    """The search's findings in the user's terms."""
+    space, theta, status = problem.space, optima.theta[found.chosen], found.status
     listed = {
-        i: _optimum(family, space, sample, estimator, region, optima.take(np.array(i)))
+        i: _optimum(problem, optima.take(np.array(i)), float(coding.loglik_shift()))
         for i, kind in enumerate(optima.kind)
         if kind != Kind.UNRESOLVED or i == found.chosen
     }
     chosen = listed[found.chosen]
-    notes += _support_reason(structure, sample, chosen) if status == "failed" else []
-    confounded = (name for each in redundant for name in (*each.partners, each.parameter))
+    notes = coding.notes() + found.notes
+    notes += _censoring_reason(problem.sample) if status == "boundary" else []
+    notes += _unbounded_reason(space, problem.sample) if problem.is_likelihood else []
+    notes += [each.remark(space.held[each.parameter]) for each in redundant]
+    notes += _support_reason(problem, chosen) if status == "failed" else []
+    if isinstance(scaled := coding.model, Scaled) and scaled.added in " ".join(notes):
+        notes.append(f"Here {scaled.added} is exp(x'b) at the covariates' means.")
+    if status != "failed" and coding.separated.any():
+        status = "boundary"
+    elif status == "converged" and (redundant or coding.collinear):
+        status = "unidentified"
+
+    def in_order(names: Sequence[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*(name for name in coding.names if name in names), *names]))
+
+    combined = [name for each in redundant for name in (*each.partners, each.parameter)]
+    collinear = [name for group in coding.collinear for name in group]
+    combinations = (*map(" and ".join, coding.collinear), *(r.combination for r in redundant))
+    # A coefficient that runs away counts, as a parameter does.
+    infinite = sum(len(each.basis.repeats) for each in coding.predictors)
     return Estimate(
-        model=family,
-        method=estimator.name,
-        data=sample,
-        params=chosen.params,
+        coding=coding,
+        point=chosen.params,
         loglik=chosen.loglik,
         objective=chosen.objective,
         status=status,
         message=" ".join(notes),
-        fixed=fixed,
-        bounds=bounds,
-        runaway=found.runaway,
-        flat=tuple(each.combination for each in redundant) + found.flat,
-        n_params=len(space.free) - len(found.flat),
+        runaway=in_order([*coding.infinite, *coding.moving_with(space, theta, found.runaway)]),
+        flat=combinations + found.flat,
+        n_params=len(space.free) - len(found.flat) + infinite,
         optima=tuple(each for each in listed.values() if each.where != "unconverged"),
         estimated=space.free,
-        confounded=tuple(dict.fromkeys(confounded)),
-        covariance=_covariance(estimator, space, sample, optima, found),
+        at_edge=found.runaway,
+        confounded=in_order(collinear + coding.moving_with(space, theta, combined)),
+        covariance=_covariance(problem, optima, found),
         units=space.units,
     )
 
 
-def _other_holds(
-    method: Method, whole: Space, sample: Sample, bounds: Bounds, redundant: Sequence[Redundancy]
-) -> Iterator[dict[str, float]]:
-    """Starts about the best point with nothing held. That may be where a partner has no room."""
-    region = method.region(whole, sample, bounds)
-    best = find_optima(method, method.objective(whole, sample), sample, region, {}, bounds).theta[0]
-    held = np.isin(whole.free, [each.parameter for each in redundant])
-    partners = {name for each in redundant for name in each.partners}
-    for shift in (0, -1, 1):
-        params = whole.params(region.outermost.clip(best + shift * held))
-        names = set(whole.structure.parameters) - partners - set(whole.held)
-        yield {name: float(params[name]) for name in names}
-
-
-def _optimum(
-    family: Model, space: Space, sample: Sample, method: Method, region: Region, point: Optima
-) -> Optimum:
-    params = {name: float(value) for name, value in space.params(point.theta).items()}
-    value = float(point.value)
-    if method.name == "mle" and sample.complete and region.support.touches(point.theta).any():
+def _optimum(problem: FitProblem, point: Optima, loglik_shift: float) -> Optimum:
+    family, sample = problem.model, problem.sample
+    params = {name: float(value) for name, value in problem.space.params(point.theta).items()}
+    value, where = float(point.value), _WHERE[Kind(int(point.kind))]
+    if not problem.is_likelihood:
+        return Optimum(params, float(family(**params).logpdf(sample.values()).sum()), value, where)
+    if sample.complete and problem.region.support.touches(point.theta).any():
         # The search stays a hair inside the support; where the density allows, close the gap.
-        first = sample.first_failure
-        closed = family(**{**params, str(space.structure.baseline.threshold): first})
+        threshold = str(problem.space.structure.baseline.threshold)
+        closed = family(**{**params, threshold: sample.first_failure})
         at_start = -float(closed.logpdf(sample.values()).sum())
         if abs(at_start - value) < 1e-6 * sample.n:
             params, value = closed.params, at_start
-    loglik = (
-        -value if method.name == "mle" else float(family(**params).logpdf(sample.values()).sum())
-    )
-    return Optimum(params, loglik, value, _WHERE[Kind(int(point.kind))])
+    return Optimum(params, loglik_shift - value, value, where)
 
 
-def _covariance(
-    method: Method, space: Space, sample: Sample, optima: Optima, found: Diagnosis
-) -> Array:
+def _covariance(problem: FitProblem, optima: Optima, found: Diagnosis) -> Array:
+    """The inverse of the observed information, or for a distance its sandwich."""
+    space, criterion = problem.space, problem.method.criterion
     covariance = np.full((len(space.free),) * 2, np.nan)
     block = np.ix_(found.regular, found.regular)
     inverse = np.linalg.inv(optima.hessian[found.chosen][block])
-    if method.criterion is not None and found.regular.any():
+    if criterion is not None and found.regular.any():
         theta = optima.theta[found.chosen]
-        meat = distances.gradient_covariance(method.criterion, space, sample.values(), theta)
+        meat = distances.gradient_covariance(criterion, space, problem.sample.values(), theta)
         inverse = inverse @ meat[block] @ inverse
     covariance[block] = (inverse + inverse.T) / 2
     return covariance
 
 
-def _support_reason(structure: Structure, sample: Sample, stopped: Optimum) -> list[str]:
-    ends, sample = structure.support(stopped.params), adjusted(sample, stopped.params)
+def _support_reason(problem: FitProblem, stopped: Optimum) -> list[str]:
+    ends = problem.model.structure.support(stopped.params)
+    sample = adjusted(problem.sample, stopped.params)
     # The likelihood has a corner wherever the support starts at the end of an interval, too.
     times = np.r_[sample.first_failure, sample.lower[sample.lower > sample.floor]]
     if not np.isclose(np.array(ends)[:, None], times, rtol=1e-4, atol=0).any():
@@ -191,7 +227,7 @@ def _unbounded_reason(space: Space, sample: Sample) -> list[str]:
         f"The likelihood is unbounded: at small shapes it grows without limit as {threshold} nears the "
         "earliest failure, so no estimate is its global maximum."
         + " The maximum product of spacings (method mps) does not have this fault."
-        * (sample.complete and not space.slopes)
+        * (sample.complete and not sample.covariates)
     ]
 
 

@@ -1,31 +1,138 @@
-"""Checks on what a fit is asked to do, before any work starts."""
+"""What a fit is asked to do, and the checks on it before any work starts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from pylife.data.sample import Sample
+from pylife.data.sample import LOG_TIME, Sample
+from pylife.distributions.model import Model
+from pylife.errors import unknown_name
+from pylife.estimation.covariates.predictor import coefficient_names, qualified
+from pylife.estimation.covariates.scale import InterceptParameter, scale_of
+from pylife.estimation.covariates.support import check_support_can_stretch
 from pylife.estimation.parameters.identifiability import Redundancy, redundancies
 from pylife.estimation.parameters.region import Bounds
 from pylife.estimation.parameters.space import Space
 from pylife.families.ends import checked_values
 from pylife.families.ranges import Range
 from pylife.families.structure import Structure
+from pylife.formulas.covariates.design import INTERCEPT, Design
+
+
+class Request(NamedTuple):
+    """What is to be fitted. `start` and `fixed` name parameters and coefficients alike.
+
+    Attributes:
+        designs: The covariates, by what they act on: `LOG_TIME`, or a parameter. A plain fit has none.
+        remark: How the request was read, if the user might not expect that.
+    """
+
+    data: Sample
+    model: Model
+    method: str
+    start: dict[str, float]
+    fixed: dict[str, float]
+    bounds: Bounds
+    designs: Mapping[str, Design]
+    remark: str = ""
+
+    def own(self, values: Mapping[str, float]) -> dict[str, float]:
+        """The values of the model's own parameters, without those of coefficients."""
+        return {name: value for name, value in values.items() if name in self.model.parameters}
+
+    def scale(self) -> InterceptParameter | None:
+        """The parameter that can stand for the intercept of log time, if there is one."""
+        fixed, start = self.own(self.fixed), self.own(self.start)
+        return scale_of(identified_space(self.model.structure, fixed, start)[0])
+
+
+def checked_request(given: Request) -> Request:
+    """The request with its names spelt as the model spells them, once it is known to make sense."""
+    structure, designs = given.model.structure, given.designs
+    structure.check_names(on for on in designs if on != LOG_TIME)
+    names = [name for on, design in designs.items() for name in coefficient_names(on, design)]
+    start, fixed = (
+        named_values(structure, role, getattr(given, role), names) for role in ("start", "fixed")
+    )
+    request = given._replace(
+        start=start, fixed=fixed, bounds=checked_bounds(structure, given.bounds, start)
+    )
+    if not designs:
+        return request
+    if request.method != "mle":
+        raise ValueError(f"Covariates need maximum likelihood, not {request.method}.")
+    for on in designs.keys() & fixed.keys():
+        raise ValueError(
+            f"{on} has covariates, so it cannot be fixed. Fix {qualified(INTERCEPT, on)} instead."
+        )
+    if LOG_TIME in designs:
+        request = _checked_acceleration(request)
+    if len(fixed) < len(names) + len(structure.parameters) and request.data.n > 1:
+        # Faults of the times alone. Their number is checked once the design's rank is known.
+        check_informative(request.data, structure.name, 1)
+    return request
+
+
+def check_accelerable(model: Model) -> None:
+    if model.structure.is_signed:
+        raise ValueError(
+            f"{model.name} can give values below 0, which have no logarithm, so it has no "
+            "accelerated-failure-time regression. Choose a model of positive lifetimes."
+        )
+
+
+def _checked_acceleration(request: Request) -> Request:
+    names, scale = request.designs[LOG_TIME].names, request.scale()
+    if names == (INTERCEPT,) and INTERCEPT not in request.start | request.fixed and not scale:
+        # With no covariate whose origin it must take up, a model gains no scale, and is `fit`'s.
+        remark = (
+            f"The model has no free scale, so with no covariates {INTERCEPT} is held at 0, as in "
+            "pylife.fit. Give it a start to estimate it, as a regression with covariates does."
+        )
+        request = request._replace(fixed={INTERCEPT: 0.0, **request.fixed}, remark=remark)
+    if any(request.fixed.get(name, 1.0) for name in names):
+        check_accelerable(request.model)
+        space = Space(request.model.structure, request.own(request.fixed))
+        check_support_can_stretch(space, request.data, request.start)
+    if scale and (shapes := [name for name in scale.power.shapes if name in request.designs]):
+        raise ValueError(
+            f"The unit of {scale.name} depends on {shapes[0]}, so with covariates on {shapes[0]} it "
+            f"cannot stand for the intercept of log time. Write the model with a scale, as x/s."
+        )
+    return request
 
 
 def named_values(
-    structure: Structure, role: str, values: Mapping[str, float] | None
+    structure: Structure,
+    role: str,
+    values: Mapping[str, float] | None,
+    coefficients: Sequence[str] = (),
 ) -> dict[str, float]:
     """`start` or `fixed`, checked. A fixed value may be an end of its range, if that gives a law."""
     if values is None:
         return {}
     if not hasattr(values, "keys"):
         raise TypeError(f"{role} maps names to values, such as {{'shape': 2}}; got {values!r}.")
-    given = structure.respelt(dict(values))
+    checked, own = {}, {}
+    for name, value in dict(values).items():
+        if name not in coefficients:
+            own[name] = value
+        elif isinstance(value, int | float | np.number) and np.isfinite(value):
+            checked[name] = float(value)
+        else:
+            raise ValueError(f"{role} needs a finite number for {name}, not {value!r}.")
+    for name in own if coefficients else ():
+        try:
+            structure.respelt({name: own[name]})
+        except ValueError:
+            known = (*coefficients, *structure.parameters)
+            raise unknown_name("coefficient or parameter", name, known) from None
+    own = structure.respelt(own)
     if role == "fixed":
-        checked = checked_values(structure, given)
+        checked |= checked_values(structure, own)
     else:
-        checked = {name: structure.checked(name, value) for name, value in given.items()}
+        checked |= {name: structure.checked(name, value) for name, value in own.items()}
     if arrays := [name for name, value in checked.items() if np.ndim(value)]:
         raise ValueError(f"{role} needs a single number for {arrays[0]}.")
     return checked
@@ -87,6 +194,30 @@ def check_within_support(sample: Sample, structure: Structure) -> None:
 def check_estimable(sample: Sample, space: Space) -> None:
     check_informative(sample, space.structure.name, len(space.free))
     check_within_support(sample, space.structure)
+
+
+def check_enough_rows(request: Request, kept: Sample, n_params: int, n_infinite: int) -> None:
+    """Refuse too few rows for a regression, in terms of the whole table and all that is estimated.
+
+    `kept` has the rows that are not separated, and `n_params` is the number that they must inform.
+    """
+    data, total = request.data, n_params + n_infinite
+    subject = f"the {request.model.name} regression"
+    if data.n <= total and kept.n <= n_params:
+        check_informative(data, subject, total)
+    if kept.n == data.n:
+        return
+    try:
+        check_informative(kept, subject, n_params)
+    except ValueError:
+        failures = data.weights[data.upper < np.inf].sum()
+        raise ValueError(
+            f"Too few failures: {subject} has {total} parameters to estimate, counting its "
+            f"coefficients, and the {data.n:,} units include {failures:,.0f} "
+            f"failure{'s' * int(failures != 1)}. The coefficients can grow until "
+            f"{data.n - kept.n:,} of the censored units are certain, and what is left does not "
+            "determine the other parameters. Use fewer terms, or hold a parameter with fixed."
+        ) from None
 
 
 def check_informative(sample: Sample, name: str, p: int) -> None:

@@ -1,4 +1,4 @@
-"""Pointwise confidence bands for survival, hazard and quantiles."""
+"""Pointwise confidence limits for the curves of a fit, or of each row of a regression."""
 
 from collections.abc import Callable
 
@@ -9,71 +9,58 @@ from pylife.arrays import Array, Real
 from pylife.errors import unknown_name
 from pylife.estimation.estimate import Estimate
 from pylife.inference.confidence import Confidence
-from pylife.inference.curves import Curves
-from pylife.inference.delta import delta_limit, turns_back
+from pylife.inference.curves import SCALES, Curves
+from pylife.inference.delta import delta_limits, turns_back
+from pylife.inference.groups import groups_of
 from pylife.inference.likelihood_ratio import curve_limits
 
-# The two limits of a curve at each point, as columns, on the scale on which it is computed.
+# A curve's lower and upper limits, on the scale on which it is computed. Each has a row for every
+# point and a column for every law.
 Limits = Callable[[Estimate, Curves, str, Array, Confidence], Array]
 
-
-def _delta_limits(
-    fit: Estimate, curves: Curves, function: str, at: Array, confidence: Confidence
-) -> Array:
-    return np.column_stack(
-        [delta_limit(fit, curves, function, at, sign * confidence.z) for sign in (-1, 1)]
-    )
-
-
-_METHODS: dict[str, Limits] = {"wald": _delta_limits, "profile": curve_limits}
+_METHODS: dict[str, Limits] = {"wald": delta_limits, "profile": curve_limits}
 # Whether each curve rises or falls with its argument.
 _TRENDS = {"quantile": 1, "survival": -1}
 
 
-@np.errstate(all="ignore")
-def chosen_method(
-    fit: Estimate, function: str, method: str | None, confidence: Confidence, given: float
-) -> str:
-    """By default the delta method, unless its limits show that it has broken down."""
-    if method is None:
-        Curves(fit.space, given).checked_points(function, ())
-        checkable = function in _TRENDS and fit.method == "mle"
-        broken = checkable and turns_back(fit, Curves(fit.space, given), confidence.z)
-        return "profile" if broken else "wald"
+def limits_by(method: str | Array) -> tuple[str, Limits]:
+    """The name and the function of a method. The coordinates of resampled fits give percentiles."""
+    if isinstance(method, np.ndarray):
+        return "bootstrap", _percentile_limits(method)
     if method not in _METHODS:
         raise unknown_name("kind of band", method, _METHODS)
-    return method
+    return method, _METHODS[method]
 
 
-def fitted_band(
-    fit: Estimate,
-    function: str,
-    at: Real,
-    method: str | None,
-    confidence: Confidence,
-    given: float = 0.0,
-) -> pd.DataFrame:
-    chosen = chosen_method(fit.usable(), function, method, confidence, given)
-    return band(fit, function, at, confidence, chosen, _METHODS[chosen], given)
+@np.errstate(all="ignore")
+def chosen_method(
+    fit: Estimate, curves: Curves, function: str, method: str | None, confidence: Confidence
+) -> str:
+    """By default the delta method, unless its limits show that it has broken down."""
+    curves.checked_points(function, ())
+    if method is not None:
+        limits_by(method)
+    if method != "profile" and not np.isfinite(fit.covariance).all():
+        raise ValueError(
+            f"A {fit.status} fit has no covariance for a delta-method band. {fit.message} "
+            "Use the method 'profile', or the bootstrap."
+        )
+    checkable = method is None and function in _TRENDS and fit.method == "mle"
+    return "profile" if checkable and turns_back(fit, curves, confidence.z) else method or "wald"
 
 
-def percentile_limits(theta: Array) -> Limits:
+def _percentile_limits(theta: Array) -> Limits:
     """Limits from the curves of resampled fits, one to a row of `theta`."""
 
     def limits(
         _: Estimate, curves: Curves, function: str, at: Array, confidence: Confidence
     ) -> Array:
-        values = getattr(curves, function)(theta[:, None], at)[0]
+        params = curves.laws.params(theta[:, None, None])
+        values = getattr(curves, function)(params, at[None, :, None])[0]
         tails = [confidence.tail, 1 - confidence.tail]
-        return np.quantile(values, tails, axis=0, method="inverted_cdf").T
+        return np.quantile(values, tails, axis=0, method="inverted_cdf")
 
     return limits
-
-
-def _rising(upper: Array) -> Array:
-    """Upper limits that never fall. One that is not known takes the next, or else is open."""
-    known = np.where(np.isnan(upper), np.inf, np.fmax.accumulate(upper))
-    return np.minimum.accumulate(known[::-1])[::-1]
 
 
 @np.errstate(all="ignore")
@@ -81,36 +68,65 @@ def band(
     fit: Estimate,
     function: str,
     at: Real,
+    method: str | Array | None,
     confidence: Confidence,
-    method: str,
-    limits: Limits,
     given: float,
+    rows: pd.DataFrame | None,
 ) -> pd.DataFrame:
-    curves = Curves(fit.space, given)
-    points, scale = curves.checked_points(function, at), curves.scale(function)
-    if given and not fit.dist.logsf(given) > -np.inf:
+    """The table of `Fit.band`. `method` is as for `limits_by`, or None for the default."""
+    labels, laws, _ = groups_of(fit.usable(), rows)
+    curves = Curves(laws, given)
+    points = curves.checked_points(function, at)
+    if given and not (laws.law(fit.theta).logsf(given) > -np.inf).all():
         raise ValueError(f"The fitted law leaves no survivor at the given age of {given:g}.")
-    arguments = scale.prepare(points)
-    estimate = getattr(curves, function)(fit.theta, arguments)[0]
-    # At the very ends every member of the family gives the same answer, or the hazard's limit.
-    inner = (points > (given if given and function == "survival" else scale.ends[0])) & (
-        points < scale.ends[1]
+    if not isinstance(method, np.ndarray):
+        method = chosen_method(fit, curves, function, method, confidence)
+    name, limits = limits_by(method)
+    columns = curve_columns(fit, curves, function, points, confidence, limits)
+    shape = len(labels), len(points)
+    table = pd.DataFrame(
+        {key: np.broadcast_to(each.T, shape).ravel() for key, each in columns.items()},
+        index=pd.Index(np.tile(points, len(labels)), name=SCALES[function].argument),
     )
-    ends = np.tile(estimate[:, None], 2)
-    ends[inner] = limits(fit, curves, function, arguments[inner], confidence)
-    if trend := _TRENDS.get(function):
+    if fit.coding.predictors:
+        table["group"] = np.repeat(labels, len(points))
+    table.attrs["method"] = name
+    return table
+
+
+@np.errstate(all="ignore")
+def curve_columns(
+    fit: Estimate,
+    curves: Curves,
+    function: str,
+    points: Array,
+    confidence: Confidence,
+    limits: Limits | None,
+) -> dict[str, Array]:
+    """The estimate and its limits, each with a row for every point and a column for every law."""
+    scale, given = curves.scale(function), curves.given
+    arguments = scale.prepare(points)
+    estimate = getattr(curves, function)(curves.laws.params(fit.theta), arguments[:, None])[0]
+    # At the very ends every member of the family gives the same answer, or the hazard's limit.
+    first = given if given and function == "survival" else scale.ends[0]
+    inner, ends = (points > first) & (points < scale.ends[1]), np.array([estimate, estimate])
+    if inner.any():
+        ends[:, inner] = (
+            limits(fit, curves, function, arguments[inner], confidence) if limits else np.nan
+        )
+    if limits and (trend := _TRENDS.get(function)):
         # A law that sets a limit at one point also bounds the limit at the next.
         order = np.argsort(trend * points)
-        rising = _rising if method == "profile" else np.maximum.accumulate
-        ends[order[::-1], 0] = -rising(-ends[order[::-1], 0])
-        ends[order, 1] = rising(ends[order, 1])
-    elif method == "profile":
-        ends = np.where(np.isnan(ends), [-np.inf, np.inf], ends)
-    lower, upper = confidence.ends(*ends.T)
+        ends[0, order[::-1]] = -_rising(-ends[0, order[::-1]])
+        ends[1, order] = _rising(ends[1, order])
+    elif limits is curve_limits:
+        ends = np.where(np.isnan(ends), np.array([-np.inf, np.inf])[:, None, None], ends)
+    lower, upper = confidence.ends(*ends)
     columns = {"estimate": estimate, "lower": lower, "upper": upper}
-    table = pd.DataFrame(
-        {name: scale.restore(values) for name, values in columns.items()},
-        index=pd.Index(points, name=scale.argument),
-    )
-    table.attrs["method"] = method
-    return table
+    return {name: scale.restore(values) for name, values in columns.items()}
+
+
+def _rising(upper: Array) -> Array:
+    """Upper limits that never fall. One that is not known takes the next, or else is open."""
+    known = np.where(np.isnan(upper), np.inf, np.fmax.accumulate(upper))
+    return np.minimum.accumulate(known[::-1])[::-1]

@@ -1,4 +1,4 @@
-"""Survival, hazard and quantiles on scales that cover the real line, with their gradients."""
+"""Survival, hazard, quantiles and the mean on scales that cover the real line, with their gradients."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,23 +8,38 @@ import numpy as np
 from scipy.special import expit, logit
 
 from pylife.arrays import Array, Real
+from pylife.data.sample import LOG_TIME
 from pylife.errors import unknown_name
+from pylife.estimation.covariates.rows import RowLaws
 from pylife.estimation.parameters.space import Space
 from pylife.families.law import Law
 from pylife.families.ranges import Range
 from pylife.kernel.chain import Params, Trace, invert
 from pylife.kernel.odds import Odds
+from pylife.properties.moments import mean
 
 # A value, and its gradient in the coordinates along a further last axis.
 Graded = tuple[Array, Array]
+# The step in a coordinate over which the mean is differenced.
+WIDTH = 1e-5
 
 
 @dataclass(frozen=True)
 class Curves:
-    """The curves of the units that survive to age `given`. `theta` broadcasts against the points."""
+    """The curves of some rows' laws, among the units that survive to age `given`.
 
-    space: Space
+    Parameters broadcast against the points. Gradients are in the coordinates of one row's law.
+    """
+
+    laws: RowLaws
     given: float = 0.0
+
+    @property
+    def space(self) -> Space:
+        return self.laws.space
+
+    def take(self, rows: Array | slice) -> "Curves":
+        return Curves(self.laws.take(rows), self.given)
 
     @property
     def times(self) -> Range:
@@ -34,13 +49,15 @@ class Curves:
         return Range(structure.lowest, structure.baseline.domain.high, unit=unit)
 
     def scale(self, function: str) -> "CurveScale":
-        if function not in SCALES:
-            raise unknown_name("function", function, SCALES)
+        if function == "mean":
+            return self.scale("quantile")
         if function == "quantile":
             return SCALES[function]._replace(restore=self.times.from_coordinate)
         return SCALES[function]._replace(ends=(self.times.low, self.times.high))
 
     def checked_points(self, function: str, at: Real) -> Array:
+        if function not in SCALES:
+            raise unknown_name("function", function, SCALES)
         points, (noun, (low, high), _, _) = (
             np.ravel(np.asarray(at, dtype=float)),
             self.scale(function),
@@ -53,28 +70,29 @@ class Curves:
             )
         return points
 
-    def survival(self, theta: Array, time: Array) -> Graded:
+    def survival(self, params: Params, time: Array) -> Graded:
         """The log-odds of surviving."""
-        params = self.space.params(theta)
-        odds, gradient = self._odds(params, self._input(theta, time))
+        odds, gradient = self._odds(params, self._input(params, time))
         if not self.given:
             return -odds.z, -gradient
-        start, by_start = self._odds(params, self._input(theta, np.array([self.given])))
+        start, by_start = self._odds(params, self._input(params, np.array([self.given])))
         log_sf = np.minimum(odds.log_sf - start.log_sf, 0.0)
         cdf = -np.expm1(log_sf)
         by_log_sf = start.cdf[..., None] * by_start - odds.cdf[..., None] * gradient
         return log_sf - np.log(cdf), by_log_sf / cdf[..., None]
 
-    def quantile(self, theta: Array, z: Array) -> Graded:
+    def quantile(self, params: Params, z: Array) -> Graded:
         """The coordinate, usually the log, of the time at which the log-odds of failure are `z`."""
-        params, by_target = self.space.params(theta), 0.0
-        z = z + np.zeros(theta.shape[:-1])
+        z, by_target, shift = np.asarray(z), 0.0, params.get(LOG_TIME, 0.0)
         if self.given:
-            start, by_start = self._odds(params, self._input(theta, np.array([self.given])))
+            start, by_start = self._odds(params, self._input(params, np.array([self.given])))
             part = Odds(z)
             log_cdf = np.logaddexp(start.log_cdf, start.log_sf + part.log_cdf)
             z = log_cdf - start.log_sf - part.log_sf
             by_target = np.exp(start.log_cdf - log_cdf)[..., None] * by_start
+        # Rows that differ only in their speed share one inversion.
+        params = {**params, LOG_TIME: 0.0}
+        z = z + _zeros(params)
         t = invert(self.space.structure.careful_links, z, params)
         trace = Trace(self.space.structure.careful_links, Odds(t), params)
         by_odds = self._stacked(trace.odds_partials(), z)
@@ -82,19 +100,36 @@ class Curves:
         if self.space.structure.baseline.domain.unbounded:
             t = self.times.place(t)
             log_slope = log_slope + self.times.log_slope(t)
-        return t, (by_target - by_odds) * np.exp(-log_slope)[..., None]
+        return t + shift, (by_target - by_odds) * np.exp(-log_slope)[..., None]
 
-    def hazard(self, theta: Array, time: Array) -> Graded:
+    def hazard(self, params: Params, time: Array) -> Graded:
         """The log of the hazard, which is the same whatever age is given."""
-        params, t = self.space.params(theta), self._input(theta, time)
+        t = self._input(params, time)
         trace = Trace(self.space.structure.careful_links, Odds(t), params)
         gradient = self._stacked(trace.density_partials(), t)
         gradient += trace.odds.cdf[..., None] * self._stacked(trace.odds_partials(), t)
         log_hazard = Law(self.space.structure, params).log_hazard(time)
         return np.broadcast_to(log_hazard, t.shape), gradient
 
-    def _input(self, theta: Array, time: Array) -> Array:
-        return self.space.structure.baseline.domain.place(time) + np.zeros(theta.shape[:-1])
+    def mean(self, params: Params, like: Array) -> Graded:
+        """The mean on the scale of `quantile`. It has no argument, and takes the shape of `like`."""
+        structure = self.laws.own.structure
+        own = {name: params[name] for name in structure.parameters}
+
+        def placed(moved: Params) -> Array:
+            return self.times.place(mean(Law(structure, {**own, **moved})))
+
+        value = placed({}) + params.get(LOG_TIME, 0.0) + np.zeros(np.shape(like))
+        partials: dict[str, Real] = {LOG_TIME: 1.0}
+        for name in own.keys() & set(self.space.free):
+            allowed = self.space.ranges[name]
+            at = allowed.to_coordinate(own[name])
+            up, down = (placed({name: allowed.from_coordinate(at + h)}) for h in (WIDTH, -WIDTH))
+            partials[name] = (up - down) / (2 * WIDTH * allowed.unit)
+        return value, self._stacked(partials, value)
+
+    def _input(self, params: Params, time: Array) -> Array:
+        return self.space.structure.baseline.domain.place(time) + _zeros(params)
 
     def _odds(self, params: Params, t: Array) -> tuple[Odds, Array]:
         trace = Trace(self.space.structure.careful_links, Odds(t), params)
@@ -106,6 +141,10 @@ class Curves:
         for j, name in enumerate(self.space.free):
             stack[..., j] = self.space.partial(partials, name)
         return stack
+
+
+def _zeros(params: Params) -> Array:
+    return np.zeros(np.broadcast_shapes(*map(np.shape, params.values())))
 
 
 class CurveScale(NamedTuple):

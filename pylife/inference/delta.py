@@ -1,82 +1,129 @@
 """Limits for curves by the delta method.
 
-Applied to each curve by itself, the method gives survival limits that turn back in the tails. So it
-is applied to log quantiles alone, and the survival limits are those same limits read the other way.
+It is applied to the log of a time, of a hazard, and for survival of the cumulative hazard. The last
+covers better than the limits of the quantiles read sideways: see `benchmarks.survival_limits`.
 """
 
 import numpy as np
-from scipy.optimize.elementwise import find_minimum, find_root
+from scipy.optimize.elementwise import find_minimum
 
 from pylife.arrays import Array
+from pylife.data.sample import LOG_TIME
 from pylife.estimation.estimate import Estimate
+from pylife.inference.confidence import Confidence
 from pylife.inference.curves import Curves, Graded
-from pylife.inference.wald import covariance_root
+from pylife.inference.wald import loadings
+from pylife.kernel.chain import Params
+from pylife.kernel.odds import Odds
+from pylife.kernel.standard import Exponential
 
 # Log-odds that span every probability that a double can hold.
 _GRID = np.sinh(np.linspace(-7.3, 7.3, 585))
+# Rows are taken this many at a time, which bounds memory.
+ROWS_AT_ONCE = 2000
 
 
-def delta_limit(fit: Estimate, curves: Curves, function: str, at: Array, z: float) -> Array:
-    """The limit that lies `z` standard errors above the estimate, or below it for a negative `z`."""
-    if function == "hazard":
-        return _shifted(fit, curves.hazard(fit.theta, at), z)
-    limit = _QuantileLimit(fit, curves, z)
-    return limit(at) if function == "quantile" else -limit.inverse(curves.times.place(at))
+def delta_limits(
+    fit: Estimate, curves: Curves, function: str, at: Array, confidence: Confidence
+) -> Array:
+    """The lower and the upper limits, each with a row for every point and a column for every law."""
+    blocks = (
+        slice(start, start + ROWS_AT_ONCE) for start in range(0, len(curves.laws), ROWS_AT_ONCE)
+    )
+    parts = (_DeltaCurve(fit, curves.take(block), function) for block in blocks)
+    return np.dstack([each.limits(at[:, None], confidence.z) for each in parts])
 
 
 def turns_back(fit: Estimate, curves: Curves, z: float) -> bool:
-    """Whether a plain limit fails to rise with the probability between 0.001 and 0.999."""
-    curve = curves.quantile(fit.theta, np.linspace(-7, 7, 141))
-    return any((np.diff(_shifted(fit, curve, each)) < 0).any() for each in (-z, z))
+    """Whether a plain limit of the quantiles fails to rise between the probabilities 0.001 and 0.999."""
+    curve, odds = _DeltaCurve(fit, curves, "quantile"), np.linspace(-7, 7, 141)[:, None]
+    return any((np.diff(curve.at_odds(odds, each), axis=0) < 0).any() for each in (-z, z))
 
 
-def _shifted(fit: Estimate, curve: Graded, z: float) -> Array:
-    if not np.isfinite(fit.covariance).all():
-        raise ValueError(
-            f"A {fit.status} fit has no covariance for a delta-method band. {fit.message} "
-            "Use the method 'profile', or the bootstrap."
-        )
-    value, gradient = curve
-    error = np.linalg.norm(gradient @ covariance_root(fit.covariance), axis=-1)
-    # At the ends of the support every member of the family gives the same answer.
-    return np.where(np.isinf(value), value, value + z * error)
+class _DeltaCurve:
+    """One function of some rows' laws, on the scale on which its estimate is taken to be normal."""
+
+    def __init__(self, fit: Estimate, curves: Curves, function: str) -> None:
+        self._curves, self._function, laws = curves, function, curves.laws
+        self._params = laws.params(fit.theta)
+        # A square root of the covariance of each row's own few coordinates.
+        jacobian = laws.chained(np.eye(len(laws.space.free))[:, None]).swapaxes(0, 1)
+        self._roots = loadings(fit, jacobian)
+        if jacobian.shape[2] > jacobian.shape[1] and np.isfinite(self._roots).all():
+            self._roots = np.asarray(np.linalg.qr(self._roots.mT, mode="r")).mT
+
+    def limits(self, at: Array, z: float) -> Array:
+        curve = getattr(self._curves, self._function)(self._params, at)
+        if self._function == "survival":
+            odds, logs = -curve[0], _log_cumulative_hazard(curve)
+            ends = np.array([self._tightest(logs, odds, each) for each in (z, -z)])
+            return -Exponential(Odds(ends)).value
+        if self._function == "quantile":
+            return np.array([self._tightest(curve, at, each) for each in (-z, z)])
+        ends = np.array([self._moved(curve, each) for each in (-z, z)])
+        # Outside the support every member of the family has the same hazard.
+        return np.where(np.isinf(curve[0]) & (self._function == "hazard"), curve[0], ends)
+
+    def _moved(self, curve: Graded, z: float, rows: Array | slice = slice(None)) -> Array:
+        """The plain limit, `z` standard errors above the estimate. An infinite estimate has none."""
+        value, gradient = curve
+        parts = np.einsum("...k,...kj->...j", gradient, self._roots[rows])
+        return np.where(np.isinf(value), np.nan, value + z * np.linalg.norm(parts, axis=-1))
+
+    def _central(self, rows: Array | slice = slice(None)) -> Params:
+        """The rows' parameters. Unless an age is given, rows that differ only in speed share a curve."""
+        params = {k: v[rows] if np.ndim(v) else v for k, v in self._params.items()}
+        return params | {LOG_TIME: 0.0} if LOG_TIME in params and not self._curves.given else params
+
+    def _curve_at_odds(self, odds: Array, params: Params) -> Graded:
+        curves = self._curves
+        found = curves.quantile(params, odds)
+        if self._function == "quantile":
+            return found
+        times = curves.times.from_coordinate(found[0])
+        return _log_cumulative_hazard(curves.survival(params, times))
+
+    def at_odds(self, odds: Array, z: float, rows: Array | slice = slice(None)) -> Array:
+        """The plain limit of the `_central` curve, where the fitted log-odds of failure are `odds`."""
+        return self._moved(self._curve_at_odds(odds, self._central(rows)), z, rows)
+
+    def _tightest(self, curve: Graded, odds: Array, z: float) -> Array:
+        """The limit of a rising curve, which never turns back.
+
+        An upper limit at one point is one for all earlier points too, so where the plain limit turns
+        back it is replaced by the tightest that it implies. A lower limit is the mirror image, and
+        everything here is mirrored into an upper one. Where formulas give out, a limit says nothing.
+        """
+        sign, shift = np.sign(z), 0.0
+        if self._function == "quantile" and LOG_TIME in self._params:
+            shift = self._params[LOG_TIME] - self._central()[LOG_TIME]
+
+        def known(limit: Array) -> Array:
+            return np.where(np.isnan(limit), np.inf, sign * limit)
+
+        limit = known(self._moved(curve, z) - shift)
+        odds = np.broadcast_to(sign * odds, limit.shape)
+        # A limit lies above its estimate, so the points whose estimates are higher cannot help.
+        value, gradient = self._curve_at_odds(sign * _GRID[:, None], self._central())
+        useful = np.flatnonzero((sign * value < limit.max()).any(axis=1))
+        first = max(np.searchsorted(_GRID, np.nanmin(odds, initial=np.inf)) - 2, 0)
+        near = slice(first, useful.max(initial=0) + 2)
+        grid, values = _GRID[near], known(self._moved((value[near], gradient[near]), z))
+        later = np.minimum.accumulate(np.vstack([values, np.full(limit.shape[1], np.inf)])[::-1])
+        limit = np.minimum(limit, np.take_along_axis(later[::-1], np.searchsorted(grid, odds), 0))
+        dips, rows = np.nonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
+        if dips.size:
+            turns = find_minimum(
+                lambda x, row: known(self.at_odds(sign * x, z, row.astype(int))),
+                (grid[dips], grid[dips + 1], grid[dips + 2]),
+                args=(rows,),
+            )
+            lowest = np.where(odds[:, rows] <= turns.x, turns.f_x, np.inf)
+            np.fmin.at(limit.T, rows, lowest.T)
+        return sign * limit + shift
 
 
-class _QuantileLimit:
-    """One limit of the log quantile as a rising function of the log-odds.
-
-    An upper limit for one quantile is one for all earlier quantiles too, so where the plain limit
-    turns back it is replaced by the tightest that it implies. A lower limit is its mirror image.
-    """
-
-    def __init__(self, fit: Estimate, curves: Curves, z: float) -> None:
-        self._fit, self._curves, self._z, self._sign = fit, curves, z, np.sign(z)
-        values = self._plain(_GRID)
-        dips = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
-        turns = find_minimum(self._plain, (_GRID[dips - 1], _GRID[dips], _GRID[dips + 1])).x
-        self._grid = np.sort(np.r_[_GRID, turns[np.isfinite(turns)]])
-        self._tightest = np.minimum.accumulate(self._plain(self._grid)[::-1])[::-1]
-
-    def _plain(self, odds: Array) -> Array:
-        """The plain limit, mirrored if need be so that it is an upper one."""
-        curve = self._curves.quantile(self._fit.theta, self._sign * odds)
-        limit = self._sign * _shifted(self._fit, curve, self._z)
-        # Where a baseline's own formulas give out, the limit says nothing.
-        return np.where(np.isnan(limit) | np.isinf(curve[0]), np.inf, limit)
-
-    def __call__(self, odds: Array) -> Array:
-        later = np.r_[self._tightest, np.inf][np.searchsorted(self._grid, self._sign * odds)]
-        return self._sign * np.minimum(self._plain(self._sign * odds), later)
-
-    def inverse(self, log_time: Array) -> Array:
-        target = self._sign * log_time
-        after = np.searchsorted(self._tightest, target, "right")
-        odds = np.where(after == 0, -np.inf, np.inf)
-        if (inner := (after > 0) & (after < len(self._grid))).any():
-            bracket = self._grid[after[inner] - 1], self._grid[after[inner]]
-            odds[inner] = find_root(
-                lambda at, goal: np.minimum(self._plain(at) - goal, 1e3),
-                bracket,
-                args=(target[inner],),
-            ).x
-        return self._sign * odds
+def _log_cumulative_hazard(survival: Graded) -> Graded:
+    odds, gradient = survival
+    logs = Exponential.invert(Odds(-odds))
+    return logs, -gradient / Exponential(Odds(logs)).slope[..., None]

@@ -1,4 +1,6 @@
-"""Confidence intervals for parameters, by any method."""
+"""Confidence intervals for coefficients and parameters, by any method."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -6,33 +8,98 @@ import pandas as pd
 from pylife.arrays import Array, Real
 from pylife.errors import unknown_name
 from pylife.estimation.estimate import Estimate
-from pylife.inference import likelihood_ratio, wald
+from pylife.families.ranges import REAL, Range
 from pylife.inference.confidence import Confidence
+from pylife.inference.likelihood_ratio import infinite_limits, opened, profile_limits
+from pylife.inference.profiles import CoordinateProfile, Surface, coefficient_profile
+from pylife.inference.wald import standard_errors
 
-_METHODS = {
-    "wald": wald.intervals,
-    "log": wald.coordinate_intervals,
-    "profile": likelihood_ratio.intervals,
-}
+_SIGNS = np.array([-1, 1])
 
 
+def check_names(fit: Estimate, names: Sequence[str]) -> None:
+    if not fit.coefficients:
+        fit.model.structure.check_names(names)
+    for name in names:
+        if name not in fit.estimates:
+            raise unknown_name("coefficient or parameter", name, fit.estimates)
+
+
+def check_free(fit: Estimate, names: Sequence[str]) -> None:
+    if held := [name for name in names if name not in fit.free]:
+        raise ValueError(f"{held[0]} is fixed, so it has no profile.")
+
+
+def _range(fit: Estimate, name: str) -> Range:
+    return fit.space.range(name) if name in fit.params else REAL
+
+
+def _wald(fit: Estimate, names: list[str], confidence: Confidence) -> list[Array]:
+    estimates, errors = fit.estimates, standard_errors(fit)
+    return [estimates[name] + _SIGNS * confidence.z * errors[name] for name in names]
+
+
+def _in_coordinates(fit: Estimate, names: list[str], confidence: Confidence) -> list[Array]:
+    """Wald's intervals on the log scale, or whichever keeps a parameter within its range."""
+    estimates, errors, ends = fit.estimates, standard_errors(fit), []
+    for name in names:
+        allowed, value = _range(fit, name), np.float64(estimates[name])
+        margin = errors[name] and confidence.z * errors[name] / allowed.slope(value)
+        ends.append(allowed.from_coordinate(allowed.to_coordinate(value) + _SIGNS * margin))
+    return ends
+
+
+def _profile(fit: Estimate, names: list[str], confidence: Confidence) -> list[Array]:
+    # Its partners absorb any value of a confounded estimate, so its profile is flat.
+    ends = dict.fromkeys(names, _SIGNS * np.inf)
+    profiled, surface = [name for name in ends if name not in fit.confounded], Surface(fit)
+    check_free(fit, profiled)
+    infinite = [name for name in profiled if name in fit.coding.infinite]
+    ends |= {name: infinite_limits(fit, name, confidence) for name in infinite}
+    if finite := [name for name in profiled if name in fit.coefficients and name not in infinite]:
+        profile, units = coefficient_profile(surface, finite)
+        moves = opened(profile_limits(profile, confidence)) * units[:, None]
+        ends |= {
+            name: fit.coefficients[name] + each for name, each in zip(finite, moves, strict=True)
+        }
+    if own := [name for name in profiled if name in fit.params]:
+        found = opened(profile_limits(CoordinateProfile(surface, own), confidence))
+        firm = surface.firm.take(np.array([fit.estimated.index(name) for name in own]))
+        ends |= zip(own, firm.clip(found.T).T, strict=True)
+    return [_range(fit, name).from_coordinate(ends[name]) for name in names]
+
+
+_METHODS = {"wald": _wald, "log": _in_coordinates, "profile": _profile}
+
+
+@np.errstate(all="ignore")
 def table(
-    fit: Estimate, method: str, names: list[str] | str | None, confidence: Confidence
+    fit: Estimate, method: str, names: Sequence[str] | str | None, confidence: Confidence
 ) -> pd.DataFrame:
     fit.usable()
     if method not in _METHODS:
         raise unknown_name("kind of interval", method, _METHODS)
-    if names is None:
-        names = [name for name in fit.params if name not in fit.fixed]
-    names = [names] if isinstance(names, str) else list(names)
-    fit.model.structure.check_names(names)
-    ends = _METHODS[method](fit, names, confidence) if names else np.empty((0, 2))
+    names = fit.free if names is None else [names] if isinstance(names, str) else list(names)
+    check_names(fit, names)
+    ends = np.reshape(_METHODS[method](fit, names, confidence) if names else [], (-1, 2))
     return pd.DataFrame(sided(fit, names, ends, confidence), index=names)
 
 
 def sided(fit: Estimate, names: list[str], ends: Array, confidence: Confidence) -> dict[str, Real]:
     """The two columns, with an end that is not wanted at the end of its parameter's range."""
-    ranges = [fit.model.structure.range(name) for name in names]
+    ranges = [_range(fit, name) for name in names]
     least, most = [each.low for each in ranges], [each.high for each in ranges]
     lower, upper = confidence.ends(ends[:, 0], ends[:, 1], least, most)
     return {"lower": lower, "upper": upper}
+
+
+@np.errstate(over="ignore")
+def time_ratios(fit: Estimate, method: str, confidence: Confidence) -> pd.DataFrame:
+    """exp(b) for each coefficient of log time but the intercept. A fixed one is its own limits."""
+    names = fit.coding.accelerating
+    ratios = pd.DataFrame({"ratio": [fit.coefficients[name] for name in names]}, index=names)
+    ends = table(fit, method, [name for name in names if name not in fit.fixed], confidence)
+    ends = ends.reindex(names)
+    for name in fit.fixed.keys() & set(names):
+        ends.loc[name] = fit.coefficients[name]
+    return np.exp(ratios.join(ends))

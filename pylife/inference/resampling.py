@@ -8,13 +8,17 @@ import pandas as pd
 
 from pylife.arrays import Array, Real
 from pylife.assessment.statistics import (
+    CRITERIA,
     DISTANCES,
     distance_statistics,
     goodness_of,
     information_criteria,
 )
+from pylife.data.columns import as_frame
+from pylife.data.sample import covariates_of_rows
 from pylife.errors import check_count, unknown_name
-from pylife.estimation.criteria.likelihood import likelihood
+from pylife.estimation.covariates.rows import RowLaws
+from pylife.estimation.criteria.likelihood import complete_likelihood, likelihood
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.replicates import (
@@ -26,24 +30,29 @@ from pylife.estimation.replicates import (
     fit_samples,
 )
 from pylife.families.law import Law
-from pylife.inference.bands import band, percentile_limits
+from pylife.inference.bands import band
 from pylife.inference.confidence import Confidence
 from pylife.inference.intervals import sided
+from pylife.kernel.odds import Odds
 from pylife.progress import progress_bar
 
 KINDS = ("parametric", "nonparametric")
+# The columns of the replicates that are not estimates.
+_OWN_COLUMNS = ("outcome", "loglik", *CRITERIA, *DISTANCES)
+# Some rows of the replicates, and their coordinates.
+_Refits = tuple[pd.DataFrame, Array]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap:
-    """Refits to resamples, made by `Fit.bootstrap`.
+    """Refits to resamples, made by `Fit.bootstrap` or `Regression.bootstrap`.
 
     Summaries keep runaway fits at the point where they stopped. They leave out failed ones, which
     have no estimate; `counts` shows both.
 
     Attributes:
-        replicates: A row for each resample: its ``outcome``, parameters, log-likelihood,
-            information criteria and, for complete data, distance statistics.
+        replicates: A row for each resample: its ``outcome``, any coefficients, the parameters,
+            log-likelihood, information criteria and, for complete data, distance statistics.
     """
 
     fit: Any
@@ -51,6 +60,7 @@ class Bootstrap:
     kind: str
     seed: int
     replicates: pd.DataFrame
+    _theta: Array
 
     @property
     def counts(self) -> dict[str, int]:
@@ -58,10 +68,11 @@ class Bootstrap:
         return {name: int((self.replicates.outcome == name).sum()) for name in OUTCOMES}
 
     def summary(self, level: float = 0.95, *, side: str = "both") -> pd.DataFrame:
-        """Each parameter's estimate, bias, standard error and percentile interval."""
+        """Each coefficient's and parameter's estimate, bias, standard error and percentile interval."""
         fit, confidence = self.estimate, Confidence(level, side)
-        names = [name for name in fit.params if name not in fit.fixed]
-        values, estimate = self._usable[names], pd.Series(fit.params)[names]
+        names, estimate = fit.free, pd.Series(fit.estimates, dtype=float)[fit.free]
+        values = self._usable[[_column(name) for name in names]].set_axis(names, axis=1)
+        values = values.drop(columns=list(fit.coding.infinite)).reindex(columns=names)
         # Estimates can be so large that their squares overflow.
         size = values.abs().max().replace(0, 1)
         relative = values / size
@@ -73,7 +84,7 @@ class Bootstrap:
                 "se": relative.std() * size,
             }
         ).assign(**sided(fit, names, ends.T, confidence))
-        table.loc[list(fit.confounded), "bias":] = np.nan
+        table.loc[table.index.isin(fit.confounded), "bias":] = np.nan
         return table
 
     def pvalues(self) -> pd.DataFrame:
@@ -96,13 +107,15 @@ class Bootstrap:
         *,
         side: str = "both",
         given: float = 0.0,
+        rows: Any = None,
     ) -> pd.DataFrame:
         """Pointwise percentile intervals, with the arguments of `Fit.band`."""
-        theta = self.estimate.space.coordinates(self._usable).T.reshape(len(self._usable), -1)
-        limits = percentile_limits(theta)
-        return band(
-            self.estimate, function, at, Confidence(level, side), "bootstrap", limits, given
-        )
+        frame = None if rows is None else as_frame(rows)
+        return band(self.estimate, function, at, self.theta, Confidence(level, side), given, frame)
+
+    @property
+    def theta(self) -> Array:
+        return self._theta[self._usable.index]
 
     @property
     def _usable(self) -> pd.DataFrame:
@@ -123,7 +136,8 @@ class Bootstrap:
         return f"<p>{self.heading}</p>{self.summary().to_html()}"
 
 
-def refits(fit: Estimate, replications: int, kind: str, seed: int) -> pd.DataFrame:
+def refits(fit: Estimate, replications: int, kind: str, seed: int) -> tuple[pd.DataFrame, Array]:
+    """The table of `Bootstrap.replicates`, and the coordinates of its rows."""
     check_count("replications", replications, 2)
     check_count("seed", seed, 0)
     if kind not in KINDS:
@@ -134,43 +148,63 @@ def refits(fit: Estimate, replications: int, kind: str, seed: int) -> pd.DataFra
             "there is no model. Use kind='nonparametric'."
         )
     rng = np.random.default_rng(seed)
-    rows = batch_rows(fit.data.n if fit.data.complete else len(fit.data.lower))
+    by_units = fit.data.complete and (kind == "parametric" or not fit.coding.predictors)
+    batch = _reweighted if not by_units else _redrawn if fit.coding.predictors else _sorted
+    rows = batch_rows(fit.data.n if by_units else len(fit.data.lower))
     sizes = [min(rows, replications - done) for done in range(0, replications, rows)]
     parts = []
     with np.errstate(all="ignore"), progress_bar(replications, "Resamples", None) as bar:
         for size in sizes:
-            parts.append(
-                _complete_batch(fit, kind, size, rng)
-                if fit.data.complete
-                else _censored_batch(fit, size, rng)
-            )
+            parts.append(batch(fit, kind, size, rng))
             bar.update(size)
-    return pd.concat(parts, ignore_index=True)
+    tables, theta = zip(*parts, strict=True)
+    return pd.concat(tables, ignore_index=True), np.concatenate(theta)
 
 
-def _complete_batch(fit: Estimate, kind: str, size: int, rng: np.random.Generator) -> pd.DataFrame:
+def _sorted(fit: Estimate, kind: str, size: int, rng: np.random.Generator) -> _Refits:
+    """Complete samples without covariates, which any estimator can fit."""
     times = fit.data.values("The bootstrap")
     shape = (size, len(times))
     samples = np.sort(
         fit.dist.rvs(shape, rng) if kind == "parametric" else rng.choice(times, shape)
     )
-    found = fit_samples(METHODS[fit.method], fit.space, samples, fit.theta, fit.bounds)
+    found = fit_samples(METHODS[fit.method], fit.space, samples, fit.theta, fit.request.bounds)
     laws = Law(fit.model.structure, fit.space.params(found.theta[:, None, :]))
-    table = _table(fit, found, laws.logpdf(samples).sum(axis=1))
-    return table.assign(**distance_statistics(laws.odds(samples)))
+    return _table(fit, found, laws.logpdf(samples).sum(axis=1), laws.odds(samples))
 
 
-def _censored_batch(fit: Estimate, size: int, rng: np.random.Generator) -> pd.DataFrame:
-    sample = fit.data
+def _redrawn(fit: Estimate, _: str, size: int, rng: np.random.Generator) -> _Refits:
+    """A new time for every unit, from the fitted law at its own covariates."""
+    sample = fit.coding.sample
+    units = np.repeat(np.arange(len(sample.lower)), sample.weights.astype(int))
+    laws = RowLaws(fit.space, covariates_of_rows(sample.covariates, units))
+    times = laws.law(fit.theta).rvs((size, len(units)), rng)
+    objective = complete_likelihood(fit.space, times, laws.covariates)
+    found = fit_rows(objective, fit.theta, fit.region, size)
+    refitted = laws.law(found.theta[:, None])
+    loglik = refitted.logpdf(times).sum(axis=1) + fit.coding.loglik_shift()
+    return _table(fit, found, loglik, Odds(np.sort(refitted.odds(times).z)))
+
+
+def _reweighted(fit: Estimate, _: str, size: int, rng: np.random.Generator) -> _Refits:
+    """Units drawn from the data with their censoring and covariates, as a new count for each row."""
+    sample = fit.coding.sample
     counts = rng.multinomial(sample.n, sample.weights / sample.n, size).astype(float)
     objective = likelihood(fit.space, sample, counts)
     found = fit_rows(objective, fit.theta, fit.region, size)
-    return _table(fit, found, -objective(found.theta, np.arange(size)).value - objective.offset)
+    value = objective.without_curvature(found.theta, np.arange(size)).value + objective.offset
+    return _table(fit, found, fit.coding.loglik_shift(counts) - value)
 
 
-def _table(fit: Estimate, found: Replicates, loglik: Array) -> pd.DataFrame:
+def _table(fit: Estimate, found: Replicates, loglik: Array, odds: Odds | None = None) -> _Refits:
+    """`odds` are the fitted log-odds of each complete sample, in rising order."""
     outcome = np.array(OUTCOMES)[np.where(np.isnan(loglik), FAILED, found.outcome)]
-    criteria = information_criteria(loglik, fit.n_params, fit.data.n)
-    return pd.DataFrame(
-        {"outcome": outcome, **fit.space.params(found.theta), "loglik": loglik, **criteria}
-    )
+    estimates = fit.estimates_at(fit.space.params(found.theta))
+    columns = {"outcome": outcome, **{_column(name): each for name, each in estimates.items()}}
+    columns |= {"loglik": loglik, **information_criteria(loglik, fit.n_params, fit.data.n)}
+    return pd.DataFrame(columns | (distance_statistics(odds) if odds else {})), found.theta
+
+
+def _column(name: str) -> str:
+    """An estimate's column in the replicates. A covariate may well be called outcome."""
+    return f"`{name}`" if name in _OWN_COLUMNS else name

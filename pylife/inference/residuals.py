@@ -5,23 +5,20 @@ import pandas as pd
 
 from pylife.arrays import Array
 from pylife.data.sample import Sample
-from pylife.estimation.regression import RegressionEstimate
+from pylife.estimation.estimate import Estimate
 
 
 @np.errstate(all="ignore")
-def cox_snell(fit: RegressionEstimate) -> tuple[Array, Array]:
+def cox_snell(fit: Estimate) -> tuple[Array, Array]:
     """The cumulative hazard from entry to each end of a lifetime: a unit exponential, censored alike."""
-    data, law = fit.data, fit.usable().core.dist
-    speed = np.exp(-fit.log_ratios(fit.request.design.matrix)[0])
-    before = 0.0 if data.entry is None else law.logsf(data.entry * speed)
-    lower, upper = (
-        np.maximum(before - law.logsf(end * speed), 0.0) for end in (data.lower, data.upper)
-    )
+    data, law, separated = fit.data, fit.usable().laws().law(fit.theta), fit.coding.separated
+    before = 0.0 if data.entry is None else law.logsf(data.entry)
+    lower, upper = (np.maximum(before - law.logsf(end), 0.0) for end in (data.lower, data.upper))
     # In the limit, a separated row's outcome is certain.
-    return np.where(fit.separated, 0.0, lower), np.where(fit.separated, np.inf, upper)
+    return np.where(separated, 0.0, lower), np.where(separated, np.inf, upper)
 
 
-def cox_snell_sample(fit: RegressionEstimate) -> Sample:
+def cox_snell_sample(fit: Estimate) -> Sample:
     """Those that say anything, as lifetimes."""
     (lower, upper), weights = cox_snell(fit), fit.data.weights
     rows = ((lower > 0) | (upper < np.inf)) & (upper > 0) & (lower < np.inf) & (weights > 0)
@@ -29,7 +26,7 @@ def cox_snell_sample(fit: RegressionEstimate) -> Sample:
 
 
 @np.errstate(all="ignore")
-def residual_table(fit: RegressionEstimate) -> pd.DataFrame:
+def residual_table(fit: Estimate) -> pd.DataFrame:
     lower, upper = cox_snell(fit)
     width = upper - lower
     kinds = [upper == np.inf, width == 0]
@@ -45,4 +42,4 @@ def residual_table(fit: RegressionEstimate) -> pd.DataFrame:
         "martingale": martingale,
         "deviance": np.sign(martingale) * np.sqrt(2 * np.maximum(shortfall, 0.0)),
     }
-    return pd.DataFrame(columns, index=fit.request.design.index)
+    return pd.DataFrame(columns, index=fit.coding.index)

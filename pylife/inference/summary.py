@@ -8,16 +8,19 @@ from pylife.inference.wald import standard_errors
 
 def fit_summary(fit: Estimate) -> dict[str, Any]:
     """What a reader of a fit wants, without the data."""
+    about = {"formula": fit.formula} if fit.coding.predictors else {"method": fit.method}
+    coefficients = {"coefficients": fit.coefficients} if fit.coding.predictors else {}
     return {
         "model": fit.model.name,
-        "method": fit.method,
+        **about,
         "n": fit.data.n,
         "status": fit.status,
         "message": fit.message,
+        **coefficients,
         "params": fit.params,
         "se": standard_errors(fit),
         "loglik": fit.loglik,
-        "objective": fit.objective,
+        **({} if coefficients else {"objective": fit.objective}),
         "n_params": fit.n_params,
         "fixed": fit.fixed,
         "runaway": fit.runaway,

@@ -143,12 +143,21 @@ def _columns(index: Array, *arrays: Array) -> list[Array]:
     return [each.take(index, axis=-1) for each in arrays]
 
 
+def difference_widths(steep: Array) -> Array:
+    """Widths that move a typical term by about 1e-5, however steep the objective is."""
+    return 1e-5 / np.clip(steep, 1.0, 1e6)
+
+
 def with_hessian(objective: Problem, theta: Array, rows: Array, box: Box) -> Evaluation:
-    """The objective with its Hessian, by central differences of the analytic gradient."""
+    """The objective with its Hessian, by central differences of the analytic gradient.
+
+    An objective that knows a shorter way has a method ``with_hessian(theta, rows)``.
+    """
+    if hasattr(objective, "with_hessian"):
+        return objective.with_hessian(theta, rows)
     size, p = theta.shape
     centre = objective(theta, rows)
-    # Each width moves a typical term by about 1e-5, however steep the objective is.
-    offsets = (1e-5 / np.clip(steepness(centre, objective.n), 1.0, 1e6))[:, :, None] * np.eye(p)
+    offsets = difference_widths(steepness(centre, objective.n))[:, :, None] * np.eye(p)
     ends = Box(box.low[:, None], box.high[:, None]).clip(
         theta[:, None] + np.stack([offsets, -offsets])
     )

@@ -12,24 +12,28 @@ from pylife.data.sketch import typical_times
 from pylife.distributions.distribution import Distribution
 from pylife.plots import observed
 from pylife.plots.bands import band, shading
-from pylife.plots.style import axes, finish, line, subjects
-from pylife.plots.survivors import Survivors
+from pylife.plots.layers import Layer, axis_label, layers
+from pylife.plots.style import axes, finish, line, once
 
 POINTS = 500
 
 
-def density(fits: Any = (), data: Any = None, ax: Axes | None = None) -> Axes:
-    """Densities, over a histogram of complete data."""
-    drawn, sample = subjects(fits, data)
-    values = None if sample is None else sample.values("A histogram")
-    ax, x, tallest = axes(ax, "time", "density"), _times(drawn, sample), 0.0
-    if values is not None:
+def density(fits: Any = (), data: Any = None, ax: Axes | None = None, *, rows: Any = None) -> Axes:
+    """Densities, over a histogram of complete data. A censored group of a regression has none."""
+    shown = layers(fits, data, rows)
+    samples = [
+        (each, each.sample.values("A histogram"))
+        for each in shown
+        if each.sample and (each.group is None or each.sample.complete)
+    ]
+    ax, x, tallest = axes(ax, "time", "density"), _all_times(shown), 0.0
+    for layer, values in samples:
         bins = int(np.clip(1.3 * np.sqrt(len(values)), 5, 60))
-        heights = ax.hist(
-            values, bins, density=True, color="#dddddd", edgecolor="white", label="data"
-        )[0]
-        tallest = 1.1 * float(np.max(heights))
-    _draw(ax, x, [(label, dist.pdf(x)) for label, dist in drawn], tallest)
+        style: dict[str, Any] = {"color": "#dddddd", "edgecolor": "white", "label": "data"}
+        if layer.group is not None:
+            style = {"color": layer.data_colour, "alpha": 0.2, "label": once(ax, "data, by group")}
+        tallest = max(tallest, 1.1 * float(np.max(ax.hist(values, bins, density=True, **style)[0])))
+    _draw(ax, x, [(label, dist.pdf(x)) for each in shown for label, dist in each.drawn], tallest)
     return finish(ax)
 
 
@@ -39,9 +43,11 @@ def cdf(
     ax: Axes | None = None,
     level: float | None = None,
     method: str | None = None,
+    *,
+    rows: Any = None,
 ) -> Axes:
     """Distribution functions over the empirical one, with a band at `level` around one fit."""
-    return _probabilities(fits, data, ax, level, method, failed=True)
+    return _probabilities(layers(fits, data, rows), ax, level, method, failed=True)
 
 
 def survival(
@@ -50,9 +56,11 @@ def survival(
     ax: Axes | None = None,
     level: float | None = None,
     method: str | None = None,
+    *,
+    rows: Any = None,
 ) -> Axes:
     """Survival functions over the empirical one, with a band at `level` around one fit."""
-    return _probabilities(fits, data, ax, level, method, failed=False)
+    return _probabilities(layers(fits, data, rows), ax, level, method, failed=False)
 
 
 def hazard(
@@ -61,43 +69,71 @@ def hazard(
     ax: Axes | None = None,
     level: float | None = None,
     method: str | None = None,
+    *,
+    rows: Any = None,
 ) -> Axes:
     """Hazard rates over the data's range, with a band at `level` around one fit."""
-    drawn, sample = subjects(fits, data)
-    ax, x, highest = axes(ax, "time", "hazard"), _times(drawn, sample), 0.0
-    rates = [(label, dist.hazard(x)) for label, dist in drawn]
-    if level is not None:
-        at, ends, label = band(fits, "hazard", x, level, method, 0.0)
-        ax.fill_between(at, *ends, **shading(label))
+    shown = layers(fits, data, rows)
+    ax, x, highest = axes(ax, "time", "hazard"), _all_times(shown), 0.0
+    rates = [(label, dist.hazard(x)) for each in shown for label, dist in each.drawn]
+    for layer in shown if level is not None else ():
+        upper, rate = _shade(ax, layer, "hazard", x, level, method)[1], rates[layer.first_style][1]
         # The upper limit stays in view, unless it would flatten the curve.
-        highest = min(1.08 * _peak(np.nan_to_num(ends[1], posinf=np.inf)), 4 * _peak(rates[0][1]))
+        highest = max(
+            highest, min(1.08 * _peak(np.nan_to_num(upper, posinf=np.inf)), 4 * _peak(rate))
+        )
     _draw(ax, x, rates, highest)
     return finish(ax)
 
 
 def _probabilities(
-    fits: Any, data: Any, ax: Axes | None, level: float | None, method: str | None, failed: bool
+    shown: list[Layer], ax: Axes | None, level: float | None, method: str | None, failed: bool
 ) -> Axes:
-    drawn, sample = subjects(fits, data)
-    seen = Survivors(sample)
-    ax = axes(ax, "time", seen.label(f"probability of {'failure' if failed else 'survival'}"))
-    x, note = _times(drawn, sample), None
-    if sample is not None:
-        curve = empirical_curve(sample)
-        start, end = seen.age or min(2 * x[0] - x[1], 0.0), sample.lower[sample.weights > 0].max()
-        observed.draw_steps(ax, curve, start, end, failed)
-        note = observed.remark(curve)
-    if level is not None:
-        at, ends, label = band(fits, "survival", x, level, method, seen.age)
-        ax.fill_between(at, *(1 - ends if failed else ends), **shading(label))
-    for index, (label, dist) in enumerate(drawn):
-        share = seen.cdf(dist, x)
-        ax.plot(x, share if failed else 1 - share, label=label, **line(index))
+    ax = axes(
+        ax, "time", axis_label(f"probability of {'failure' if failed else 'survival'}", shown)
+    )
+    x, notes = _all_times(shown), []
+    for layer in shown:
+        if sample := layer.sample:
+            curve, end = empirical_curve(sample), sample.lower[sample.weights > 0].max()
+            start = layer.seen.age or min(2 * x[0] - x[1], 0.0)
+            observed.draw_steps(ax, curve, start, end, failed, layer.data_colour)
+            notes.append(observed.remark(curve))
+    for layer in shown if level is not None else ():
+        _shade(ax, layer, "survival", x, level, method, failed)
+    for layer in shown:
+        for index, (label, dist) in enumerate(layer.drawn, layer.first_style):
+            share = layer.seen.cdf(dist, x)
+            ax.plot(x, share if failed else 1 - share, label=label, **line(index))
     ax.set(xlim=(2 * x[0] - x[1], x[-1]), ylim=(-0.02, 1.02))
-    return finish(ax, note)
+    return finish(ax, " ".join(filter(None, dict.fromkeys(notes))))
 
 
-def _times(drawn: list[tuple[str, Distribution]], sample: Sample | None) -> Array:
+def _shade(
+    ax: Axes,
+    layer: Layer,
+    function: str,
+    x: Array,
+    level: Any,
+    method: str | None,
+    complement: bool = False,
+) -> Array:
+    """Draw the band of a layer's only law, and return its limits."""
+    alone = layer if len(layer.drawn) == 1 else layer._replace(source=None)
+    at, ends, label = band(alone, function, x, level, method)
+    style = shading(once(ax, label), layer.first_style)
+    ax.fill_between(at, *(1 - ends if complement else ends), **style)
+    return ends
+
+
+def _all_times(shown: list[Layer]) -> Array:
+    starts, ends = zip(*(_time_range(each.drawn, each.sample) for each in shown), strict=True)
+    return np.linspace(min(starts), max(ends), POINTS + 2)[1:-1]
+
+
+def _time_range(
+    drawn: list[tuple[str, Distribution]], sample: Sample | None
+) -> tuple[float, float]:
     floor = min(
         (dist.law.structure.lowest for _, dist in drawn), default=sample.floor if sample else 0.0
     )
@@ -116,7 +152,7 @@ def _times(drawn: list[tuple[str, Distribution]], sample: Sample | None) -> Arra
         start = max(
             sample.first_entry or floor, least - (0.3 if floor >= 0 else 0.1) * (end - least)
         )
-    return np.linspace(start, min(end, ceiling), POINTS + 2)[1:-1]
+    return start, min(end, ceiling)
 
 
 def _draw(ax: Axes, x: Array, curves: list[tuple[str, Array]], least: float) -> None:

@@ -7,33 +7,49 @@ from matplotlib.axes import Axes
 from scipy.special import logit
 
 from pylife.api.fit import Fit
+from pylife.api.fitted import FittedModel
 from pylife.arrays import Array, Real
 from pylife.data.empirical import empirical_curve
-from pylife.data.sample import Sample, as_sample
+from pylife.data.sample import as_sample
 from pylife.inference.confidence import Confidence
 from pylife.plots import observed
-from pylife.plots.style import DATA_COLOUR, MARKERS, axes, finish, line, literal, subjects
-from pylife.plots.survivors import Survivors
+from pylife.plots.layers import Layer, axis_label, layers
+from pylife.plots.regression import residual_layers
+from pylife.plots.style import DATA_COLOUR, MARKERS, axes, finish, line, literal
 
 
-def pp(fits: Any, data: Any = None, ax: Axes | None = None) -> Axes:
-    """Fitted against empirical probabilities, at the plotting positions of `probability`."""
-    drawn, sample = subjects(fits, data)
-    times, levels, note = _positions(sample)
-    seen = Survivors(sample)
-    ax = axes(ax, "empirical probability", seen.label("fitted probability"))
-    return _scatter(ax, [(label, levels, seen.cdf(dist, times)) for label, dist in drawn], note)
+def pp(fits: Any, data: Any = None, ax: Axes | None = None, *, rows: Any = None) -> Axes:
+    """Fitted against empirical probabilities, at the plotting positions of `probability`.
+
+    A regression with too many groups to draw shows all its units at once, by their residuals.
+    """
+    shown = residual_layers(fits, data, rows) or layers(fits, data, rows)
+    points, note = _positions(shown)
+    series = [
+        (label, levels, layer.seen.cdf(dist, times))
+        for layer, (times, levels) in zip(shown, points, strict=True)
+        for label, dist in layer.drawn
+    ]
+    ax = axes(ax, "empirical probability", axis_label("fitted probability", shown))
+    return _scatter(ax, series, note)
 
 
-def qq(fits: Any, data: Any = None, ax: Axes | None = None) -> Axes:
-    """Fitted quantiles against the observed times, at the plotting positions of `probability`."""
-    drawn, sample = subjects(fits, data)
-    times, levels, note = _positions(sample)
-    seen = Survivors(sample)
-    ax = axes(ax, "observed time", seen.label("fitted quantile"))
-    return _scatter(
-        ax, [(label, times, seen.quantiles(dist, logit(levels))) for label, dist in drawn], note
-    )
+def qq(fits: Any, data: Any = None, ax: Axes | None = None, *, rows: Any = None) -> Axes:
+    """Fitted quantiles against the observed times, at the plotting positions of `probability`.
+
+    A regression with too many groups to draw shows all its units at once, by their residuals.
+    """
+    pooled = residual_layers(fits, data, rows)
+    shown = pooled or layers(fits, data, rows)
+    points, note = _positions(shown)
+    series = [
+        (label, times, layer.seen.quantiles(dist, logit(levels)))
+        for layer, (times, levels) in zip(shown, points, strict=True)
+        for label, dist in layer.drawn
+    ]
+    labels = "observed time", axis_label("fitted quantile", shown)
+    ax = axes(ax, *(("Cox–Snell residual", "unit exponential quantile") if pooled else labels))
+    return _scatter(ax, series, note)
 
 
 def ttt(data: Any, ax: Axes | None = None) -> Axes:
@@ -52,28 +68,38 @@ def ttt(data: Any, ax: Axes | None = None) -> Axes:
 
 
 def profile(
-    fit: Fit, parameter: str, ax: Axes | None = None, level: float = 0.95, values: Real = None
+    fit: FittedModel,
+    parameter: str,
+    ax: Axes | None = None,
+    level: float = 0.95,
+    values: Real = None,
 ) -> Axes:
-    """A parameter's profile log-likelihood, with the cut that gives its interval at `level`."""
+    """A parameter's or a coefficient's profile log-likelihood, with the cut for its interval at `level`."""
     curve = fit.profile(parameter, values)
     ax = axes(ax, literal(parameter), "profile log-likelihood")
     ax.plot(curve[parameter], curve.loglik, **line(0))
-    ax.plot(fit.params[parameter], fit.loglik, "o", color=line(0)["color"], label="estimate")
+    if np.isfinite(estimate := fit.estimate.estimates[parameter]):
+        ax.plot(estimate, fit.loglik, "o", color=line(0)["color"], label="estimate")
     cut = fit.loglik - Confidence(level).z ** 2 / 2
     ax.axhline(
         cut, color=DATA_COLOUR, linewidth=0.8, linestyle=":", label=f"{100 * level:g}% limit"
     )
-    if 0 < 20 * curve[parameter].min() < curve[parameter].max():
+    if parameter in fit.params and 0 < 20 * curve[parameter].min() < curve[parameter].max():
         ax.set_xscale("log")
     ax.ticklabel_format(axis="y", useOffset=False)
     return finish(ax)
 
 
-def _positions(sample: Sample | None) -> tuple[Array, Array, str]:
-    if sample is None:
-        raise ValueError("A P-P or Q-Q plot needs data.")
-    curve = empirical_curve(sample)
-    return *observed.points(curve), observed.remark(curve, as_points=True)
+def _positions(shown: list[Layer]) -> tuple[list[tuple[Array, Array]], str]:
+    """Each layer's times and plotting positions, and what a reader must know of them."""
+    points, notes = [], []
+    for each in shown:
+        if each.sample is None:
+            which = "" if each.group is None else f" No unit has {each.drawn[0][0]}."
+            raise ValueError(f"A P-P or Q-Q plot needs data.{which}")
+        points.append(observed.points(curve := empirical_curve(each.sample)))
+        notes.append(each.about(observed.remark(curve, as_points=True)))
+    return points, " ".join(filter(None, notes))
 
 
 def _scatter(ax: Axes, series: list[tuple[str, Array, Array]], note: str) -> Axes:

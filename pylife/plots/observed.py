@@ -7,7 +7,7 @@ from scipy.special import logit
 
 from pylife.arrays import Array
 from pylife.data.empirical import Empirical
-from pylife.plots.style import DATA_COLOUR
+from pylife.plots.style import DATA_COLOUR, once
 
 # More markers than this only overprint one another.
 MAX_MARKERS = 2000
@@ -32,17 +32,24 @@ def remark(curve: Empirical, as_points: bool = False) -> str:
     return f"No plotting positions: {cause}. {curve.doubt}"
 
 
-def draw_steps(ax: Axes, curve: Empirical, start: float, end: float, failed: bool) -> None:
+def name_of(ax: Axes, curve: Empirical, colour: str) -> str:
+    """The legend's entry for the data, which the groups of a regression share."""
+    return curve.name if colour == DATA_COLOUR else once(ax, f"{curve.name}, by group")
+
+
+def draw_steps(
+    ax: Axes, curve: Empirical, start: float, end: float, failed: bool, colour: str
+) -> None:
     """The curve from `start` to `end`, broken where it is unknown."""
     lower, gap = np.maximum(curve.lower, start), np.where(curve.lower < curve.upper, np.nan, 0.0)
     x = np.column_stack([lower, lower, curve.upper]).ravel()
     y = np.column_stack([curve.before, curve.survival + gap, curve.survival]).ravel()
     x, y = np.r_[start, x, curve.upper.max(initial=end)], np.r_[1.0, y, y[-1:] if len(y) else 1.0]
-    ax.plot(x, 1 - y if failed else y, color=DATA_COLOUR, linewidth=1, label=curve.name)
-    draw_boxes(ax, curve, start, failed)
+    ax.plot(x, 1 - y if failed else y, color=colour, linewidth=1, label=name_of(ax, curve, colour))
+    draw_boxes(ax, curve, start, failed, colour)
 
 
-def draw_boxes(ax: Axes, curve: Empirical, start: float, failed: bool) -> None:
+def draw_boxes(ax: Axes, curve: Empirical, start: float, failed: bool, colour: str) -> None:
     """Any path across a box has the same likelihood. Those that are open on the left begin at `start`."""
     wide = curve.lower < curve.upper
     if not wide.any():
@@ -52,9 +59,9 @@ def draw_boxes(ax: Axes, curve: Empirical, start: float, failed: bool) -> None:
     corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
     boxes = PolyCollection(
         list(corners.transpose(2, 0, 1)),
-        facecolor=(DATA_COLOUR, 0.13),
-        edgecolor=(DATA_COLOUR, 0.5),
+        facecolor=(colour, 0.13),
+        edgecolor=(colour, 0.5),
         linewidth=0.5,
-        label="anywhere in the box",
+        label=once(ax, "anywhere in the box"),
     )
     ax.add_collection(boxes, autolim=False)

@@ -1,24 +1,23 @@
 """The data, fits and a band on probability paper."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import expit, logit
 
-from pylife.api.fit import Fit
 from pylife.arrays import Array
 from pylife.data.description import known_range
 from pylife.data.empirical import empirical_curve
 from pylife.data.sample import Sample, warn_caller
 from pylife.distributions.distribution import Distribution
-from pylife.inference.bands import chosen_method
+from pylife.inference.bands import limits_by
 from pylife.inference.confidence import Confidence
 from pylife.plots import observed
 from pylife.plots.bands import band, shading
+from pylife.plots.layers import Layer, axis_label, layers
 from pylife.plots.paper import PAPERS, REACH, ProbabilityPaper, named_paper, own_paper
-from pylife.plots.style import DATA_COLOUR, MARKERS, axes, finish, labelled, line, subjects
+from pylife.plots.style import DATA_COLOUR, MARKERS, axes, finish, line, once
 from pylife.plots.survivors import Survivors
 
 POINTS = 300
@@ -32,6 +31,7 @@ def probability(
     method: str | None = None,
     *,
     paper: str | None = None,
+    rows: Any = None,
 ) -> Axes:
     """The data and fits on probability paper, with a band at `level` around the first fit.
 
@@ -49,56 +49,53 @@ def probability(
     """
     named = None if paper is None else named_paper(paper)
     confidence = None if level is None else Confidence(level)
-    fits = list(fits) if isinstance(fits, Iterator) else fits
-    drawn, sample = subjects(fits, data, signed=named is PAPERS["normal"])
-    seen, curve = Survivors(sample), None if sample is None else empirical_curve(sample)
-    ends = np.empty(0) if sample is None else _observed_range(sample)
-    ruled = _chosen_paper(named, drawn, seen, ends)
-    times, levels = (ends, ends) if curve is None else observed.points(curve)
-    span = _odds_in_view(levels)
-    if sample is None:
-        ends = _fitted_range(drawn, seen, span, ruled)
+    shown = layers(fits, data, rows, signed=named is PAPERS["normal"])
+    samples = [each.sample for each in shown if each.sample]
+    ends = np.ravel([_observed_range(each) for each in samples])
+    ruled = _chosen_paper(named, shown[0].drawn, shown[0].seen, ends)
+    curves = [empirical_curve(each.sample) if each.sample else None for each in shown]
+    span = _odds_in_view(
+        np.sort(np.concatenate([[], *(observed.points(c)[1] for c in curves if c)]))
+    )
+    unseen = [
+        _fitted_range(each.drawn, each.seen, span, ruled) for each in shown if not each.sample
+    ]
 
-    ax = axes(ax, "time", seen.label("percent failed"))
-    span, outside = _frame(ax, ruled, ends, span)
-    # A second call on the same axes adds a group, which must look different.
-    groups, styles = (sum(each.get_gid() == gid for each in ax.lines) for gid in ("data", "fit"))
-    styles, notes = max(groups, styles), []
-    if curve is not None:
-        colour = line(styles)["color"] if groups else DATA_COLOUR
-        marker = MARKERS[groups % len(MARKERS)]
-        ax.plot(
-            times,
-            levels,
-            marker,
-            color=colour,
-            markersize=3.5,
-            zorder=3,
-            label=curve.name,
-            gid="data",
+    ax = axes(ax, "time", axis_label("percent failed", shown))
+    span, outside = _frame(ax, ruled, np.sort(np.r_[ends, np.ravel(unseen)])[[0, -1]], span)
+    notes = []
+    for layer, curve in zip(shown, curves, strict=True):
+        # A second call on the same axes adds a group, which must look different.
+        groups, styles = (
+            sum(each.get_gid() == gid for each in ax.lines) for gid in ("data", "fit")
         )
-        observed.draw_boxes(ax, curve, outside[0], failed=True)
-        notes.append(observed.remark(curve, as_points=True))
+        styles = max(groups, styles)
+        if curve:
+            colour = line(styles)["color"] if groups or layer.group is not None else DATA_COLOUR
+            label = curve.name if layer.group is None else observed.name_of(ax, curve, colour)
+            style: dict[str, Any] = {
+                "color": colour,
+                "markersize": 3.5,
+                "zorder": 3,
+                "label": label,
+                "gid": "data",
+            }
+            ax.plot(*observed.points(curve), MARKERS[groups % len(MARKERS)], **style)
+            observed.draw_boxes(ax, curve, outside[0], True, layer.data_colour)
+            notes.append(layer.about(observed.remark(curve, as_points=True)))
+        _draw_lines(ax, layer, ruled, span, styles)
+        if confidence and layer.source:
+            notes.append(_draw_band(ax, layer, span, outside, confidence, method, styles))
+    return finish(ax, " ".join(filter(None, dict.fromkeys(notes))), "upper left")
+
+
+def _draw_lines(ax: Axes, layer: Layer, paper: ProbabilityPaper, span: Array, style: int) -> None:
     # Lines run on past the view, for those who widen it.
     odds = np.linspace(max(span[0] - 6, -REACH), min(span[1] + 6, REACH), 2 * POINTS)
-    for index, (label, dist) in enumerate(drawn, styles):
-        x = seen.quantiles(dist, odds)
-        ax.plot(
-            np.where(ruled.times.contains(x), x, np.nan),
-            expit(odds),
-            label=label,
-            gid="fit",
-            **line(index),
-        )
-    if confidence and drawn and isinstance(first := labelled(fits)[0][1], Fit):
-        at = expit(np.linspace(span[0], span[1], POINTS))
-        if isinstance(found := _band(first, at, confidence, method, seen.age), str):
-            notes.append(found)
-        else:
-            at, quantiles, label = found
-            label += f" of {drawn[0][0]}" * (len(drawn) > 1)
-            ax.fill_betweenx(at, *quantiles.clip(*outside), **shading(label, styles))
-    return finish(ax, " ".join(filter(None, notes)), "upper left")
+    for index, (label, dist) in enumerate(layer.drawn, style):
+        x = layer.seen.quantiles(dist, odds)
+        x = np.where(paper.times.contains(x), x, np.nan)
+        ax.plot(x, expit(odds), label=label, gid="fit", **line(index))
 
 
 def _chosen_paper(
@@ -157,16 +154,28 @@ def _frame(ax: Axes, paper: ProbabilityPaper, ends: Array, span: Array) -> tuple
     return span, paper.widened(ends, 3.0)
 
 
-def _band(
-    fit: Fit, at: Array, confidence: Confidence, method: str | None, given: float
-) -> tuple[Array, Array, str] | str:
-    """The band, or why there is none. It is drawn unasked, so its failure must not cost the plot."""
+def _draw_band(
+    ax: Axes,
+    layer: Layer,
+    span: Array,
+    outside: Array,
+    confidence: Confidence,
+    method: str | None,
+    style: int,
+) -> str:
+    """Returns why there is no band, if so. It is drawn unasked, so its failure must not cost the plot."""
+    assert layer.source
+    fit, at = layer.source[0], expit(np.linspace(span[0], span[1], POINTS))
     if method is not None:
-        chosen_method(fit.estimate, "quantile", method, confidence, given)
-    if method != "profile" and fit.status == "boundary":
+        limits_by(method)
+    if method != "profile" and fit.at_edge:
         return "An edge fit has a band only by the method 'profile'."
     try:
-        return band(fit, "quantile", at, confidence.level, method, given)
+        at, quantiles, label = band(layer, "quantile", at, confidence.level, method)
     except (ValueError, ArithmeticError) as error:
         warn_caller(f"{fit.model.name}: the probability plot has no band. {error}")
         return "The band could not be computed."
+    label += f" of {layer.drawn[0][0]}" * (len(layer.drawn) > 1)
+    label = label if layer.group is None else once(ax, label)
+    ax.fill_betweenx(at, *quantiles.clip(*outside), **shading(label, style))
+    return ""

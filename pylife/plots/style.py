@@ -1,16 +1,12 @@
-"""What the plots share: axes, line styles, and the reading of their arguments."""
+"""What the plots share: axes, line styles and legends."""
 
 import textwrap
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 
-from pylife.api.fit import Fit
-from pylife.data.sample import Sample, as_sample
-from pylife.distributions.distribution import Distribution
 from pylife.reports import escaping
 
 # Okabe and Ito's colour-blind-safe palette. Dashes and markers vary too, for print.
@@ -56,6 +52,11 @@ def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
+def once(ax: Axes, label: str) -> str:
+    """The label, unless the legend has it already: the groups of a regression share some entries."""
+    return "_nolegend_" if label in ax.get_legend_handles_labels()[1] else label
+
+
 def finish(ax: Axes, note: str | None = None, place: Any = "best") -> Axes:
     if ax.get_legend_handles_labels()[0]:
         legend = ax.legend(
@@ -68,39 +69,3 @@ def finish(ax: Axes, note: str | None = None, place: Any = "best") -> Axes:
         )
         unguarded(legend)
     return ax
-
-
-def labelled(fits: Any) -> list[tuple[Any, Any]]:
-    """Each of `fits`, after the label that the user gave it, if any."""
-    if isinstance(fits, Mapping):
-        return list(fits.items())
-    return [(None, each) for each in (fits if isinstance(fits, Iterable) else [fits])]
-
-
-def subjects(
-    fits: Any, data: Any, signed: bool = False
-) -> tuple[list[tuple[str, Distribution]], Sample | None]:
-    """The labelled distributions to draw, and the data to draw them against.
-
-    Data may be negative if one of the distributions can be, or if they stand alone and are `signed`.
-    """
-    drawn = []
-    for label, each in labelled(fits):
-        given = "" if label is None else str(label)
-        if isinstance(each, Fit):
-            each.estimate.usable()
-            data = each.data if data is None else data
-            edge = " (edge fit)" * (each.status == "boundary")
-            drawn.append((legend_label(given or each.model.name) + edge, each.dist))
-        elif isinstance(each, Distribution):
-            drawn.append((legend_label(given or str(each)), each))
-        else:
-            raise TypeError(
-                f"A plot takes fits or distributions first, and then data; got {type(each).__name__}. "
-                "Give data alone as data=."
-            )
-    if drawn:
-        signed = any(dist.law.structure.is_signed for _, dist in drawn)
-    elif data is None:
-        raise ValueError("There is nothing to plot: give fits or data.")
-    return drawn, None if data is None else as_sample(data, signed=signed)

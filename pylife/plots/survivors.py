@@ -10,10 +10,9 @@ from scipy.special import expit
 from pylife.arrays import Array
 from pylife.data.sample import Sample
 from pylife.distributions.distribution import Distribution
+from pylife.estimation.covariates.rows import RowLaws
 from pylife.estimation.parameters.space import Space
 from pylife.inference.curves import Curves
-
-_NO_FREE_PARAMETER = np.empty(0)
 
 
 class Survivors:
@@ -24,14 +23,14 @@ class Survivors:
         return f"{text}, given age {self.age:g}" if self.age else text
 
     def _curves(self, dist: Distribution) -> Curves:
-        return Curves(Space(dist.law.structure, dist.params), self.age)
+        return Curves(RowLaws(Space(dist.law.structure, dist.params), {}), self.age)
 
     @np.errstate(all="ignore")
     def cdf(self, dist: Distribution, times: Array) -> Array:
-        return expit(-self._curves(dist).survival(_NO_FREE_PARAMETER, times)[0])
+        return expit(-self._curves(dist).survival(dist.params, times)[0])
 
     @np.errstate(all="ignore")
     def quantiles(self, dist: Distribution, odds: Array) -> Array:
         """The times at which the log-odds of failure are `odds`."""
         curves = self._curves(dist)
-        return curves.times.from_coordinate(curves.quantile(_NO_FREE_PARAMETER, odds)[0])
+        return curves.times.from_coordinate(curves.quantile(dist.params, odds)[0])

@@ -2,18 +2,20 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pylife.assessment.comparison import cautions
-from pylife.assessment.statistics import goodness_of
+from pylife.assessment.statistics import CRITERIA, goodness_of
 from pylife.data.description import describe
-from pylife.data.sample import Sample
+from pylife.data.sample import LOG_TIME, Sample
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
 from pylife.inference import intervals
 from pylife.inference.confidence import Confidence
 from pylife.inference.resampling import Bootstrap
 from pylife.inference.summary import fit_summary
+from pylife.inference.term_tests import wald_tests
 from pylife.inference.wald import standard_errors
 from pylife.reports.headings import heading
 from pylife.reports.report import Report, Table
@@ -21,6 +23,8 @@ from pylife.reports.report import Report, Table
 INTERVAL_NAMES = {"wald": "Wald", "log": "log-scale Wald", "profile": "profile-likelihood"}
 _BAND_NAMES = {"wald": "delta-method", "profile": "likelihood-ratio", "bootstrap": "percentile"}
 USUAL = Confidence(0.95)
+# The first columns of a fit's CSV. A regression has a formula, and a plain fit a method.
+_ABOUT = ("model", "method", "formula", "n", "status")
 
 
 def limits_caption(confidence: Confidence, kind: str) -> str:
@@ -29,46 +33,99 @@ def limits_caption(confidence: Confidence, kind: str) -> str:
 
 
 def optima_table(fit: Estimate) -> pd.DataFrame:
-    columns = ["loglik", "where", *fit.params, *["objective"] * (fit.method != "mle")]
-    return pd.DataFrame([each._asdict() | each.params for each in fit.optima], columns=columns)
+    columns = ["loglik", "where", *fit.estimates, *["objective"] * (fit.method != "mle")]
+    rows = [each._asdict() | fit.estimates_at(each.params) for each in fit.optima]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def fit_report(fit: Estimate, method: str = "wald", confidence: Confidence = USUAL) -> Report:
-    title = f"{fit.model.name} by {METHODS[fit.method].title}: {fit.status}"
-    about = {"model": fit.model.name, "method": fit.method, "n": fit.data.n, "status": fit.status}
-    report = Report(title, pd.DataFrame([about | {"message": fit.message}]), fit_summary(fit))
+    document, formula = fit_summary(fit), fit.formula
+    about = {key: document[key] for key in _ABOUT if key in document}
+    how = f"regression, {formula}" if formula else f"by {METHODS[fit.method].title}"
+    title = f"{fit.model.name} {how}: {fit.status}"
+    report = Report(title, pd.DataFrame([about | {"message": fit.message}]), document)
     report.blocks += filter(None, [f"Fitted to {fit.data}.", fit.message])
+    if formula:
+        document["optima"] = records(optima_table(fit))
     if fit.status == "failed":
         return report
-    ends = intervals.table(fit, method, None, confidence)
-    estimates = (
-        pd.DataFrame({"estimate": fit.params, "se": standard_errors(fit)})
-        .join(ends)
-        .reset_index(names="parameter")
-    )
-    statistics = goodness_of(fit).to_dict()
-    report.tidy = pd.DataFrame(
-        [about | row | statistics | {"message": fit.message} for row in records(estimates) or [{}]]
-    )
-    report.document |= {
-        "intervals": {
-            "method": method,
-            "level": confidence.level,
-            **ends.to_dict(),
-            "side": confidence.side,
-        },
-        "goodness": statistics,
+
+    ends, errors = intervals.table(fit, method, None, confidence), standard_errors(fit)
+    document["intervals"] = {
+        "method": method,
+        "level": confidence.level,
+        **ends.to_dict(),
+        "side": confidence.side,
     }
-    if len(estimates):
-        held = f" Fixed: {', '.join(fit.fixed)}." if fit.fixed else ""
-        caption = f"Estimates, with {limits_caption(confidence, INTERVAL_NAMES[method])}.{held}"
-        report.blocks.append(Table(caption, estimates))
+    own = pd.DataFrame({"estimate": fit.params}, dtype=float)
+    own = own.assign(se=[errors[name] for name in fit.params]).join(ends)
+    held = f" Fixed: {', '.join(fit.fixed)}." if fit.fixed else ""
+    limits = f"with {limits_caption(confidence, INTERVAL_NAMES[method])}.{held}"
+    document["goodness"] = statistics = goodness_of(fit).to_dict()
+    if formula:
+        rows, tables = _coefficient_tables(fit, document, wald_tests(fit).join(ends), own, limits)
+        columns = {name: statistics[name] for name in ("loglik", *CRITERIA)}
+    else:
+        own, columns = own.reset_index(names="parameter"), statistics
+        rows, tables = records(own), [Table(f"Estimates, {limits}", own)]
+    report.tidy = pd.DataFrame(
+        [about | row | columns | {"message": fit.message} for row in rows or [{}]]
+    )
+    report.blocks += [table for table in tables if len(table.frame)]
     report.blocks.append(Table("Goodness of fit.", pd.DataFrame([statistics])))
-    if not fit.data.complete:
+    if not fit.data.complete and not formula:
         report.blocks.append("W*, A* and KS are not defined under censoring or late entry.")
     if len(fit.optima) > 1:
         report.blocks.append(Table("The optima that the search found.", optima_table(fit)))
     return report
+
+
+@np.errstate(over="ignore")
+def _coefficient_tables(
+    fit: Estimate, document: dict[str, Any], terms: pd.DataFrame, own: pd.DataFrame, limits: str
+) -> tuple[list[dict[str, Any]], list[Table]]:
+    """A regression's rows of CSV and its tables. Its tests and time ratios are added to `document`."""
+    ratios = np.exp(terms.loc[fit.coding.accelerating, ["estimate", "lower", "upper"]])
+    ratios = ratios.rename(columns={"estimate": "ratio"}).reset_index(names="term")
+    document["wald_tests"] = records(terms[["z", "pvalue"]].reset_index(names="term"))
+    document["time_ratios"] = records(ratios)
+    rows = [
+        {"kind": kind} | row
+        for kind, table in (("coefficient", terms), ("parameter", own))
+        for row in records(table.reindex(columns=terms.columns).reset_index(names="name"))
+    ]
+    central = (each.intercept for each in fit.coding.predictors if each.slopes)
+    where = " at the covariates' means" * any(each and each.name in fit.params for each in central)
+    scales = " and ".join(
+        on if on == LOG_TIME else f"the link of {on}" for on in fit.request.designs
+    )
+    return rows, [
+        Table(f"Coefficients on {scales}, {limits}", terms.reset_index(names="term")),
+        Table("Time ratios: the factor by which one more unit multiplies a lifetime.", ratios),
+        Table(f"Parameters of the law{where}.", own.reset_index(names="parameter")),
+    ]
+
+
+def add_tests(report: Report, tests: pd.DataFrame) -> None:
+    table = tests.reset_index(names="term")
+    caption = "Likelihood-ratio tests of each term, given all the terms that do not contain it."
+    report.blocks += [Table(caption, table)] * bool(len(table))
+    report.document["tests"] = records(table)
+    _extend_tidy(report, "test", tests)
+
+
+def add_predictions(report: Report, name: str, table: pd.DataFrame, confidence: Confidence) -> None:
+    limits = limits_caption(confidence, _BAND_NAMES[table.attrs["method"]])
+    report.blocks.append(Table(f"Predicted {name}, with {limits}.", table.reset_index(names="row")))
+    report.document.setdefault("predictions", {})[name] = records(table.reset_index(names="row"))
+    report.document["prediction_limits"] = table.attrs["method"]
+    _extend_tidy(report, name, table)
+
+
+def _extend_tidy(report: Report, kind: str, table: pd.DataFrame) -> None:
+    about = report.tidy.loc[0, ["model", "formula", "n", "status"]].to_dict()
+    rows = [about | {"kind": kind} | row for row in records(table.reset_index(names="name"))]
+    report.tidy = pd.DataFrame(records(report.tidy) + rows)
 
 
 def add_band(report: Report, name: str, band: pd.DataFrame, confidence: Confidence) -> None:

@@ -112,7 +112,7 @@ def _labels(entries: Sequence[JournalEntry], with_methods: bool) -> list[str]:
     """No two are alike, so that a note, or an audit, can tell the rows apart."""
     labels, seen = [], Counter[str]()
     for fit, given, _ in entries:
-        label = given or written_name(fit.model)
+        label = given or ": ".join(filter(None, [written_name(fit.model), fit.formula]))
         if with_methods and not given and isinstance(fit, Estimate):
             label += f" ({fit.method.upper()})"
         seen[label] += 1

@@ -1,4 +1,7 @@
-"""Fits as versioned JSON."""
+"""Fits and regressions as versioned JSON.
+
+Format 2 replaced the search's box by the user's bounds. Format 3 added covariates, under ``designs``.
+"""
 
 import json
 from dataclasses import replace
@@ -12,34 +15,40 @@ from pylife.data.sample import Sample
 from pylife.data.sketch import rough_quantiles
 from pylife.distributions.model import Model, from_recipe, recipe_of
 from pylife.distributions.model import model as model_named
-from pylife.estimation.criteria.likelihood import log_likelihood
+from pylife.estimation.coding import coding_of
 from pylife.estimation.criteria.methods import method_named
 from pylife.estimation.estimate import STATUSES, Estimate, Optimum
 from pylife.estimation.parameters.region import search_region
-from pylife.estimation.request import checked_bounds
+from pylife.estimation.request import Request, checked_request
 from pylife.files.writing.atomic import write_whole
 from pylife.files.writing.strict_json import from_json_number, to_json
 from pylife.inference.summary import fit_summary
+from pylife.storage.designs import design_document, restored_design
 from pylife.storage.ranges_v1 import range_in_format_1
 from pylife.version import VERSION as RELEASE
 
-FORMAT, VERSION = "pylife-fit", 2
+FORMAT, VERSION = "pylife-fit", 3
 
 
 def save(fit: Estimate, path: str | PathLike[str]) -> None:
-    sample = fit.data
+    sample, request = fit.data, fit.request
     document = {
         "format": FORMAT,
         "version": VERSION,
         "pylife": RELEASE,
         **fit_summary(fit),
+        "method": fit.method,
+        "objective": fit.objective,
         "definition": recipe_of(fit.model.structure),
         "search": {
             "estimated": fit.estimated,
             "entangled": fit.confounded,
             "covariance": fit.covariance,
-            "bounds": fit.bounds,
+            "bounds": request.bounds,
             "units": fit.units,
+            "start": request.start,
+            "at_edge": fit.at_edge,
+            "slopes": {name: each for name, each in fit.point.items() if name not in fit.params},
         },
         "data": {
             "lower": sample.lower,
@@ -48,6 +57,7 @@ def save(fit: Estimate, path: str | PathLike[str]) -> None:
             "entry": sample.entry,
             "signed": sample.signed,
         },
+        "designs": [{"on": on, **design_document(each)} for on, each in request.designs.items()],
     }
     write_whole(path, to_json(document))
 
@@ -58,8 +68,8 @@ def load(path: str | PathLike[str], model: Model | None) -> Estimate:
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is not a saved pylife fit: it is not JSON ({error}).") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError(f"{path} is not a saved pylife fit; Fit.save and --save write those.")
-    if document.get("version") not in (1, VERSION):
+        raise ValueError(f"{path} is not a saved pylife fit; a fit's save and --save write those.")
+    if document.get("version") not in range(1, VERSION + 1):
         raise ValueError(
             f"{path} has fit format {document.get('version')}; this pylife reads formats up to "
             f"{VERSION}. Upgrade pylife."
@@ -70,7 +80,7 @@ def load(path: str | PathLike[str], model: Model | None) -> Estimate:
         return _from_format_1(fit, document["search"]) if document["version"] == 1 else fit
     except KeyError as error:
         raise ValueError(f"{path} is damaged: it lacks {error}.") from None
-    except (TypeError, AttributeError, ValueError) as error:
+    except (TypeError, AttributeError, IndexError, ValueError) as error:
         raise ValueError(f"{path} cannot be loaded: {error}") from None
 
 
@@ -87,28 +97,41 @@ def _model(name: str, recipe: Any, given: Model | None) -> Model:
         raise ValueError(f"{name} is not a built-in model. Pass yours as model=.") from None
 
 
-def _restored(document: dict[str, Any], family: Model) -> Estimate:
+def _request(document: dict[str, Any], family: Model) -> Request:
     data, search = document["data"], document["search"]
-    size = len(search["estimated"])
-    family.structure.check_names([*search["estimated"], *search["entangled"]])
+    columns = {name: data[name] for name in ("upper", "count", "entry")}
+    sample = Sample(data["lower"], **columns, signed=data.get("signed", False))
+    designs = {
+        each["on"]: restored_design(each, family.parameters, len(sample.lower))
+        for each in document.get("designs", [])
+    }
+    method, start, bounds = (
+        method_named(document["method"]),
+        search.get("start"),
+        search.get("bounds"),
+    )
+    return checked_request(
+        Request(sample, family, method.name, start, document["fixed"], bounds, designs)
+    )
+
+
+def _restored(document: dict[str, Any], family: Model) -> Estimate:
+    coding, search = coding_of(_request(document, family)), document["search"]
+    size, slopes = len(search["estimated"]), search.get("slopes", {})
+    point = family(**document["params"]).params | {k: float(v) for k, v in slopes.items()}
+    if tuple(point) != (*coding.model.parameters, *coding.sample.slopes):
+        raise ValueError("its estimates are not those of its covariates.")
+    named = (*search["estimated"], *search["entangled"])
+    family.structure.check_names(name for name in named if name not in (*point, *coding.names))
     if document["status"] not in STATUSES:
         raise ValueError(f"{document['status']!r} is not a status.")
     return Estimate(
-        model=family,
-        method=method_named(document["method"]).name,
-        data=Sample(
-            data["lower"],
-            upper=data["upper"],
-            count=data["count"],
-            entry=data["entry"],
-            signed=data.get("signed", False),
-        ),
-        params=family(**document["params"]).params,
+        coding=coding,
+        point=point,
         loglik=from_json_number(document["loglik"]),
         objective=from_json_number(document["objective"]),
         status=document["status"],
         message=document["message"],
-        fixed=dict(document["fixed"]),
         runaway=tuple(document["runaway"]),
         flat=tuple(document["flat"]),
         n_params=int(document["n_params"]),
@@ -122,20 +145,22 @@ def _restored(document: dict[str, Any], family: Model) -> Estimate:
             for each in document["optima"]
         ),
         estimated=tuple(search["estimated"]),
+        at_edge=tuple(search.get("at_edge", document["runaway"])),
         confounded=tuple(search["entangled"]),
         covariance=np.array(search["covariance"], dtype=float).reshape(size, size),
-        bounds=checked_bounds(family.structure, search.get("bounds"), {}),
         units={name: float(unit) for name, unit in search.get("units", {}).items()},
     )
 
 
 def _check_same_law(fit: Estimate) -> None:
     """A name does not identify a user's own model, but the likelihood that it gives does."""
-    now = log_likelihood(fit.dist.law, fit.data)
+    now = fit.moved_to({}).loglik
     if np.isfinite(fit.loglik) and not np.isclose(now, fit.loglik, rtol=1e-6, atol=1e-5):
         raise ValueError(
             f"it is a fit of another model called {fit.model.name}: its log-likelihood is "
             f"{fit.loglik:.8g}, and this one has {now:.8g} at its estimates. Pass that as model=."
+            + " Or else its covariates have been changed."
+            * bool(fit.coding.predictors)
         )
 
 
@@ -152,4 +177,5 @@ def _from_format_1(fit: Estimate, search: dict[str, Any]) -> Estimate:
             slopes[j] = then.slope(fit.params[name]) / now.slope(fit.params[name])
         elif stored[0, j] > usual.low[j] + 1e-6 or stored[1, j] < usual.high[j] - 1e-6:
             bounds[name] = tuple(then.from_coordinate(stored[:, j]).tolist())
-    return replace(fit, bounds=bounds, covariance=slopes[:, None] * fit.covariance * slopes)
+    coding = replace(fit.coding, request=fit.request._replace(bounds=bounds))
+    return replace(fit, coding=coding, covariance=slopes[:, None] * fit.covariance * slopes)

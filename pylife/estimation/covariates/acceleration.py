@@ -8,37 +8,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pylife.arrays import Array, Real
-from pylife.data.sample import Covariates
+from pylife.data.sample import LOG_TIME
 from pylife.distributions.model import Model
 from pylife.families.ends import at_ends
-from pylife.families.ranges import POSITIVE, Range
+from pylife.families.ranges import POSITIVE, REAL, Range
 from pylife.families.structure import Structure
 from pylife.kernel.chain import Link, link
 from pylife.kernel.lazy import lazy
-from pylife.kernel.linear import Tilt
+from pylife.kernel.linear import Shift, Tilt
 from pylife.kernel.odds import Odds
-from pylife.kernel.step import Partials, Step
-
-
-class _Acceleration(Step):
-    """t → t − x'b, where each point has its own x."""
-
-    linear = True
-    slope = 1.0
-    log_slope = 0.0
-    # d value / d b, which is −x, with a row for each coefficient.
-    partials: ClassVar[Array]
-
-    @lazy
-    def value(self) -> Array:
-        slopes = np.hstack(np.broadcast_arrays(*map(np.atleast_2d, self.params)))
-        return self.at.z + slopes @ self.partials
-
-    def value_partials(self) -> Partials:
-        return tuple(self.partials)
-
-    def log_slope_partials(self) -> Partials:
-        return (0.0,) * len(self.partials)
+from pylife.kernel.step import Step
 
 
 class _IntoDomain(Step):
@@ -66,14 +45,7 @@ class _IntoDomain(Step):
         return np.log(cls.domain.from_coordinate(target.z))
 
 
-def accelerating(covariates: Covariates) -> Link:
-    """The head of the chain, for points with these covariates."""
-    step = type("Acceleration", (_Acceleration,), {"partials": -covariates.values})
-    return link(step, *covariates.names)
-
-
-@lru_cache(maxsize=256)
-def from_log_time(structure: Structure) -> tuple[Link, ...]:
+def _from_log_time(structure: Structure) -> tuple[Link, ...]:
     """The model's chain, taking log x whatever its domain."""
     links, domain = structure.links, structure.baseline.domain
     if domain == POSITIVE:
@@ -100,9 +72,19 @@ class Scaled(Model):
 
 
 @lru_cache(maxsize=256)
+def accelerated(structure: Structure) -> Structure:
+    """The model with one more parameter, `LOG_TIME`, which is added to the log of the time."""
+    ranges = {**structure.ranges, LOG_TIME: REAL}
+    return replace(_with_scale(structure, LOG_TIME, Shift), ranges=ranges)
+
+
+@lru_cache(maxsize=256)
 def _with_time_scale(structure: Structure) -> Structure:
-    own, name = structure.baseline, structure.fresh_names(["time_scale"])["time_scale"]
-    links = (link(Tilt, name), *from_log_time(structure))
+    return _with_scale(structure, structure.fresh_names(["time_scale"])["time_scale"], Tilt)
+
+
+def _with_scale(structure: Structure, name: str, step: type[Step]) -> Structure:
+    own, links = structure.baseline, (link(step, name), *_from_log_time(structure))
     baseline = replace(
         own,
         parameters=(*own.parameters, name),

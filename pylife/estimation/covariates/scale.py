@@ -1,4 +1,4 @@
-"""The parameter that stands for a regression's intercept: a scale, a rate or a log-location."""
+"""The parameter that stands for a regression's intercept: for log time, a scale or a rate."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,6 +8,7 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import UnitPower, symmetry_of
+from pylife.families.ranges import Range
 
 
 class InterceptParameter(NamedTuple):
@@ -37,6 +38,21 @@ class InterceptParameter(NamedTuple):
             if name in partials:
                 gradient[..., j] = partials[name] * allowed.slope(params[name])
         return level, gradient
+
+
+class OwnIntercept(NamedTuple):
+    """A parameter that has covariates stands for its own intercept. Its level is its coordinate."""
+
+    name: str
+    allowed: Range
+
+    def at(self, level: float, _: Mapping[str, float]) -> dict[str, float]:
+        return {self.name: float(self.allowed.from_coordinate(level))}
+
+    def level(self, space: Space, theta: Array) -> tuple[Array, Array]:
+        gradient = (np.array(space.free) == self.name) * space.units.get(self.name, 1.0)
+        held = self.allowed.to_coordinate(space.held[self.name]) if self.name in space.held else 0.0
+        return theta @ gradient + held, np.broadcast_to(gradient, theta.shape)
 
 
 def scale_of(space: Space) -> InterceptParameter | None:

@@ -1,22 +1,18 @@
 """The negative log-likelihood under censoring, late entry and counts, and the product of spacings."""
 
+from collections.abc import Iterable, Iterator, Mapping
+
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.data.sample import NO_COVARIATES, Covariates, Sample
-from pylife.estimation.criteria.objective import (
-    Contribution,
-    Objective,
-    Points,
-    assembled,
-    of_rows,
-    spans,
-)
+from pylife.data.sample import Covariates, Sample
+from pylife.estimation.covariates.rows import RowLaws
+from pylife.estimation.criteria.objective import LogTerm, Objective, Points, of_rows, spans
+from pylife.estimation.criteria.regression import RegressionLikelihood
 from pylife.estimation.parameters.space import Space
 from pylife.families.law import Law
 from pylife.kernel.chain import Params
 from pylife.kernel.odds import KNOWN, Odds
-from pylife.optimisation.problem import Evaluation
 
 # Late entry subtracts a log survival probability. Beyond this size the difference is rounding
 # error, which an optimiser would take for a better fit.
@@ -25,37 +21,19 @@ MAX_ENTRY_LOG = 1e7
 TIE = 1e-12
 
 
-class _LogTerm(Contribution):
-    """Minus a weighted sum of logs. The scores' outer product stands in for the Hessian."""
-
-    def __init__(self, points: Points, weights: Array | None) -> None:
-        self.points, self.weights, self.width = points, weights, points.width
-
-    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
-        raise NotImplementedError
-
-    def __call__(self, params: Params, rows: Array) -> Evaluation:
-        logs, scores = self.logs_and_scores(params, rows)
-        if self.weights is None:
-            minus = np.full((1, logs.shape[1]), -1.0)
-            return assembled(np.vecdot(logs, minus), scores, minus, None)
-        weights = of_rows(self.weights, rows)
-        return assembled(-np.vecdot(logs, weights), scores, -weights, weights)
-
-
-class _Exact(_LogTerm):
+class _Exact(LogTerm):
     def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
         trace = self.points.trace(params, rows)
         return trace.log_density, self.points.stacked(trace.density_partials(), len(rows))
 
 
-class _Right(_LogTerm):
+class _Right(LogTerm):
     def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
         odds, jacobian = self.points.odds(params, rows)
         return odds.log_sf, jacobian * -odds.cdf[:, None, :]
 
 
-class _Left(_LogTerm):
+class _Left(LogTerm):
     def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
         odds, jacobian = self.points.odds(params, rows)
         return odds.log_cdf, jacobian * odds.sf[:, None, :]
@@ -82,16 +60,18 @@ def _between(
     return logs, jacobian[..., high] * by_high[:, None] - jacobian[..., low] * by_low[:, None]
 
 
-class _Interval(_LogTerm):
+class _Interval(LogTerm):
     """Its points are the lower ends followed by the upper ends."""
 
     def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        # A parameter that has a value for each row has it at both ends.
+        params = {k: np.tile(v, 2) if np.shape(v)[-1:] > (1,) else v for k, v in params.items()}
         odds, jacobian = self.points.odds(params, rows)
         low, high = slice(self.width // 2), slice(self.width // 2, None)
         return _between(odds, jacobian, low, high, odds.z[:, high] - odds.z[:, low])
 
 
-class _Spacings(_LogTerm):
+class _Spacings(LogTerm):
     """The probabilities between neighbours, and beyond the sample's ends where it has them."""
 
     def __init__(self, points: Points, weights: Array | None, first: bool, last: bool) -> None:
@@ -114,59 +94,60 @@ class _Spacings(_LogTerm):
         return np.concatenate(logs, axis=-1), np.concatenate(scores, axis=-1)
 
 
-# Each kind of censored row: its term, and the sample's columns that it reads.
-_KINDS: dict[str, tuple[type[_LogTerm], list[str]]] = {
+# Each kind of row: its term, and the sample's columns that it reads.
+_KINDS: dict[str, tuple[type[LogTerm], list[str]]] = {
+    "exact": (_Exact, ["lower"]),
     "right": (_Right, ["lower"]),
     "left": (_Left, ["upper"]),
     "interval": (_Interval, ["lower", "upper"]),
     "entry": (_LateEntry, ["entry"]),
 }
+# Some rows of one kind: their term, their positions, their times, and their weights if they have any.
+_Part = tuple[type[LogTerm], Array | slice, Array, Array | None]
 
 
-def _exact_terms(
-    space: Space, times: Array, weights: Array | None, covariates: Covariates = NO_COVARIATES
-) -> tuple[list[Contribution], Array]:
-    terms: list[Contribution] = []
-    offset = np.zeros(1)
-    for span in spans(times.shape[1]):
-        points = Points(space, times[:, span], covariates.take(span))
-        part = None if weights is None else weights[:, span]
-        terms.append(_Exact(points, part))
-        stretch = points.domain.slope(times[:, span])
-        constant = np.log(np.broadcast_to(stretch, times[:, span].shape)) - points.log_slope
-        offset = offset + (constant if part is None else constant * part).sum(axis=1)
-    return terms, offset
-
-
-def complete_likelihood(space: Space, samples: Array) -> Objective:
+def complete_likelihood(
+    space: Space, samples: Array, covariates: Mapping[str, Covariates] | None = None
+) -> Objective:
     """The likelihood of each row of exact times."""
-    terms, offset = _exact_terms(space, samples, None)
-    return Objective(space, terms, samples.shape[1], offset)
+    parts = ((_Exact, span, samples[:, span], None) for span in spans(samples.shape[1]))
+    return _summed(space, covariates or {}, parts, samples.shape[1])
 
 
 def likelihood(space: Space, sample: Sample, counts: Array | None = None) -> Objective:
     """The likelihood of one sample, or of its rows under each row of `counts`."""
     if counts is None and sample.count is not None:
         counts = sample.count[None]
-    terms: list[Contribution] = []
-    offset = np.zeros(1)
+    return _summed(space, sample.covariates, _parts(sample, counts), sample.n)
+
+
+def _parts(sample: Sample, counts: Array | None) -> Iterator[_Part]:
     groups = dict(sample.kinds)
     if sample.entry is not None:
         groups["entry"] = (sample.entry > 0) & (sample.weights > 0)
-    for kind, rows in groups.items():
-        weights = None if counts is None else counts[:, rows]
-        covariates = sample.covariates.take(rows) if space.slopes else NO_COVARIATES
-        if kind == "exact":
-            exact, offset = _exact_terms(space, sample.lower[rows][None], weights, covariates)
-            terms += exact
-            continue
-        term, ends = _KINDS[kind]
-        times = np.array([getattr(sample, end)[rows] for end in ends])
-        for span in spans(times.shape[1]):
-            at_each_end = covariates._replace(values=np.tile(covariates.values[:, span], len(ends)))
-            points = Points(space, times[:, span].reshape(1, -1), at_each_end)
-            terms.append(term(points, None if weights is None else weights[:, span]))
-    return Objective(space, terms, sample.n, offset)
+    for kind, marked in groups.items():
+        (term, ends), index = _KINDS[kind], np.flatnonzero(marked)
+        for rows in (index[span] for span in spans(len(index))):
+            times = np.concatenate([getattr(sample, end)[rows] for end in ends])
+            yield term, rows, times[None], None if counts is None else counts[:, rows]
+
+
+def _summed(
+    space: Space, covariates: Mapping[str, Covariates], parts: Iterable[_Part], n: int
+) -> Objective:
+    every = RowLaws(space, covariates)
+    terms, laws, offset = [], [], np.zeros(1)
+    for term, rows, times, weights in parts:
+        points = Points(every.space, times)
+        terms.append(term(points, weights))
+        laws.append(every.take(rows))
+        if term is _Exact:
+            stretch = np.broadcast_to(points.domain.slope(times), times.shape)
+            constant = np.log(stretch) - points.log_slope
+            offset = offset + (constant if weights is None else constant * weights).sum(axis=1)
+    if covariates:
+        return RegressionLikelihood(space, terms, laws, n, offset)
+    return Objective(space, terms, n, offset)
 
 
 @np.errstate(all="ignore")

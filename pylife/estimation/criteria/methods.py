@@ -38,7 +38,8 @@ class Method:
 
     def region(self, space: Space, sample: Sample, bounds: Bounds) -> Region:
         # Under covariates the support's limit moves with the slopes, so no box can hold it.
-        first_failure = sample.first_failure if self.needs_support and not space.slopes else np.inf
+        boxed = self.needs_support and not sample.covariates
+        first_failure = sample.first_failure if boxed else np.inf
         return search_region(space, extent(sample), first_failure, bounds)
 
     def objective(self, space: Space, sample: Sample) -> Objective:

@@ -1,15 +1,12 @@
 """A sum of terms over the data, evaluated for a batch of parameter vectors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 
 import numpy as np
 
 from pylife.arrays import Array, Real
-from pylife.data.sample import NO_COVARIATES, Covariates
-from pylife.estimation.covariates.acceleration import accelerating, from_log_time
 from pylife.estimation.parameters.space import Space
-from pylife.families.ranges import POSITIVE
 from pylife.kernel.chain import Params, Trace, with_care
 from pylife.kernel.odds import KNOWN, Odds
 from pylife.optimisation.problem import Evaluation, isolated, joined
@@ -25,13 +22,11 @@ ROUGH_GRADIENT = 1e-9
 class Points:
     """Times, a row for each sample, taken through the links that have no free parameter."""
 
-    def __init__(self, space: Space, times: Array, covariates: Covariates = NO_COVARIATES) -> None:
+    def __init__(self, space: Space, times: Array) -> None:
         structure, free = space.structure, set(space.free)
         # With nothing to search for, there is time to be exact.
         links = structure.links if free else structure.careful_links
         self.domain = structure.baseline.domain
-        if covariates.names:
-            links, self.domain = (accelerating(covariates), *from_log_time(structure)), POSITIVE
         place = self.domain.place
         first = next((i for i, each in enumerate(links) if each.names & free), len(links) - 1)
         self.space, self.links, self.width = space, links[first:], times.shape[-1]
@@ -90,6 +85,26 @@ def of_rows(values: Array, rows: Array) -> Array:
     return values if len(values) == 1 else values[rows]
 
 
+class LogTerm(Contribution):
+    """Minus a weighted sum of logs. The scores' outer product stands in for the Hessian."""
+
+    def __init__(self, points: Points, weights: Array | None) -> None:
+        self.points, self.weights, self.width = points, weights, points.width
+
+    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def __call__(self, params: Params, rows: Array) -> Evaluation:
+        return self.summed(*self.logs_and_scores(params, rows), rows)
+
+    def summed(self, logs: Array, scores: Array, rows: Array) -> Evaluation:
+        if self.weights is None:
+            minus = np.full((1, logs.shape[1]), -1.0)
+            return assembled(np.vecdot(logs, minus), scores, minus, None)
+        weights = of_rows(self.weights, rows)
+        return assembled(-np.vecdot(logs, weights), scores, -weights, weights)
+
+
 def spans(width: int) -> Iterator[slice]:
     return (slice(start, min(start + BLOCK, width)) for start in range(0, width, BLOCK))
 
@@ -118,18 +133,20 @@ class Objective:
 
     def __call__(self, theta: Array, rows: Array) -> Evaluation:
         """Evaluate row i of `theta` on sample `rows[i]`."""
-        starts = range(0, len(theta), self._rows_at_once)
-        blocks = [slice(start, start + self._rows_at_once) for start in starts]
-        parts = [isolated(self._block, theta[each], rows[each]) for each in blocks]
-        return joined(parts).without_failures()
+        return self._in_blocks(self._block, theta, rows)
+
+    def without_curvature(self, theta: Array, rows: Array) -> Evaluation:
+        """The same, for a caller that needs no curvature. With many slopes that is most of the work."""
+        return self(theta, rows)
 
     def careful(self) -> "Objective":
         """The same objective, which adds digits wherever a formula's own are lost. That is slow."""
-        terms = [copy(term) for term in self.terms]
-        for term in terms:
+        twin = copy(self)
+        twin.terms = [copy(term) for term in self.terms]
+        for term in twin.terms:
             term.points = copy(term.points)
             term.points.links = with_care(term.points.links)
-        return Objective(self.space, terms, self.n, self.offset)
+        return twin
 
     def needs_care(self, theta: Array) -> bool:
         """Whether a formula's rounding error shows in the gradient at a point."""
@@ -139,6 +156,14 @@ class Objective:
         if rough.value[0] == np.inf:
             return bool(exact.value[0] < np.inf)
         return bool(np.abs(rough.gradient - exact.gradient).max(initial=0.0) > ROUGH_GRADIENT)
+
+    def _in_blocks(
+        self, evaluate: Callable[[Array, Array], Evaluation], theta: Array, rows: Array
+    ) -> Evaluation:
+        starts = range(0, len(theta), self._rows_at_once)
+        blocks = [slice(start, start + self._rows_at_once) for start in starts]
+        parts = [isolated(evaluate, theta[each], rows[each]) for each in blocks]
+        return joined(parts).without_failures()
 
     def _block(self, theta: Array, rows: Array) -> Evaluation:
         params = self.space.params(theta[:, None, :])

@@ -11,13 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.data.sample import Sample
+from pylife.data.sample import LOG_TIME, Sample
 from pylife.data.sketch import adjusted, taken, typical_times
-from pylife.distributions.model import Model
 from pylife.estimation.covariates.acceleration import Scaled
+from pylife.estimation.covariates.rows import RowLaws
 from pylife.estimation.criteria.likelihood import likelihood, log_likelihood
 from pylife.estimation.criteria.objective import Objective
-from pylife.estimation.parameters.space import Space
+from pylife.estimation.problem import FitProblem
 from pylife.families.checking import Check, Function, check_of
 from pylife.families.ends import at_ends
 from pylife.families.formula import Formula
@@ -46,8 +46,9 @@ Logs = Callable[[Function, Array], Bounded]
 class Confirmation:
     """Checks the log-likelihoods of one model on one sample."""
 
-    def __init__(self, model: Model, space: Space, sample: Sample) -> None:
-        self._space, self._sample = space, sample
+    def __init__(self, problem: FitProblem) -> None:
+        model, space = problem.model, problem.space
+        self._space, self._sample = space, problem.sample
         self._time_scale, structure = None, space.structure
         if isinstance(model, Scaled):
             self._time_scale, structure = model.added, at_ends(model.inner.structure, space.held)
@@ -74,8 +75,7 @@ class Confirmation:
         for formula in self._readings(self._formula):
             if not (open_ := np.flatnonzero(np.isnan(found))).size:
                 break
-            params = self._space.params(theta[open_, None])
-            values, errors = self._rows(sample, formula, params, Check.with_bound)
+            values, errors = self._rows(sample, formula, theta[open_, None], Check.with_bound)
             shape = len(open_), len(sample.lower)
             for i, value, error in zip(
                 open_, np.broadcast_to(values, shape), np.broadcast_to(errors, shape), strict=True
@@ -108,27 +108,27 @@ class Confirmation:
         weights, values, errors = (each[used] for each in (sample.weights, *rows))
         if not weights @ errors < tolerance / 2:
             redone = ~(errors < tolerance / 2 / sample.n)
-            part = _taken(sample, np.flatnonzero(used)[redone])
-            params = self._space.params(theta)
-            values[redone], errors[redone] = self._rows(part, formula, params, Check.precisely)
+            part = taken(sample, np.flatnonzero(used)[redone])
+            values[redone], errors[redone] = self._rows(part, formula, theta, Check.precisely)
         return Bounded(weights @ values, weights @ errors)
 
     def _rows(
-        self, sample: Sample, formula: Formula, params: Params, route: Callable[..., Bounded]
+        self, sample: Sample, formula: Formula, theta: Array, route: Callable[..., Bounded]
     ) -> Bounded:
         """Each row's log-likelihood, along the last axis."""
-        log_ratio = np.zeros(len(sample.lower))
+        params = RowLaws(self._space, sample.covariates).params(theta)
+        log_ratio = params.pop(LOG_TIME, np.zeros(len(sample.lower)))
         if self._time_scale:
             log_ratio = log_ratio + np.log(params[self._time_scale])
-        for name, column in zip(*sample.covariates, strict=True):
-            log_ratio = log_ratio + params[name] * column
         shape = np.broadcast_shapes(log_ratio.shape, *map(np.shape, params.values()))
         values, errors = np.zeros(shape), np.zeros(shape)
 
         def logs_of(rows: Array) -> Logs:
+            own = {k: v[..., rows] if k in sample.covariates else v for k, v in params.items()}
+
             def logs(name: Function, times: Array) -> Bounded:
                 shift = log_ratio[..., rows]
-                found = route(check_of(formula, name), times * np.exp(-shift), params)
+                found = route(check_of(formula, name), times * np.exp(-shift), own)
                 return Bounded(found.value - shift * (name == "pdf"), found.error)
 
             return logs
@@ -155,32 +155,23 @@ class Confirmation:
         return np.where(same, claimed, np.nan)
 
 
-def confirmer(
-    method: str, model: Model, space: Space, sample: Sample
-) -> Callable[[Array, Array], Array]:
-    """A function from coordinates and an estimator's values there, to those that are confirmed.
+def confirmed_values(problem: FitProblem, theta: Array, values: Array) -> Array:
+    """An estimator's values at some coordinates, with NaN for each that is not confirmed.
 
     An estimator other than maximum likelihood rests on the fitted cdf. So the logs of that and of
     its complement are checked, as the likelihoods of the same times censored on either side.
     """
-    exact = Confirmation(model, space, sample)
-    if method == "mle":
-        return lambda theta, values: -exact.logliks(theta, -values)
+    exact, space, sample = Confirmation(problem), problem.space, problem.sample
+    if problem.is_likelihood:
+        return -exact.logliks(theta, -values)
+    laws = (Law(space.structure, space.params(each)) for each in theta)
+    found = [exact.logliks(theta, np.array([log_likelihood(law, sample) for law in laws]))]
     times, endless = sample.lower, np.full(len(sample.lower), np.inf)
-    ends = (times, endless), (np.full(len(times), sample.floor), times)
-    censored = [
-        Sample(low, upper=high, count=sample.count, signed=sample.signed) for low, high in ends
-    ]
-
-    def confirmed(theta: Array, values: Array) -> Array:
-        laws = (Law(space.structure, space.params(each)) for each in theta)
-        found = [exact.logliks(theta, np.array([log_likelihood(law, sample) for law in laws]))]
-        for each in censored:
-            ours = _logliks(likelihood(space, each).careful(), theta)
-            found.append(Confirmation(model, space, each).logliks(theta, ours))
-        return np.where(np.isnan(found).any(axis=0), np.nan, values)
-
-    return confirmed
+    for low, high in (times, endless), (np.full(len(times), sample.floor), times):
+        censored = Sample(low, upper=high, count=sample.count, signed=sample.signed)
+        ours = _logliks(likelihood(space, censored).careful(), theta)
+        found.append(Confirmation(problem.on(censored)).logliks(theta, ours))
+    return np.where(np.isnan(found).any(axis=0), np.nan, values)
 
 
 def _tolerance(loglik: Array, units: int) -> Array:
@@ -188,7 +179,7 @@ def _tolerance(loglik: Array, units: int) -> Array:
 
 
 def _logliks(objective: Objective, theta: Array) -> Array:
-    return -(objective(theta, only_row(theta)).value + objective.offset)
+    return -(objective.without_curvature(theta, only_row(theta)).value + objective.offset)
 
 
 def _difference(larger: Bounded, smaller: Bounded) -> Bounded:
@@ -227,11 +218,6 @@ _KINDS: dict[str, Callable[[Logs, Array, Array], Bounded]] = {
 }
 
 
-def _taken(sample: Sample, rows: Array, count: Array | None = None) -> Sample:
-    part = taken(sample, rows, count)
-    return part.with_covariates(sample.covariates.take(rows)) if sample.covariates.names else part
-
-
 def _spread_rows(sample: Sample, params: Params) -> Sample:
     """Evenly spaced rows of each kind and its two extremes, weighted to stand for the whole sample."""
     times, kept, counts = typical_times(adjusted(sample, params)), [], []
@@ -242,4 +228,4 @@ def _spread_rows(sample: Sample, params: Params) -> Sample:
         extremes, spaced = rows[[own.argmin(), own.argmax()]], rows[::stride]
         kept += [extremes, spaced]
         counts += [sample.weights[extremes], stride * sample.weights[spaced]]
-    return _taken(sample, np.concatenate(kept), np.concatenate(counts))
+    return taken(sample, np.concatenate(kept), np.concatenate(counts))

@@ -1,33 +1,34 @@
 """Keeping only the optima that are confirmed, and searching a smaller region where the best is not."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.estimation.maxima.confirmation import confirmed_values
+from pylife.estimation.maxima.search import find_optima
 from pylife.estimation.parameters.region import Region
+from pylife.estimation.problem import FitProblem
 from pylife.optimisation.optima import SAME_VALUE, Kind, Optima
 
 # Each retreat keeps this share of the way from the region's centre to the point that failed.
 SHARES = (0.98, 0.75, 0.6, 0.5, 0.5, 0.5)
 
 
-def confirmed_optima(
-    search: Callable[[Region], Optima], confirm: Callable[[Array, Array], Array], region: Region
-) -> Optima:
-    """The optima that `search` finds, best first, with the values that `confirm` gives them.
+def confirmed_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
+    """The optima that the search finds, best first, with the values that a second evaluation gives.
 
-    `confirm` takes coordinates and values, and gives NaN for a value that it cannot vouch for. If no
-    point at all is confirmed, the result is one unconverged point with the value ``inf``.
+    If no point at all is confirmed, the result is one unconverged point with the value ``inf``.
     """
     kept: Optima | None = None
     for attempt, share in enumerate(SHARES):
-        found = search(region)
+        found = find_optima(problem, start)
+        found.value = found.value + problem.objective.offset
         # Of the unconverged points, only the best can be reported.
         found = found.take((found.kind != Kind.UNRESOLVED) | (np.arange(len(found.kind)) == 0))
         if found.value[0] == np.inf and kept is None:
             return found
-        claimed, found.value = found.value, confirm(found.theta, found.value)
+        claimed, found.value = found.value, confirmed_values(problem, found.theta, found.value)
         failed = np.flatnonzero(np.isnan(found.value))
         if kept is None and not failed.size:
             return found
@@ -38,7 +39,7 @@ def confirmed_optima(
         kept = (kept.joined(found) if kept else found).distinct()
         if not failed.size or claimed[failed[0]] > kept.value[0] - SAME_VALUE:
             break
-        region = _short_of(region, found.theta[failed[0]], share)
+        problem = problem.within(_short_of(problem.region, found.theta[failed[0]], share))
     assert kept
     return kept
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.data.sample import Sample
-from pylife.data.sketch import adjusted, extent, rescaled, thinned, typical_times
+from pylife.data.sample import LOG_TIME, Sample
+from pylife.data.sketch import adjusted, extent, rescaled, rough_slopes, thinned, typical_times
 from pylife.distributions.model import model
-from pylife.estimation.criteria.methods import METHODS, Method
 from pylife.estimation.criteria.objective import Objective
 from pylife.estimation.maxima.starts import even_starts, spread_starts, starts_holding
-from pylife.estimation.parameters.region import Bounds, Region
+from pylife.estimation.parameters.region import Region
 from pylife.estimation.parameters.space import Space
-from pylife.estimation.parameters.symmetry import has_single_peak, symmetry_of, typical_size
+from pylife.estimation.parameters.symmetry import symmetry_of, typical_size
+from pylife.estimation.problem import FitProblem
 from pylife.optimisation.following import follow, further_along, plateau_ends
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.multistart import best_ends, even_fractions, varied_starts
@@ -38,16 +38,10 @@ SCATTER = 3.0
 CAREFUL_STEPS, NEAR = 40, 1e-3
 
 
-def find_optima(
-    method: Method,
-    objective: Objective,
-    sample: Sample,
-    region: Region,
-    start: Mapping[str, float],
-    bounds: Bounds,
-) -> Optima:
+def find_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
     """The distinct optima, best first: all that many starts lead to, or the one that `start` does."""
-    space = objective.space
+    objective, region = problem.objective, problem.region
+    space, sample = problem.space, problem.sample
     if not space.free:
         theta = np.empty((1, 0))
         value = objective(theta, only_row(theta)).value
@@ -58,7 +52,7 @@ def find_optima(
         starts = region.outermost.clip(starts_holding(space, sample, region.initial, given, 32))
         first = starts[[objective(starts, only_row(starts)).value.argmin()]]
         return _descend(objective, first, region.holding(first[0], 1.0))
-    if has_single_peak(space) and method.name == "mle" and sample.entry is None:
+    if problem.has_one_peak:
         optima = _descend(objective, spread_starts(space, sample, region.initial, 1), region)
         if optima.kind[0] == Kind.INTERIOR:
             return optima
@@ -66,16 +60,17 @@ def find_optima(
     if (
         any(each.shapes for each in powers.values())
         and abs(log_size) > 0.5
-        and not bounds.keys() & powers
+        and not problem.bounds.keys() & powers
+        and sample.covariates.keys() <= {LOG_TIME}
     ):
-        return _in_own_unit(method, objective, sample, region, log_size, bounds)
-    return _searched(method, objective, sample, region)
+        return _in_own_unit(problem, log_size)
+    return _searched(problem)
 
 
-def _searched(method: Method, objective: Objective, sample: Sample, region: Region) -> Optima:
-    search = _search_with_slopes if objective.space.slopes else _search
-    optima = _finished(objective, search(method, objective, sample, region.initial), region.initial)
-    optima = _followed(objective, optima, region)
+def _searched(problem: FitProblem) -> Optima:
+    objective, region = problem.objective, problem.region
+    found = _search_with_slopes(problem) if problem.sample.covariates else _search(problem)
+    optima = _followed(objective, _finished(objective, found, region.initial), region)
     # Where G is within 1e-40 of 1 at every observation, a power of it matters only from 1e40 on.
     stranded = optima.take(np.flatnonzero((optima.kind != Kind.INTERIOR) & (optima.value < np.inf)))
     for start in plateau_ends(objective, stranded, region.outermost)[:1]:
@@ -84,21 +79,12 @@ def _searched(method: Method, objective: Objective, sample: Sample, region: Regi
     return optima
 
 
-def _in_own_unit(
-    method: Method,
-    objective: Objective,
-    sample: Sample,
-    region: Region,
-    log_size: float,
-    bounds: Bounds,
-) -> Optima:
+def _in_own_unit(problem: FitProblem, log_size: float) -> Optima:
     """A rate such as λ in λx^γ lies in a narrow curved valley, unless the data are of size 1."""
-    space = objective.space
+    space, sample = problem.space, problem.sample
     standard = rescaled(sample, np.exp(-log_size)).with_covariates(sample.covariates)
     plain = replace(space, units={})
-    found = _searched(
-        method, method.objective(plain, standard), standard, method.region(plain, standard, bounds)
-    )
+    found = _searched(problem.on(standard, plain))
 
     def restored(theta: Array) -> Array:
         return np.moveaxis(
@@ -109,7 +95,7 @@ def _in_own_unit(
     up, down = (restored(found.theta[:, None] + sign * steps) for sign in (1, -1))
     theta = restored(found.theta)
     held = np.all(
-        (region.outermost.clip(theta) == theta) & np.isfinite(up - down).all(axis=1), axis=1
+        (problem.region.outermost.clip(theta) == theta) & np.isfinite(up - down).all(axis=1), axis=1
     )
     optima, theta = found.take(held), theta[held]
     if held.any():
@@ -117,13 +103,11 @@ def _in_own_unit(
         optima = replace(
             optima,
             theta=theta,
-            value=objective.careful()(theta, only_row(theta)).value,
+            value=problem.objective.careful()(theta, only_row(theta)).value,
             hessian=back @ optima.hessian @ back.mT,
         )
     # Where no double can hold the rate, the search goes as far as one can.
-    return (
-        optima if held.all() else optima.joined(_searched(method, objective, sample, region))
-    ).distinct()
+    return (optima if held.all() else optima.joined(_searched(problem))).distinct()
 
 
 def _descend(objective: Objective, start: Array, region: Region, to_beat: float = np.inf) -> Optima:
@@ -156,14 +140,16 @@ def _finished(objective: Objective, optima: Optima, box: Box) -> Optima:
     return further.joined(optima.take(np.flatnonzero(others[1:]) + 1)).distinct()
 
 
-def _search(method: Method, objective: Objective, sample: Sample, box: Box) -> Optima:
-    space, rows = objective.space, len(sample.lower) if method.name == "mle" else sample.n
-    sketch = objective if rows <= 2 * SKETCH else _sketch(method, space, sample, SKETCH)
+def _search(problem: FitProblem) -> Optima:
+    objective, box = problem.objective, problem.region.initial
+    space, sample = problem.space, problem.sample
+    rows = len(sample.lower) if problem.is_likelihood else sample.n
+    sketch = objective if rows <= 2 * SKETCH else _sketch(problem, SKETCH)
     p = len(space.free)
     theta = _ends(sketch, spread_starts(space, sample, box, SCORED * p), box, DESCENDED * p)
     if sketch is not objective:
         if rows > 4 * SIFT:
-            found = minimise(_sketch(method, space, sample, SIFT), theta, only_row(theta), box)
+            found = minimise(_sketch(problem, SIFT), theta, only_row(theta), box)
             inside = found.converged & ~box.touches(found.theta).any(axis=1)
             bar = found.value[inside].min() if inside.any() else found.value.min()
             found.value[found.value > bar + FAR_BEHIND] = np.inf
@@ -172,42 +158,56 @@ def _search(method: Method, objective: Objective, sample: Sample, box: Box) -> O
     return _classified(objective, theta, box, rows)
 
 
-def _search_with_slopes(method: Method, objective: Objective, sample: Sample, box: Box) -> Optima:
+def _search_with_slopes(problem: FitProblem) -> Optima:
     """The shapes are spread widely, and the slopes, on which all laws roughly agree, only a little."""
-    space, rows = objective.space, len(sample.lower)
-    slopes, p = _pilot_slopes(space, sample), len(space.plain.free) + 1
+    objective, box = problem.objective, problem.region.initial
+    space, sample, rows = problem.space, problem.sample, len(problem.sample.lower)
+    slopes, p = _pilot_slopes(problem), len(space.plain.free) + 1
     if rows <= 2 * SKETCH or not space.plain.free:
         starts = starts_holding(space, sample, box, slopes, SCORED * p)
-        starts = box.clip(starts + _slope_scatter(space, adjusted(sample, slopes), len(starts)))
+        starts = box.clip(starts + _slope_scatter(problem, slopes, len(starts)))
         return _classified(objective, _ends(objective, starts, box, DESCENDED * p), box, rows)
     # A sketch could miss a rare level altogether, so it is made of times with the slopes taken out.
     theta = np.empty((0, len(space.free)))
     for _ in range(2):
-        times = adjusted(sample, slopes)
-        inner = method.region(space.plain, times, {}).initial
-        own = _search(method, method.objective(space.plain, times), times, inner).theta
-        fresh = np.hstack([own, np.tile([slopes[name] for name in space.slopes], (len(own), 1))])
+        own = _search(replace(problem.on(adjusted(sample, slopes), space.plain), bounds={})).theta
+        shared = [space.ranges[name].to_coordinate(slopes[name]) for name in space.slopes]
+        fresh = np.hstack([own, np.tile(shared, (len(own), 1))])
         theta = _nearer(objective, np.vstack([theta, fresh]), box)
         slopes = space.params(theta[objective(theta, only_row(theta)).value.argmin()])
     return _classified(objective, theta, box, rows)
 
 
-def _pilot_slopes(space: Space, sample: Sample) -> dict[str, float]:
-    """Those of the log-logistic law, which has one peak and is not thrown by a stray time."""
-    held = {} if symmetry_of(space).powers else {"scale": 1.0}
-    pilot, method = Space(model("loglogistic").structure, held, {}, space.slopes), METHODS["mle"]
-    box = method.region(pilot, sample, {}).initial
-    start = spread_starts(pilot, sample, box, 1)
-    found = minimise(method.objective(pilot, sample), start, only_row(start), box, gain=1e-3)
-    params = pilot.params((found.theta if found.converged[0] else start)[0])
-    return {name: params[name] for name in space.slopes}
+def _pilot_slopes(problem: FitProblem) -> dict[str, float]:
+    """Those of log time under the log-logistic law, which has one peak and is not thrown by a stray time.
+
+    The slopes of a parameter are 0.
+    """
+    sample, slopes = problem.sample, rough_slopes(problem.sample)
+    if LOG_TIME not in sample.covariates:
+        return slopes
+    family, sample = (
+        model("loglogistic"),
+        sample.with_covariates({LOG_TIME: sample.covariates[LOG_TIME]}),
+    )
+    held = {} if symmetry_of(problem.space).powers else {"scale": 1.0}
+    space = Space(family.structure, held, {}, sample.slopes)
+    pilot = FitProblem(family, problem.method, sample, space)
+    start = spread_starts(space, sample, box := pilot.region.initial, 1)
+    found = minimise(pilot.objective, start, only_row(start), box, gain=1e-3)
+    params = space.params((found.theta if found.converged[0] else start)[0])
+    return slopes | {name: params[name] for name in space.slopes}
 
 
-def _slope_scatter(space: Space, times: Sample, size: int) -> Array:
+def _slope_scatter(problem: FitProblem, slopes: Mapping[str, float], size: int) -> Array:
     """Moves of a few standard errors: a sharply peaked law has an optimum wherever some rows line up."""
-    error = np.std(np.log(typical_times(times))) / np.sqrt(times.n)
-    moves = SCATTER * error * (2 * even_fractions(size, len(space.free)) - 1)
-    return moves * np.isin(space.free, space.slopes)
+    space, sample = problem.space, problem.sample
+    spreads = np.isin(space.free, space.slopes).astype(float)
+    if LOG_TIME in sample.covariates:
+        of_time = np.isin(space.free, sample.covariates[LOG_TIME].names)
+        spreads[of_time] = np.std(np.log(typical_times(adjusted(sample, slopes))))
+    errors = spreads / np.sqrt(sample.n)
+    return SCATTER * errors * (2 * even_fractions(size, len(space.free)) - 1)
 
 
 def _ends(objective: Objective, starts: Array, box: Box, size: int) -> Array:
@@ -273,8 +273,9 @@ def _followed(
     return optima
 
 
-def _sketch(method: Method, space: Space, sample: Sample, size: int) -> Objective:
-    if method.name == "mle":
-        return method.objective(space, thinned(sample, size))
+def _sketch(problem: FitProblem, size: int) -> Objective:
+    sample = problem.sample
+    if problem.is_likelihood:
+        return problem.on(thinned(sample, size)).objective
     ranks = ((np.arange(size) + 0.5) / size * sample.n).astype(int)
-    return method.batch(space, sample.values()[ranks][None])
+    return problem.on(Sample(sample.values()[ranks], signed=sample.signed)).objective

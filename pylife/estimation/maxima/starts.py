@@ -26,7 +26,7 @@ NEWTON_STEPS = 24
 
 def spread_starts(space: Space, sample: Sample, box: Box, size: int) -> Array:
     """`size` points, the first with all shapes at 1, each placed over the data's quantiles."""
-    if space.slopes:
+    if sample.covariates:
         return _at_rough_slopes(space, sample, box, size)
     index, quantiles = np.arange(size), rough_quantiles(sample, LEVELS)
     theta = (2 * even_fractions(size, len(space.free)) - 1) * SPREADS[index % len(SPREADS), None]
@@ -50,7 +50,7 @@ def spread_starts(space: Space, sample: Sample, box: Box, size: int) -> Array:
 def _at_rough_slopes(space: Space, sample: Sample, box: Box, size: int) -> Array:
     slopes, own = {**rough_slopes(sample), **space.held}, len(space.plain.free)
     starts = np.empty((size, len(space.free)))
-    starts[:, own:] = [slopes[name] for name in space.free[own:]]
+    starts[:, own:] = [space.ranges[name].to_coordinate(slopes[name]) for name in space.free[own:]]
     if own:
         inner = Box(box.low[:own], box.high[:own])
         starts[:, :own] = spread_starts(space.plain, adjusted(sample, slopes), inner, size)

@@ -1,7 +1,7 @@
 """The design matrix of a regression's terms, for its own rows and for new ones."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from math import prod
 from typing import Any
@@ -35,15 +35,26 @@ class Design:
         terms: The columns of each term but the intercept, by its name.
         index: The labels of those rows.
         exact: Which columns have no rounding error once `rounding_errors` are added to them.
+        others: The columns for which a full stop in the formula stands.
+        read: The table's columns as they were read, by name and by whether they were wanted as
+            levels. Given again, they make the same design, and `frame` need only label the rows.
     """
 
-    def __init__(self, terms: Terms, frame: pd.DataFrame, taken: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        terms: Terms,
+        frame: pd.DataFrame,
+        taken: Collection[str] = (),
+        read: Mapping[tuple[str, bool], Any] | None = None,
+    ) -> None:
         self._factors, self._taken, self.index = terms.factors, {*taken, INTERCEPT}, frame.index
-        self.formula = terms.formula
+        self.formula, self.others, self.read = terms.formula, terms.others, dict(read or {})
+        self._is_restored = read is not None
         self._learnt: dict[str, dict[int, Any]] = {key: {} for key in terms.factors}
         self._levels: dict[str, pd.Index] = {}
         self._logical: set[str] = set()
         values = {key: self._values(key, frame, True) for key in terms.factors}
+        self._codes = {key: values[key] for key in self._levels}
         self._check_size(terms, values, len(frame))
         spec = ModelSpec(terms.expanded, output="numpy", na_action="ignore")
         self.matrix, self._spec = self._coded(spec, values, frame)
@@ -65,10 +76,33 @@ class Design:
         """The interactions of which a term is a part."""
         return [name for name, parts in self._parts.items() if self._parts[term] < parts]
 
-    def rows(self, frame: pd.DataFrame) -> Array:
-        """The columns for new rows, with the levels, centres and knots of the original ones."""
+    def rows(self, frame: pd.DataFrame | None) -> Array:
+        """The columns for new rows, with the levels, centres and knots of the original ones.
+
+        With no `frame` they are those of the original rows.
+        """
+        if frame is None:
+            return self.matrix
         values = {key: self._values(key, frame, False) for key in self._factors}
         return self._check_finite(self._coded(self._spec, values, frame)[0], frame)
+
+    def settings(self, frame: pd.DataFrame | None) -> dict[str, Any]:
+        """What sets some new rows or the original ones apart: each factor's level, or its columns."""
+        found = {}
+        for key, factor in self._factors.items():
+            if key in self._levels:
+                codes = self._codes[key] if frame is None else self._values(key, frame, False)
+                is_plain = factor.is_column or (factor.is_grouping and factor.labelled)
+                name = factor.reads[0] if is_plain else factor.label
+                found[name] = codes.rename_categories(self._levels[key])
+                continue
+            for name in factor.reads:
+                wanted = name, name in factor.labelled
+                known = factor.mentioned
+                found[name] = (
+                    self.read[wanted] if frame is None else covariate(frame, *wanted, known)
+                )
+        return found
 
     def rounding_errors(self, rows: Array) -> Real:
         """What rounding took from the powers of a remote column, in some rows of the design."""
@@ -120,10 +154,13 @@ class Design:
         factor = self._factors[key]
         known = [*factor.mentioned, *self._levels.get(key, ())]
         is_levelled = factor.is_column and key in self._levels
-        columns = {
-            name: covariate(frame, name, is_levelled or name in factor.labelled, known)
-            for name in factor.reads
-        }
+        columns = {}
+        for name in factor.reads:
+            wanted = name, is_levelled or name in factor.labelled
+            is_known = first and self._is_restored
+            columns[name] = self.read[wanted] if is_known else covariate(frame, *wanted, known)
+            if first:
+                self.read[wanted] = columns[name]
         try:
             values = factor.values(columns, self._learnt[key])
         except NotFinite as fault:

@@ -21,9 +21,13 @@ _TOKEN = re.compile(rf"\s*(?:(?P<name>{NAME})|(?P<plain>{NUMBER}|\*\*|%in%|[-+*/
 
 
 class Terms(NamedTuple):
-    """`expanded` is formulaic's list of terms, in which `factors` go by their keys."""
+    """`expanded` is formulaic's list of terms, in which `factors` go by their keys.
+
+    `others` are the columns for which a full stop stands, if the formula has one.
+    """
 
     formula: str
+    others: Sequence[str]
     factors: dict[str, Factor]
     expanded: Any
 
@@ -50,7 +54,8 @@ def parse_terms(formula: str, others: Sequence[str]) -> Terms:
 
     if re.search(r"%in%\s*\(", text):
         raise ValueError("Write a term within several others with colons, as in a:b:c.")
-    for is_factor, token in _tokens(text):
+    tokens = list(_tokens(text))
+    for is_factor, token in tokens:
         if token == "." and 0 < len(others) <= MAX_TERMS:
             parts.append(f"({' + '.join(key_of(f'`{name}`') for name in others)})")
         elif token == ".":
@@ -67,7 +72,10 @@ def parse_terms(formula: str, others: Sequence[str]) -> Terms:
     if stray := used - {*factors, "1"}:
         raise ValueError(f"The number {stray.pop()} is not a term. Arithmetic goes inside I().")
     terms = Terms(
-        formula.strip(), {key: each for key, each in factors.items() if key in used}, expanded
+        formula.strip(),
+        others if (False, ".") in tokens else (),
+        {key: each for key, each in factors.items() if key in used},
+        expanded,
     )
     if response in terms.reads:
         raise ValueError(f"{response!r} holds the times, so it cannot be a covariate too.")

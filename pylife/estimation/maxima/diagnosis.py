@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pylife.arrays import Array
-from pylife.estimation.parameters.region import Bounds, Region
-from pylife.estimation.parameters.space import Space
+from pylife.estimation.problem import FitProblem
 from pylife.optimisation.optima import SAME_VALUE, Kind, Optima, is_definite
 
 # A parameter runs away too if it moves this much for each unit that the limit is moved.
@@ -24,10 +23,10 @@ class Diagnosis(NamedTuple):
     flat: tuple[str, ...] = ()
 
 
-def diagnose(
-    optima: Optima, space: Space, region: Region, bounds: Bounds, measure: str
-) -> Diagnosis:
+def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
     """Choose among optima sorted best first: the best interior one if there is any."""
+    space, region = problem.space, problem.region
+    measure = "log-likelihood" if problem.is_likelihood else "criterion"
     p, chosen = len(space.free), _choice(optima)
     if chosen is None:
         reason = (
@@ -40,7 +39,7 @@ def diagnose(
         return Diagnosis(0, "failed", [reason], np.zeros(p, bool))
 
     def courses(index: int, drift: Array) -> str:
-        return _courses(space, region, bounds, optima.theta[index], optima.sides[index], drift)
+        return _courses(problem, optima.theta[index], optima.sides[index], drift)
 
     notes = []
     if (gain := optima.value[chosen] - optima.value[0]) > 1e-4:
@@ -71,7 +70,7 @@ def diagnose(
         # The support cannot move, so it drags no other parameter along.
         drift[:] = 0.0
     runaway = tuple(name for j, name in enumerate(space.free) if sides[j] or drift[j])
-    within = " within the bounds" * any(name in bounds for name in runaway)
+    within = " within the bounds" * any(name in problem.bounds for name in runaway)
     notes.insert(
         0,
         f"The search found no interior optimum{within}: the {measure} keeps improving as "
@@ -98,17 +97,16 @@ def _drift(hessian: Array, moves: Array) -> tuple[Array, Array]:
     return inner, np.where(np.abs(drift) > DRAGGED, drift, 0.0)
 
 
-def _courses(
-    space: Space, region: Region, bounds: Bounds, theta: Array, sides: Array, drift: Array
-) -> str:
+def _courses(problem: FitProblem, theta: Array, sides: Array, drift: Array) -> str:
     """In words, where each parameter that is at a limit, or is dragged by one, is heading."""
+    space, region = problem.space, problem.region
     words, values = [], space.params(theta)
     for j, name in enumerate(space.free):
         course = f"{name} {'rises' if (sides[j] or drift[j]) > 0 else 'falls'}"
         if region.support.touches(theta)[j]:
             words.append(f"{course} to the earliest failure")
         elif sides[j] and name not in space.slopes:
-            whose = "its bound" if name in bounds else "the search's limit of"
+            whose = "its bound" if name in problem.bounds else "the search's limit of"
             words.append(f"{course} to {whose} {values[name]:.6g}")
         elif sides[j] or drift[j]:
             words.append(course)

@@ -1,0 +1,57 @@
+"""What one search works on: an estimator's objective for a model and a sample, and its limits."""
+
+from copy import copy
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from pylife.data.sample import LOG_TIME, Sample
+from pylife.distributions.model import Model
+from pylife.estimation.criteria.methods import Method
+from pylife.estimation.criteria.objective import Objective
+from pylife.estimation.parameters.region import Bounds, Region
+from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import has_single_peak
+
+
+@dataclass(eq=False)
+class FitProblem:
+    """The search, the confirmation of its optima and the profiles all take their objective from here.
+
+    Attributes:
+        sample: With the covariates, if there are any, in the form that `space.slopes` multiply.
+        bounds: The user's limits on the parameters.
+    """
+
+    model: Model
+    method: Method
+    sample: Sample
+    space: Space
+    bounds: Bounds = field(default_factory=dict)
+
+    @cached_property
+    def objective(self) -> Objective:
+        return self.method.objective(self.space, self.sample)
+
+    @cached_property
+    def region(self) -> Region:
+        return self.method.region(self.space, self.sample, self.bounds)
+
+    @property
+    def is_likelihood(self) -> bool:
+        return self.method.name == "mle"
+
+    @property
+    def has_one_peak(self) -> bool:
+        """Whether one start is enough. Covariates on log time keep a log-concave likelihood so."""
+        if not self.is_likelihood or self.sample.entry is not None:
+            return False
+        return self.sample.covariates.keys() <= {LOG_TIME} and has_single_peak(self.space)
+
+    def on(self, sample: Sample, space: Space | None = None) -> "FitProblem":
+        """The same problem on a stand-in for the sample."""
+        return replace(self, sample=sample, space=space or self.space)
+
+    def within(self, region: Region) -> "FitProblem":
+        narrower = copy(self)
+        narrower.region = region
+        return narrower

@@ -1,0 +1,87 @@
+"""Tests of a regression's coefficients and terms."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtr
+
+from pylife.data.sample import warn_caller
+from pylife.estimation.covariates.predictor import qualified
+from pylife.estimation.estimate import Estimate
+from pylife.estimation.fitting import refitted
+from pylife.inference.nearby import drops_at_zero
+from pylife.inference.profiles import Surface
+from pylife.inference.wald import standard_errors
+
+# A log-likelihood that is this much higher is no error of convergence.
+HIGHER = 1e-4
+
+
+@np.errstate(all="ignore")
+def wald_tests(fit: Estimate) -> pd.DataFrame:
+    """Each coefficient with its standard error, and the test of its being 0."""
+    table = pd.DataFrame({"estimate": fit.coefficients}, dtype=float)
+    table["se"] = pd.Series(standard_errors(fit), dtype=float)
+    table["z"] = table.estimate / table.se.where(table.se > 0)
+    table["pvalue"] = 2 * ndtr(-table.z.abs())
+    return table
+
+
+class _Reduced(NamedTuple):
+    """What a test needs of the fit without some terms. `loglik` is NaN if that failed."""
+
+    loglik: float
+    n_params: int
+    is_at_edge: bool = False
+    n_separated: int = 0
+
+
+def term_tests(fit: Estimate) -> pd.DataFrame:
+    """Each term, given all that do not contain it: no coding or origin can change that test."""
+    pairs = {}
+    for each in fit.usable().coding.predictors:
+        free = {
+            term: frozenset(each.names[j] for j in columns).difference(fit.fixed)
+            for term, columns in each.design.terms.items()
+        }
+        for term, own in free.items():
+            above = frozenset[str]().union(*(free[name] for name in each.design.containing(term)))
+            pairs[qualified(term, each.on)] = above | own, above
+    reduced = _without(fit, dict.fromkeys(zeros for pair in pairs.values() for zeros in pair))
+
+    rows, at_edge = {}, []
+    for term, pair in pairs.items():
+        null, full = (reduced[zeros] for zeros in pair)
+        gain, df = full.loglik - null.loglik, full.n_params - null.n_params
+        if not gain >= -HIGHER:
+            cause = "failed" if np.isnan(gain) else "is better than the fit with it"
+            warn_caller(f"{term} cannot be tested: a fit without it {cause}.")
+            gain = np.nan
+        elif null.is_at_edge or full.is_at_edge or null.n_separated != full.n_separated:
+            at_edge.append(term)
+        statistic = np.maximum(2 * gain, 0.0)
+        rows[term] = statistic, df, chdtrc(df, statistic) if df > 0 else np.nan
+    if at_edge:
+        warn_caller(
+            f"The p-value of {', '.join(at_edge)} is only a guide, because a fit is at the edge of "
+            "its parameter space."
+        )
+    return pd.DataFrame(
+        list(rows.values()), index=list(rows), columns=["statistic", "df", "pvalue"]
+    )
+
+
+def _without(fit: Estimate, sets: Collection[frozenset[str]]) -> dict[frozenset[str], _Reduced]:
+    """The fit with each set of coefficients at 0. One that is not found nearby is solved afresh."""
+    found, tested = {}, [zeros for zeros in sets if zeros]
+    drops = dict(zip(tested, drops_at_zero(Surface(fit), tested), strict=True))
+    for zeros in sets:
+        if np.isfinite(drop := drops.get(zeros, np.nan)):
+            found[zeros] = _Reduced(fit.loglik - drop, fit.n_params - len(zeros))
+            continue
+        new = refitted(fit, dict.fromkeys(zeros, 0.0)) if zeros else fit
+        loglik = np.nan if new.status == "failed" else new.loglik
+        found[zeros] = _Reduced(loglik, new.n_params, bool(new.at_edge), new.coding.separated.sum())
+    return found

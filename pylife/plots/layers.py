@@ -1,0 +1,116 @@
+"""What a plot is asked to draw: some laws against one sample, or each group of a regression."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from pylife.api.fit import Fit
+from pylife.api.fitted import FittedModel
+from pylife.api.regression import Regression
+from pylife.data.columns import as_frame
+from pylife.data.sample import Sample, as_sample
+from pylife.data.sketch import taken
+from pylife.distributions.distribution import Distribution
+from pylife.estimation.covariates.rows import RowLaws
+from pylife.estimation.estimate import Estimate
+from pylife.inference.groups import groups_of
+from pylife.inference.predictions import distribution_of
+from pylife.plots.style import DATA_COLOUR, legend_label, line
+from pylife.plots.survivors import Survivors
+
+
+class Layer(NamedTuple):
+    """Labelled distributions, and the data to draw them against.
+
+    Attributes:
+        source: The fit that the first distribution comes from, if it does, and that one's row.
+        group: Its number among a regression's groups, each of which has one colour throughout.
+    """
+
+    drawn: list[tuple[str, Distribution]]
+    sample: Sample | None
+    source: tuple[Estimate, RowLaws] | None = None
+    group: int | None = None
+
+    @property
+    def first_style(self) -> int:
+        return self.group or 0
+
+    @property
+    def data_colour(self) -> str:
+        return DATA_COLOUR if self.group is None else line(self.group)["color"]
+
+    @property
+    def seen(self) -> Survivors:
+        return Survivors(self.sample)
+
+    def about(self, remark: str) -> str:
+        """A remark on the data, which names the group if there are groups."""
+        return (
+            f"{self.drawn[0][0]}: {remark.strip()}" if remark and self.group is not None else remark
+        )
+
+
+def labelled(fits: Any) -> list[tuple[Any, Any]]:
+    """Each of `fits`, after the label that the user gave it, if any."""
+    if isinstance(fits, Mapping):
+        return list(fits.items())
+    return [(None, each) for each in (fits if isinstance(fits, Iterable) else [fits])]
+
+
+def label_of(fit: FittedModel, given: Any = None) -> str:
+    text = "" if given is None else str(given)
+    return legend_label(text or fit.model.name) + " (edge fit)" * (fit.status == "boundary")
+
+
+def layers(fits: Any, data: Any, rows: Any, signed: bool = False) -> list[Layer]:
+    """One layer for fits and distributions, or one for each group of a regression.
+
+    Data may be negative if one of the distributions can be, or if they stand alone and are `signed`.
+    """
+    given, drawn = labelled(fits), []
+    if any(isinstance(each, Regression) for _, each in given):
+        return _groups(given, data, rows)
+    if rows is not None:
+        raise ValueError("rows are rows of covariates, so they go with a regression.")
+    for label, each in given:
+        if isinstance(each, Fit):
+            each.estimate.usable()
+            data = each.data if data is None else data
+            drawn.append((label_of(each, label), each.dist))
+        elif isinstance(each, Distribution):
+            drawn.append((legend_label(("" if label is None else str(label)) or str(each)), each))
+        else:
+            raise TypeError(
+                f"A plot takes fits or distributions first, and then data; got {type(each).__name__}. "
+                "Give data alone as data=."
+            )
+    if drawn:
+        signed = any(dist.law.structure.is_signed for _, dist in drawn)
+    elif data is None:
+        raise ValueError("There is nothing to plot: give fits or data.")
+    first = given[0][1] if given else None
+    source = (first.estimate, first.estimate.laws()) if isinstance(first, Fit) else None
+    return [Layer(drawn, None if data is None else as_sample(data, signed=signed), source)]
+
+
+def _groups(given: list[tuple[Any, Any]], data: Any, rows: Any) -> list[Layer]:
+    if len(given) > 1 or data is not None:
+        raise ValueError(
+            "A regression is drawn by itself, against its own data. Choose its curves with rows=, "
+            "and add other fits by calling the plot again with ax=."
+        )
+    name, fit = given[0][0], given[0][1].estimate.usable()
+    labels, laws, members = groups_of(fit, None if rows is None else as_frame(rows))
+    found = []
+    for i, (label, own) in enumerate(zip(labels, members, strict=True)):
+        law = laws.take(slice(i, i + 1))
+        shown = legend_label(label if name is None else f"{name}, {label}")
+        drawn = [(shown + " (edge fit)" * bool(fit.at_edge), distribution_of(fit, law))]
+        found.append(Layer(drawn, taken(fit.data, own) if own.any() else None, (fit, law), i))
+    return found
+
+
+def axis_label(text: str, shown: list[Layer]) -> str:
+    """The label of a probability or a quantile, with the age on which it is conditional."""
+    ages = {each.seen.age for each in shown}
+    return shown[0].seen.label(text) if len(ages) == 1 else f"{text}, given a group's first entry"
