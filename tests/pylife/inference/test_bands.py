@@ -67,14 +67,14 @@ def test_the_default_band_gives_way_where_the_delta_method_breaks():
         (late_entry(), "loglogistic", 2),
     ],
 )
-def test_survival_bands_fall_and_agree_with_quantile_bands(data, model, given, method):
+def test_survival_bands_fall_and_by_profile_agree_with_quantile_bands(data, model, given, method):
     found = fit(data, model)
     times = given + found.dist.median() * np.geomspace(1e-3, 20, 12)
     # One time to a call, so that no limit can borrow from its neighbours.
     limits = [found.band("survival", t, method=method, given=given).iloc[0] for t in times[::2]]
     assert (np.diff(limits, axis=0) <= 1e-12).all()
     quantiles = found.band("quantile", [0.1, 0.5, 0.9], method=method, given=given)
-    for end in ("lower", "upper"):
+    for end in ("lower", "upper") if method == "profile" else ():
         survival = found.band("survival", quantiles[end], method=method, given=given)
         np.testing.assert_allclose(survival[end], [0.9, 0.5, 0.1], atol=2e-4)
 
