@@ -34,3 +34,21 @@ survreg_terms <- function(dist, terms, lower, upper, count, columns, new, levels
     deviance = residuals(fit, "deviance")
   )
 }
+
+# A Weibull regression on one factor, as a user would call it.
+survreg_of_factor <- function(time, status, group) {
+  fit <- survival::survreg(survival::Surv(time, status) ~ factor(group))
+  list(coefficients = coef(fit), se = sqrt(diag(vcov(fit))))
+}
+
+# The lung data, and their Weibull regression on age with a scale (1/shape) for each sex.
+survreg_of_lung <- function() {
+  rows <- survival::lung
+  strata <- survival::strata
+  control <- survival::survreg.control(rel.tolerance = 1e-13, maxiter = 200)
+  fit <- survival::survreg(survival::Surv(time, status) ~ age + strata(sex), rows, control = control)
+  list(
+    time = rows$time, status = rows$status - 1, age = rows$age, sex = rows$sex,
+    coefficients = coef(fit), scale = fit$scale, covariance = vcov(fit), loglik = fit$loglik[2]
+  )
+}

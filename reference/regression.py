@@ -24,3 +24,16 @@ def survreg(
     return bridge.call(
         script, "survreg_terms", model, terms, *times, rows[COLUMNS], new[COLUMNS], levels
     )
+
+
+def survreg_of_factor(rows: pd.DataFrame) -> dict[str, Array]:
+    """The Weibull regression of the columns time and status on the factor whose codes are in g."""
+    bridge.require("survival")
+    columns = (rows[name].to_numpy(float) for name in ("time", "status", "g"))
+    return bridge.call(bridge.source("regression.R"), "survreg_of_factor", *columns)
+
+
+def survreg_of_lung() -> dict[str, Array]:
+    """The columns of R's lung data, and their Weibull regression on age with a scale for each sex."""
+    bridge.require("survival")
+    return bridge.call(bridge.source("regression.R"), "survreg_of_lung")

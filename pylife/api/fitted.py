@@ -146,7 +146,7 @@ class FittedModel:
             method: ``wald``, the delta method on the log of the cumulative hazard, of the hazard or
                 of the quantile; or ``profile``, the likelihood ratio, which is slower and better
                 in small samples, above all for quantiles in the tails.
-                By default ``wald``, unless its quantile limits turn back between the probabilities
+                By default ``wald``, unless its limits turn back between the probabilities
                 0.001 and 0.999. The table's ``attrs["method"]`` says which was used.
             side: ``both``, or ``lower`` or ``upper`` for a one-sided bound.
             given: An age to which the units are known to survive.

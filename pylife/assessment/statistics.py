@@ -166,5 +166,5 @@ def goodness_of(fit: Estimate) -> Goodness:
 
 
 def _odds_of_units(fit: Estimate) -> Odds:
-    odds = fit.laws().law(fit.theta).odds(fit.data.lower).z
+    odds = fit.law_of_rows.odds(fit.data.lower).z
     return Odds(np.sort(np.repeat(odds, fit.data.weights.astype(np.int64))))

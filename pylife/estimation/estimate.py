@@ -18,6 +18,7 @@ from pylife.estimation.parameters.region import Region
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.problem import FitProblem
 from pylife.estimation.request import Request
+from pylife.families.law import Law
 
 STATUSES = ("converged", "boundary", "unidentified", "failed")
 
@@ -125,6 +126,12 @@ class Estimate:
         """The fitted law. That of a regression is the law of a row at the covariates' means."""
         family = self.coding.model
         return family(**{name: self.point[name] for name in family.parameters})
+
+    @property
+    def law_of_rows(self) -> Law:
+        """The fitted law, with parameters for each row of the data where they differ."""
+        laws = self.laws()
+        return laws.law(self.theta) if laws.covariates else self.dist.law
 
     def laws(self, matrices: Sequence[Array] | None = None) -> RowLaws:
         """Those of some rows of each design, or by default of the fitted rows."""

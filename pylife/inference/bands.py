@@ -46,7 +46,8 @@ def chosen_method(
             "Use the method 'profile', or the bootstrap."
         )
     checkable = method is None and function in _TRENDS and fit.method == "mle"
-    return "profile" if checkable and turns_back(fit, curves, confidence.z) else method or "wald"
+    broken = checkable and turns_back(fit, curves, function, confidence.z)
+    return "profile" if broken else method or "wald"
 
 
 def _percentile_limits(theta: Array) -> Limits:

@@ -108,25 +108,29 @@ class Curves:
         trace = Trace(self.space.structure.careful_links, Odds(t), params)
         gradient = self._stacked(trace.density_partials(), t)
         gradient += trace.odds.cdf[..., None] * self._stacked(trace.odds_partials(), t)
-        log_hazard = Law(self.space.structure, params).log_hazard(time)
+        shift = params.get(LOG_TIME, 0.0)
+        log_hazard = self._own_law(params).log_hazard(time * np.exp(-shift)) - shift
         return np.broadcast_to(log_hazard, t.shape), gradient
 
     def mean(self, params: Params, like: Array) -> Graded:
         """The mean on the scale of `quantile`. It has no argument, and takes the shape of `like`."""
-        structure = self.laws.own.structure
-        own = {name: params[name] for name in structure.parameters}
 
         def placed(moved: Params) -> Array:
-            return self.times.place(mean(Law(structure, {**own, **moved})))
+            return self.times.place(mean(self._own_law({**params, **moved})))
 
         value = placed({}) + params.get(LOG_TIME, 0.0) + np.zeros(np.shape(like))
         partials: dict[str, Real] = {LOG_TIME: 1.0}
-        for name in own.keys() & set(self.space.free):
+        for name in set(self.space.free) - {LOG_TIME}:
             allowed = self.space.ranges[name]
-            at = allowed.to_coordinate(own[name])
+            at = allowed.to_coordinate(params[name])
             up, down = (placed({name: allowed.from_coordinate(at + h)}) for h in (WIDTH, -WIDTH))
             partials[name] = (up - down) / (2 * WIDTH * allowed.unit)
         return value, self._stacked(partials, value)
+
+    def _own_law(self, params: Params) -> Law:
+        """The law before its times are multiplied, whose tails are known."""
+        structure = self.laws.own.structure
+        return Law(structure, {name: params[name] for name in structure.parameters})
 
     def _input(self, params: Params, time: Array) -> Array:
         return self.space.structure.baseline.domain.place(time) + _zeros(params)

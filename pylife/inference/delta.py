@@ -34,10 +34,15 @@ def delta_limits(
     return np.dstack([each.limits(at[:, None], confidence.z) for each in parts])
 
 
-def turns_back(fit: Estimate, curves: Curves, z: float) -> bool:
-    """Whether a plain limit of the quantiles fails to rise between the probabilities 0.001 and 0.999."""
-    curve, odds = _DeltaCurve(fit, curves, "quantile"), np.linspace(-7, 7, 141)[:, None]
-    return any((np.diff(curve.at_odds(odds, each), axis=0) < 0).any() for each in (-z, z))
+def turns_back(fit: Estimate, curves: Curves, function: str, z: float) -> bool:
+    """Whether a plain limit fails to rise between the probabilities of failure 0.001 and 0.999.
+
+    Those of the quantiles count for survival too, since either shows that the method has broken down.
+    """
+    odds = np.linspace(-7, 7, 141)[:, None]
+    checked = (_DeltaCurve(fit, curves, each) for each in {function, "quantile"})
+    limits = (each.at_odds(odds, sign * z) for each in checked for sign in (-1, 1))
+    return any((np.diff(each, axis=0) < 0).any() for each in limits)
 
 
 class _DeltaCurve:
@@ -108,6 +113,8 @@ class _DeltaCurve:
         useful = np.flatnonzero((sign * value < limit.max()).any(axis=1))
         first = max(np.searchsorted(_GRID, np.nanmin(odds, initial=np.inf)) - 2, 0)
         near = slice(first, useful.max(initial=0) + 2)
+        if np.isfinite(limit).all() and self._surely_rises(sign * value[near], gradient[near], z):
+            return sign * limit + shift
         grid, values = _GRID[near], known(self._moved((value[near], gradient[near]), z))
         later = np.minimum.accumulate(np.vstack([values, np.full(limit.shape[1], np.inf)])[::-1])
         limit = np.minimum(limit, np.take_along_axis(later[::-1], np.searchsorted(grid, odds), 0))
@@ -121,6 +128,12 @@ class _DeltaCurve:
             lowest = np.where(odds[:, rows] <= turns.x, turns.f_x, np.inf)
             np.fmin.at(limit.T, rows, lowest.T)
         return sign * limit + shift
+
+    def _surely_rises(self, value: Array, gradient: Array, z: float) -> bool:
+        """Whether no row's error changes faster than the curve, which spares a look at each row."""
+        largest = np.linalg.norm(self._roots, axis=2).max(axis=0)
+        changes = np.abs(np.diff(gradient, axis=0)) @ largest
+        return bool((np.diff(value, axis=0) > abs(z) * changes).all())
 
 
 def _log_cumulative_hazard(survival: Graded) -> Graded:

@@ -34,6 +34,7 @@ from pylife.inference.bands import band
 from pylife.inference.confidence import Confidence
 from pylife.inference.intervals import sided
 from pylife.kernel.odds import Odds
+from pylife.optimisation.optima import is_definite
 from pylife.progress import progress_bar
 
 KINDS = ("parametric", "nonparametric")
@@ -48,7 +49,7 @@ class Bootstrap:
     """Refits to resamples, made by `Fit.bootstrap` or `Regression.bootstrap`.
 
     Summaries keep runaway fits at the point where they stopped. They leave out failed ones, which
-    have no estimate; `counts` shows both.
+    have no estimate; `counts` shows both. A resample that lacks a level of a factor has failed.
 
     Attributes:
         replicates: A row for each resample: its ``outcome``, any coefficients, the parameters,
@@ -193,7 +194,18 @@ def _reweighted(fit: Estimate, _: str, size: int, rng: np.random.Generator) -> _
     objective = likelihood(fit.space, sample, counts)
     found = fit_rows(objective, fit.theta, fit.region, size)
     value = objective.without_curvature(found.theta, np.arange(size)).value + objective.offset
+    value[_loses_a_column(fit, counts)] = np.nan
     return _table(fit, found, fit.coding.loglik_shift(counts) - value)
+
+
+def _loses_a_column(fit: Estimate, counts: Array) -> Array:
+    """Whether each resample leaves a coefficient undetermined, as one without a rare level does."""
+    lost, sample = np.zeros(len(counts), bool), fit.coding.sample
+    for each in (each for each in fit.coding.predictors if each.slopes):
+        constant = np.ones((bool(each.intercept) * 1, counts.shape[1]))
+        columns = np.vstack([constant, sample.covariates[each.on].values])
+        lost |= ~is_definite(np.array([(columns * row) @ columns.T for row in counts / sample.n]))
+    return lost
 
 
 def _table(fit: Estimate, found: Replicates, loglik: Array, odds: Odds | None = None) -> _Refits:

@@ -11,7 +11,7 @@ from pylife.estimation.estimate import Estimate
 @np.errstate(all="ignore")
 def cox_snell(fit: Estimate) -> tuple[Array, Array]:
     """The cumulative hazard from entry to each end of a lifetime: a unit exponential, censored alike."""
-    data, law, separated = fit.data, fit.usable().laws().law(fit.theta), fit.coding.separated
+    data, law, separated = fit.data, fit.usable().law_of_rows, fit.coding.separated
     before = 0.0 if data.entry is None else law.logsf(data.entry)
     lower, upper = (np.maximum(before - law.logsf(end), 0.0) for end in (data.lower, data.upper))
     # In the limit, a separated row's outcome is certain.

@@ -34,8 +34,8 @@ class _Reduced(NamedTuple):
 
     loglik: float
     n_params: int
-    is_at_edge: bool = False
-    n_separated: int = 0
+    is_at_edge: bool
+    n_separated: int
 
 
 def term_tests(fit: Estimate) -> pd.DataFrame:
@@ -76,10 +76,13 @@ def term_tests(fit: Estimate) -> pd.DataFrame:
 def _without(fit: Estimate, sets: Collection[frozenset[str]]) -> dict[frozenset[str], _Reduced]:
     """The fit with each set of coefficients at 0. One that is not found nearby is solved afresh."""
     found, tested = {}, [zeros for zeros in sets if zeros]
+    n_separated = fit.coding.separated.sum()
     drops = dict(zip(tested, drops_at_zero(Surface(fit), tested), strict=True))
     for zeros in sets:
         if np.isfinite(drop := drops.get(zeros, np.nan)):
-            found[zeros] = _Reduced(fit.loglik - drop, fit.n_params - len(zeros))
+            found[zeros] = _Reduced(
+                fit.loglik - drop, fit.n_params - len(zeros), False, n_separated
+            )
             continue
         new = refitted(fit, dict.fromkeys(zeros, 0.0)) if zeros else fit
         loglik = np.nan if new.status == "failed" else new.loglik

@@ -12,7 +12,7 @@ from pylife.data.sketch import typical_times
 from pylife.distributions.distribution import Distribution
 from pylife.plots import observed
 from pylife.plots.bands import band, shading
-from pylife.plots.layers import Layer, axis_label, layers
+from pylife.plots.layers import Layer, axis_label, group_labels, layers
 from pylife.plots.style import axes, finish, line, once
 
 POINTS = 500
@@ -34,7 +34,7 @@ def density(fits: Any = (), data: Any = None, ax: Axes | None = None, *, rows: A
             style = {"color": layer.data_colour, "alpha": 0.2, "label": once(ax, "data, by group")}
         tallest = max(tallest, 1.1 * float(np.max(ax.hist(values, bins, density=True, **style)[0])))
     _draw(ax, x, [(label, dist.pdf(x)) for each in shown for label, dist in each.drawn], tallest)
-    return finish(ax)
+    return finish(ax, groups=group_labels(shown))
 
 
 def cdf(
@@ -83,7 +83,7 @@ def hazard(
             highest, min(1.08 * _peak(np.nan_to_num(upper, posinf=np.inf)), 4 * _peak(rate))
         )
     _draw(ax, x, rates, highest)
-    return finish(ax)
+    return finish(ax, groups=group_labels(shown))
 
 
 def _probabilities(
@@ -106,7 +106,7 @@ def _probabilities(
             share = layer.seen.cdf(dist, x)
             ax.plot(x, share if failed else 1 - share, label=label, **line(index))
     ax.set(xlim=(2 * x[0] - x[1], x[-1]), ylim=(-0.02, 1.02))
-    return finish(ax, " ".join(filter(None, dict.fromkeys(notes))))
+    return finish(ax, " ".join(filter(None, dict.fromkeys(notes))), groups=group_labels(shown))
 
 
 def _shade(

@@ -8,6 +8,7 @@ from scipy.special import logit
 
 from pylife.api.fit import Fit
 from pylife.api.fitted import FittedModel
+from pylife.api.regression import Regression
 from pylife.arrays import Array, Real
 from pylife.data.empirical import empirical_curve
 from pylife.data.sample import as_sample
@@ -54,6 +55,8 @@ def qq(fits: Any, data: Any = None, ax: Axes | None = None, *, rows: Any = None)
 
 def ttt(data: Any, ax: Axes | None = None) -> Axes:
     """The scaled total time on test: concave for a rising hazard, convex for a falling one."""
+    if isinstance(data, Regression):
+        raise TypeError("The total time on test is that of one group. Give that group's times.")
     x = as_sample(data.data if isinstance(data, Fit) else data).values("The total time on test")
     if x[0] < 0:
         raise ValueError("The total time on test is not defined for negative values.")

@@ -110,6 +110,10 @@ def _groups(given: list[tuple[Any, Any]], data: Any, rows: Any) -> list[Layer]:
     return found
 
 
+def group_labels(shown: list[Layer]) -> list[str]:
+    return [each.drawn[0][0] for each in shown if each.group is not None]
+
+
 def axis_label(text: str, shown: list[Layer]) -> str:
     """The label of a probability or a quantile, with the age on which it is conditional."""
     ages = {each.seen.age for each in shown}

@@ -15,7 +15,7 @@ from pylife.inference.bands import limits_by
 from pylife.inference.confidence import Confidence
 from pylife.plots import observed
 from pylife.plots.bands import band, shading
-from pylife.plots.layers import Layer, axis_label, layers
+from pylife.plots.layers import Layer, axis_label, group_labels, layers
 from pylife.plots.paper import PAPERS, REACH, ProbabilityPaper, named_paper, own_paper
 from pylife.plots.style import DATA_COLOUR, MARKERS, axes, finish, line, once
 from pylife.plots.survivors import Survivors
@@ -86,7 +86,9 @@ def probability(
         _draw_lines(ax, layer, ruled, span, styles)
         if confidence and layer.source:
             notes.append(_draw_band(ax, layer, span, outside, confidence, method, styles))
-    return finish(ax, " ".join(filter(None, dict.fromkeys(notes))), "upper left")
+    return finish(
+        ax, " ".join(filter(None, dict.fromkeys(notes))), "upper left", group_labels(shown)
+    )
 
 
 def _draw_lines(ax: Axes, layer: Layer, paper: ProbabilityPaper, span: Array, style: int) -> None:

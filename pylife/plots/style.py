@@ -1,6 +1,7 @@
 """What the plots share: axes, line styles and legends."""
 
 import textwrap
+from collections.abc import Collection
 from typing import Any
 
 from matplotlib import rcParams
@@ -57,13 +58,21 @@ def once(ax: Axes, label: str) -> str:
     return "_nolegend_" if label in ax.get_legend_handles_labels()[1] else label
 
 
-def finish(ax: Axes, note: str | None = None, place: Any = "best") -> Axes:
-    if ax.get_legend_handles_labels()[0]:
+def finish(
+    ax: Axes, note: str | None = None, place: Any = "best", groups: Collection[str] = ()
+) -> Axes:
+    """Add the legend. Several `groups` leave no corner free, so theirs stands beside the plot."""
+    entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
+    entries.sort(key=lambda entry: entry[1] not in groups)
+    beside = len(groups) > 1
+    if entries:
         legend = ax.legend(
-            loc=place,
+            *zip(*entries, strict=True),
+            loc="upper left" if beside else place,
+            bbox_to_anchor=(1, 1) if beside else None,
             frameon=False,
             fontsize="small",
-            title=textwrap.fill(note, 42) if note else None,
+            title=textwrap.fill(note, 24 if beside else 42) if note else None,
             title_fontsize="small",
             alignment="left",
         )

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import ndtri
 
 import pylife
-from reference.regression import survreg
-from tests.support.covariates import table
+from reference.regression import survreg, survreg_of_lung
+from tests.support.covariates import regress_on, table
 
 ROWS = table().assign(old=lambda rows: rows.age > 60)
 NEW = ROWS.iloc[:6].assign(age=[45, 50, 55, 60, 65, 70], dose=[2, 3, 4, 5, 6, 7])
@@ -75,3 +75,18 @@ def test_weibull_deviance_residuals_are_survregs(r_peers):
     theirs = survreg("weibull", "additive", fit.data, ROWS, NEW, LEVELS)["deviance"]
     # R's are positive for a late failure.
     assert -fit.residuals().deviance.to_numpy() == pytest.approx(theirs, rel=1e-6, abs=1e-8)
+
+
+def test_a_shape_for_each_sex_is_survregs_strata(r_peers):
+    theirs = survreg_of_lung()
+    lung = {name: theirs[name] for name in ("time", "status", "age", "sex")}
+    fit = regress_on(lung, "weibull", "time ~ age", {"shape": "sex"}, {"event": "status"})
+    assert fit.loglik == pytest.approx(-1150.818766, abs=1e-6)
+    assert fit.loglik == pytest.approx(theirs["loglik"], rel=1e-11)
+    # Ours are log shape = a + b*sex, and R's are the log of 1/shape for each sex.
+    turn = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, -1, -1], [0, 0, -1, -2]])
+    names = ["Intercept", "age", "shape(Intercept)", "shape(sex)"]
+    expected = [*theirs["coefficients"], *np.log(theirs["scale"])]
+    assert turn @ [fit.coefficients[name] for name in names] == pytest.approx(expected, rel=1e-6)
+    covariance = turn @ fit.cov.loc[names, names].to_numpy() @ turn.T
+    assert covariance == pytest.approx(theirs["covariance"], rel=1e-5, abs=1e-9)

@@ -3,6 +3,12 @@
 import numpy as np
 import pandas as pd
 
+import pylife
+from pylife.data.sample import LOG_TIME
+from pylife.estimation.fitting import solve
+from pylife.formulas.covariates.design import Design
+from pylife.formulas.covariates.terms import parse_terms
+
 
 def table(n=120, seed=1, law=None):
     """`life` is the true time, and `time` and `status` the same under right censoring."""
@@ -52,3 +58,19 @@ def newton_step(function, point, widths):
     gradient = [function(point + h) - function(point - h) for h in np.diag(widths)] / (2 * widths)
     inverse = np.linalg.inv(-hessian(function, point, widths))
     return inverse @ gradient, np.sqrt(np.diag(inverse))
+
+
+def regress_on(rows, model, formula, on, columns=None, **options):
+    """A regression with covariates `on` some parameters, by the route that has no public argument yet."""
+    family, frame = pylife.model(model), pd.DataFrame(rows)
+    formulas = ({LOG_TIME: formula} if "~" in formula else {}) | {
+        k: f"{k} ~ {v}" for k, v in on.items()
+    }
+    designs = {
+        name: Design(parse_terms(text, []), frame, family.parameters)
+        for name, text in formulas.items()
+    }
+    given = {part: frame[name] for part, name in (columns or {}).items()}
+    times = frame[formula.split("~")[0].strip()]
+    sample = pylife.Sample(times, **given, signed=family.structure.is_signed)
+    return pylife.Regression(solve(sample, family, designs=designs, **options))

@@ -107,9 +107,14 @@ class Confirmation:
         used = sample.weights > 0
         weights, values, errors = (each[used] for each in (sample.weights, *rows))
         if not weights @ errors < tolerance / 2:
-            redone = ~(errors < tolerance / 2 / sample.n)
-            part = taken(sample, np.flatnonzero(used)[redone])
-            values[redone], errors[redone] = self._rows(part, formula, theta, Check.precisely)
+            redone = np.flatnonzero(~(errors < tolerance / 2 / sample.n))
+            # Ball arithmetic takes one set of parameters at a time.
+            parts = redone[:, None] if sample.covariates.keys() - {LOG_TIME} else [redone]
+            for part in parts:
+                own = taken(sample, np.flatnonzero(used)[part])
+                values[part], errors[part] = self._rows(own, formula, theta, Check.precisely)
+                if np.isnan(values[part]).any():
+                    break
         return Bounded(weights @ values, weights @ errors)
 
     def _rows(
@@ -124,7 +129,7 @@ class Confirmation:
         values, errors = np.zeros(shape), np.zeros(shape)
 
         def logs_of(rows: Array) -> Logs:
-            own = {k: v[..., rows] if k in sample.covariates else v for k, v in params.items()}
+            own = {k: _of_rows(v, rows) if k in sample.covariates else v for k, v in params.items()}
 
             def logs(name: Function, times: Array) -> Bounded:
                 shift = log_ratio[..., rows]
@@ -172,6 +177,11 @@ def confirmed_values(problem: FitProblem, theta: Array, values: Array) -> Array:
         ours = _logliks(likelihood(space, censored).careful(), theta)
         found.append(Confirmation(problem.on(censored)).logliks(theta, ours))
     return np.where(np.isnan(found).any(axis=0), np.nan, values)
+
+
+def _of_rows(values: Array, rows: Array) -> Array:
+    """A parameter's values in some rows. That of a lone row is a single number."""
+    return values[0] if values.shape == (1,) else values[..., rows]
 
 
 def _tolerance(loglik: Array, units: int) -> Array:

@@ -72,3 +72,24 @@ def test_exit_codes(run):
     ROWS.assign(status=ROWS.status * (ROWS.site != "west")).to_csv("units.csv", index=False)
     status, shown, warning = run("--json")
     assert (status, json.loads(shown)["status"]) == (0, "boundary") and "rises" in warning
+
+
+def test_a_saved_regression_predicts_as_the_command_did(run, tmp_path):
+    (tmp_path / "new.csv").write_text("site,age\nwest,50\nnone,61.5\n")
+    words = "--save", "fit.json", "--predict", "new.csv", "--mean", "--bands", "profile", "--json"
+    found = json.loads(run(*words)[1])
+    new = {"site": ["west", "none"], "age": [50, 61.5]}
+    expected = pylife.load_fit("fit.json").predict(new, "mean", method="profile")
+    assert [row["lower"] for row in found["predictions"]["mean"]] == list(expected.lower)
+    assert found["prediction_limits"] == "profile"
+    assert "overwritten" in run("--save", "units.csv")[2]
+
+
+def test_the_bootstrap_gives_a_summary_and_the_limits_of_predictions(run, tmp_path):
+    (tmp_path / "new.csv").write_text("site,age\nwest,50\n")
+    found = json.loads(run("--bootstrap", "50", "--seed", "3", "--predict", "new.csv", "--json")[1])
+    resampled = pylife.regress(ROWS, FORMULA, event="status").bootstrap(50, "nonparametric", 3)
+    errors = {row["parameter"]: row["se"] for row in found["bootstrap"]["summary"]}
+    assert errors == pytest.approx(dict(resampled.summary().se))
+    expected = resampled.band("quantile", 0.5, rows={"site": "west", "age": 50}).upper.item()
+    assert found["predictions"]["median"][0]["upper"] == pytest.approx(expected)
