@@ -27,7 +27,7 @@ from pylife.estimation.parameters.region import Bounds
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import in_units_of
 from pylife.estimation.problem import FitProblem
-from pylife.estimation.request import Request, check_estimable, checked_request, identified_space
+from pylife.estimation.request import check_estimable, checked_request, identified_space
 from pylife.formulas.covariates.design import Design
 from pylife.kernel.chain import Trace
 from pylife.kernel.odds import Odds
@@ -56,8 +56,8 @@ def solve(
     `designs` are the covariates, by what they act on: `LOG_TIME`, or the name of a parameter.
     """
     family, estimator = model_named(model), method_named(method).name
-    given = Request(sample, family, estimator, start, fixed, bounds, designs or {})  # type: ignore[arg-type]
-    return _solved(coding_of(checked_request(given)))
+    request = checked_request(sample, family, estimator, start, fixed, bounds, designs or {})
+    return _solved(coding_of(request))
 
 
 def refitted(fit: Estimate, fixed: Mapping[str, float]) -> Estimate:

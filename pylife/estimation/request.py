@@ -47,22 +47,28 @@ class Request(NamedTuple):
         return scale_of(identified_space(self.model.structure, fixed, start)[0])
 
 
-def checked_request(given: Request) -> Request:
+def checked_request(
+    data: Sample,
+    model: Model,
+    method: str,
+    start: Mapping[str, float] | None,
+    fixed: Mapping[str, float] | None,
+    bounds: Bounds | None,
+    designs: Mapping[str, Design],
+) -> Request:
     """The request with its names spelt as the model spells them, once it is known to make sense."""
-    structure, designs = given.model.structure, given.designs
+    structure = model.structure
     structure.check_names(on for on in designs if on != LOG_TIME)
     names = [name for on, design in designs.items() for name in coefficient_names(on, design)]
-    start, fixed = (
-        named_values(structure, role, getattr(given, role), names) for role in ("start", "fixed")
-    )
-    request = given._replace(
-        start=start, fixed=fixed, bounds=checked_bounds(structure, given.bounds, start)
-    )
+    start = named_values(structure, "start", start, names)
+    fixed = named_values(structure, "fixed", fixed, names)
+    bounds = checked_bounds(structure, bounds, start)
+    request = Request(data, model, method, start, fixed, bounds, designs)
     if not designs:
         return request
     if request.method != "mle":
         raise ValueError(f"Covariates need maximum likelihood, not {request.method}.")
-    for on in designs.keys() & fixed.keys():
+    if on := next((name for name in designs if name in fixed), None):
         raise ValueError(
             f"{on} has covariates, so it cannot be fixed. Fix {qualified(INTERCEPT, on)} instead."
         )

@@ -116,6 +116,7 @@ class Bootstrap:
 
     @property
     def theta(self) -> Array:
+        """The coordinates of the refits that did not fail."""
         return self._theta[self._usable.index]
 
     @property

@@ -105,14 +105,9 @@ def _request(document: dict[str, Any], family: Model) -> Request:
         each["on"]: restored_design(each, family.parameters, len(sample.lower))
         for each in document.get("designs", [])
     }
-    method, start, bounds = (
-        method_named(document["method"]),
-        search.get("start"),
-        search.get("bounds"),
-    )
-    return checked_request(
-        Request(sample, family, method.name, start, document["fixed"], bounds, designs)
-    )
+    method, start = method_named(document["method"]).name, search.get("start")
+    fixed, bounds = document["fixed"], search.get("bounds")
+    return checked_request(sample, family, method, start, fixed, bounds, designs)
 
 
 def _restored(document: dict[str, Any], family: Model) -> Estimate:
