@@ -10,7 +10,12 @@ from pylife.errors import unknown_name
 from pylife.estimation.estimate import Estimate
 from pylife.families.ranges import REAL, Range
 from pylife.inference.confidence import Confidence
-from pylife.inference.likelihood_ratio import infinite_limits, opened, profile_limits
+from pylife.inference.likelihood_ratio import (
+    accepted_points,
+    infinite_limits,
+    opened,
+    profile_limits,
+)
 from pylife.inference.profiles import CoordinateProfile, Surface, coefficient_profile
 from pylife.inference.wald import standard_errors
 
@@ -56,14 +61,15 @@ def _profile(fit: Estimate, names: list[str], confidence: Confidence) -> list[Ar
     check_free(fit, profiled)
     infinite = [name for name in profiled if name in fit.coding.infinite]
     ends |= {name: infinite_limits(fit, name, confidence) for name in infinite}
+    starts = accepted_points(surface, confidence.z) if len(infinite) < len(profiled) else []
     if finite := [name for name in profiled if name in fit.coefficients and name not in infinite]:
         profile, units = coefficient_profile(surface, finite)
-        moves = opened(profile_limits(profile, confidence)) * units[:, None]
+        moves = opened(profile_limits(profile, confidence, starts)) * units[:, None]
         ends |= {
             name: fit.coefficients[name] + each for name, each in zip(finite, moves, strict=True)
         }
     if own := [name for name in profiled if name in fit.params]:
-        found = opened(profile_limits(CoordinateProfile(surface, own), confidence))
+        found = opened(profile_limits(CoordinateProfile(surface, own), confidence, starts))
         firm = surface.firm.take(np.array([fit.estimated.index(name) for name in own]))
         ends |= zip(own, firm.clip(found.T).T, strict=True)
     return [_range(fit, name).from_coordinate(ends[name]) for name in names]

@@ -23,16 +23,13 @@ Key = tuple[int, int]
 FURTHEST_EFFECT = 256.0
 
 
-def profile_limits(
-    profile: Profile, confidence: Confidence, starts: list[Start] | None = None
-) -> Array:
+def profile_limits(profile: Profile, confidence: Confidence, starts: list[Start]) -> Array:
     """The least and the greatest level of each quantity, among the laws that are not rejected.
 
-    One that could not be found is NaN, after a warning. `starts` are points that the test accepts.
+    One that could not be found is NaN, after a warning. `starts` are the `accepted_points`.
     """
-    surface = profile.surface
-    ends = walked_limits(profile, confidence, starts or accepted_points(surface, confidence.z))
-    return _reported(surface.fit, ends, profile.labels)
+    ends = walked_limits(profile, confidence, starts)
+    return _reported(profile.surface.fit, ends, profile.labels)
 
 
 def opened(limits: Array) -> Array:
