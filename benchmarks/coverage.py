@@ -46,7 +46,7 @@ def trial(design: int, replication: int) -> dict[str, bool]:
 
 
 def _bands(fit: pylife.Fit, dist: pylife.Distribution, method: str) -> dict[str, bool]:
-    """A quantile band is the survival band read sideways, so it covers just when that does."""
+    """Two-sided bands of quantiles are measured in `benchmarks.survival_limits`."""
 
     def covers(function: str, at: Real, truth: Real, side: str = "both") -> Array:
         if method == "wald" and fit.status != "converged":
