@@ -6,6 +6,7 @@ from functools import cached_property
 
 from pylife.data.sample import LOG_TIME, Sample
 from pylife.distributions.model import Model
+from pylife.estimation.criteria.compiled import quickest
 from pylife.estimation.criteria.methods import Method
 from pylife.estimation.criteria.objective import Objective
 from pylife.estimation.parameters.region import Bounds, Region
@@ -30,7 +31,7 @@ class FitProblem:
 
     @cached_property
     def objective(self) -> Objective:
-        return self.method.objective(self.space, self.sample)
+        return quickest(self.method.objective(self.space, self.sample), self.method, self.sample)
 
     @cached_property
     def region(self) -> Region:

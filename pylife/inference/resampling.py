@@ -18,6 +18,7 @@ from pylife.data.columns import as_frame
 from pylife.data.sample import covariates_of_rows
 from pylife.errors import check_count, unknown_name
 from pylife.estimation.covariates.rows import RowLaws
+from pylife.estimation.criteria.compiled import quickest
 from pylife.estimation.criteria.likelihood import complete_likelihood, likelihood
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
@@ -192,7 +193,7 @@ def _reweighted(fit: Estimate, _: str, size: int, rng: np.random.Generator) -> _
     """Units drawn from the data with their censoring and covariates, as a new count for each row."""
     sample = fit.coding.sample
     counts = rng.multinomial(sample.n, sample.weights / sample.n, size).astype(float)
-    objective = likelihood(fit.space, sample, counts)
+    objective = quickest(likelihood(fit.space, sample, counts), METHODS["mle"], sample, counts)
     found = fit_rows(objective, fit.theta, fit.region, size)
     value = objective.without_curvature(found.theta, np.arange(size)).value + objective.offset
     value[_loses_a_column(fit, counts)] = np.nan

@@ -167,7 +167,8 @@ class CompiledProblem:
     def _call(self, name: str, rows: Array, theta: Array, *others: Any) -> tuple[Evaluation, Array]:
         size, p = len(rows), self._parameters
         # C checks nothing, so a wrong shape or row must stop here.
-        theta, rows = theta.reshape(size, p), np.arange(self._samples, dtype=np.long)[rows]
+        theta, known = theta.reshape(size, p), np.arange(self._samples, dtype=np.long)
+        rows = known[rows] if self._samples > 1 else np.zeros(size, np.long)
         found, outcome = np.empty((size, 1 + p + p * p)), np.empty(size, np.int8)
         getattr(self._minimiser, name)(
             ctypes.byref(self._problem),

@@ -9,61 +9,96 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.data.sample import Sample
 from pylife.estimation.criteria.distances import CdfDistance, QuantileDistance
-from pylife.estimation.criteria.likelihood import MAX_ENTRY_LOG, TIE, log_between
+from pylife.estimation.criteria.likelihood import COLUMNS, TAILS, TIE, log_between, rows_by_kind
 from pylife.estimation.criteria.methods import Method
+from pylife.estimation.criteria.objective import Objective
 from pylife.estimation.parameters.space import Space
+from pylife.families.formula_steps import FromPdf
 from pylife.families.structure import Structure
 from pylife.graph.symbolic import applied, branches, declined, term_of
 from pylife.kernel.chain import Trace, with_care
 from pylife.kernel.odds import TINY, Odds
 from pylife.native.problem import CompiledProblem, Part, compiled_problem
 from pylife.native.source import given, source
-from pylife.optimisation.problem import Problem
+from pylife.native.toolchain import compiler
+from pylife.optimisation.problem import Evaluation, Problem
 
 # A longer sample's workspace would be large, and NumPy's overhead no longer matters.
 MAX_POINTS = 100_000
+# With fewer parameters than this, a search in NumPy is over before a compiler could finish.
+WORTH_COMPILING = 3
 TIME, RANK, SIZE = given("column", 0), given("rank"), given("size")
+
+
+class CompiledObjective(Objective):
+    """An objective of one sample, evaluated and minimised in C. `plain` is the same one in NumPy."""
+
+    def __init__(self, plain: Objective, compiled: CompiledProblem) -> None:
+        super().__init__(plain.space, plain.terms, plain.n, plain.offset)
+        self._plain, self._compiled, self.descend = plain, compiled, compiled.descend
+
+    def __call__(self, theta: Array, rows: Array) -> Evaluation:
+        return self._compiled(theta, rows)
+
+    def careful(self) -> Objective:
+        return self._plain.careful()
+
+    def needs_care(self, theta: Array) -> bool:
+        return self._plain.needs_care(theta)
+
+
+def quickest(
+    plain: Objective, method: Method, sample: Sample, counts: Array | None = None
+) -> Objective:
+    """A sample's objective, compiled if that can be done and its search would be slow in NumPy."""
+    space = plain.space
+    integrates = any(issubclass(each.step, FromPdf) for each in space.structure.links)
+    needs_cdf = method.name != "mle" or not sample.complete
+    if sample.covariates or not (len(space.free) >= WORTH_COMPILING or (integrates and needs_cdf)):
+        return plain
+    if method.name == "mle":
+        compiled = compiled_likelihood(space, sample, lambda: plain, counts)
+    else:
+        compiled = compiled_objective(method, space, sample.values()[None])
+    return CompiledObjective(plain, compiled) if compiled else plain
 
 
 def compiled_objective(method: Method, space: Space, samples: Array) -> CompiledProblem | None:
     """What `method.batch` gives, or None where that cannot be compiled."""
     # A quantile may take an iteration to find, which cannot be written down.
-    if isinstance(method.criterion, QuantileDistance):
+    if isinstance(method.criterion, QuantileDistance) or not _can_compile(space, samples.shape[1]):
         return None
-    share = method.criterion or {"mle": "exact", "mps": "spacing"}[method.name]
-    plain = partial(method.batch, space, samples)
-    return _compiled(space, {share: samples[:, None]}, False, samples.shape[1], plain)
+    kind = method.criterion or {"mle": "exact", "mps": "spacing"}[method.name]
+    part = Part(_source(kind, False, *_signature(space)), samples[:, None])
+    return _compiled(space, [part], samples.shape[1], partial(method.batch, space, samples))
 
 
 def compiled_likelihood(
     space: Space, sample: Sample, plain: Callable[[], Problem], counts: Array | None = None
 ) -> CompiledProblem | None:
     """What `likelihood` gives, which `plain` makes, or None where that cannot be compiled."""
-    if counts is None and sample.count is not None:
-        counts = sample.count[None]
-    groups = dict(sample.kinds)
-    if sample.entry is not None:
-        groups["entry"] = (sample.entry > 0) & (sample.weights > 0)
-    data: dict[str | CdfDistance, Array] = {}
-    for kind, rows in groups.items():
-        columns = [getattr(sample, end)[None, rows] for end in _COLUMNS[kind]]
-        columns += [] if counts is None else [counts[:, rows]]
-        data[kind] = np.stack(np.broadcast_arrays(*columns), axis=1)
-    return _compiled(space, data, counts is not None, sample.n, plain)
+    if not _can_compile(space, len(sample.lower)):
+        return None
+    parts = []
+    for kind, _, times, weights in rows_by_kind(sample, counts):
+        columns = np.hsplit(times, len(COLUMNS[kind])) + ([] if weights is None else [weights])
+        text = _source(kind, weights is not None, *_signature(space))
+        parts.append(Part(text, np.stack(np.broadcast_arrays(*columns), axis=1)))
+    return _compiled(space, parts, sample.n, plain)
+
+
+def _can_compile(space: Space, points: int) -> bool:
+    traceable = all(each.step.traceable for each in space.structure.links)
+    return bool(traceable and space.free and points <= MAX_POINTS and compiler())
+
+
+def _signature(space: Space) -> tuple[Structure, tuple[str, ...], tuple[str, ...]]:
+    return space.structure, tuple(space.held), tuple(space.units)
 
 
 def _compiled(
-    space: Space,
-    data: dict[str | CdfDistance, Array],
-    is_weighted: bool,
-    n: float,
-    plain: Callable[[], Problem],
+    space: Space, parts: list[Part], n: float, plain: Callable[[], Problem]
 ) -> CompiledProblem | None:
-    traceable = all(each.step.traceable for each in space.structure.links)
-    if not (traceable and space.free and sum(e.shape[-1] for e in data.values()) <= MAX_POINTS):
-        return None
-    model = space.structure, tuple(space.held), tuple(space.units)
-    parts = [Part(_source(kind, is_weighted, *model), each) for kind, each in data.items()]
     constants = np.array([*space.held.values(), *space.units.values()])
     return compiled_problem(parts, constants, len(space.free), n, plain)
 
@@ -106,19 +141,10 @@ def _exact(model: _WrittenModel) -> tuple[Any, list[Any]]:
     return trace.log_density, model.stacked(trace.density_partials())
 
 
-def _right(model: _WrittenModel) -> tuple[Any, list[Any]]:
+def _one_tail(kind: str, model: _WrittenModel) -> tuple[Any, list[Any]]:
     odds, jacobian = model.odds(TIME)
-    return odds.log_sf, [each * -odds.cdf for each in jacobian]
-
-
-def _left(model: _WrittenModel) -> tuple[Any, list[Any]]:
-    odds, jacobian = model.odds(TIME)
-    return odds.log_cdf, [each * odds.sf for each in jacobian]
-
-
-def _entry(model: _WrittenModel) -> tuple[Any, list[Any]]:
-    log, scores = _right(model)
-    return np.where(log < -MAX_ENTRY_LOG, np.nan, -log), [-each for each in scores]
+    log, slope = TAILS[kind](odds)
+    return log, [each * slope for each in jacobian]
 
 
 def _between(low: Odds, at_low: list[Any], high: Odds, at_high: list[Any]) -> tuple[Any, list[Any]]:
@@ -137,13 +163,13 @@ def _spacing(model: _WrittenModel) -> tuple[Any, list[Any]]:
         return np.where(RANK > SIZE, last, value)
 
     at_low, at_high = ([end(0, each) for each in jacobian] for end in (before, here))
-    (below, above), (cdf, sf) = (
-        (f(p, odds.cdf), f(1 - p, odds.sf)) for f, p in ((before, 0), (here, 1))
-    )
-    spacing = np.where(RANK > SIZE + 1, 1.0, np.where(cdf < 0.5, cdf - below, above - sf))
+    last_cdf, last_sf = before(0, odds.cdf), before(1, odds.sf)
+    cdf, sf = here(1, odds.cdf), here(0, odds.sf)
+    spacing = np.where(RANK > SIZE + 1, 1.0, np.where(cdf < 0.5, cdf - last_cdf, last_sf - sf))
 
     def directly() -> list[Any]:
-        by_low, by_high = below * above * (1 / spacing), cdf * sf * (1 / spacing)
+        """This saves two of the four calls to exp and log that `log_between` makes."""
+        by_low, by_high = last_cdf * last_sf * (1 / spacing), cdf * sf * (1 / spacing)
         pairs = zip(at_low, at_high, strict=True)
         return [np.log(spacing), *(up * by_high - down * by_low for down, up in pairs)]
 
@@ -160,18 +186,9 @@ def _spacing(model: _WrittenModel) -> tuple[Any, list[Any]]:
 # Each kind of term of a log-likelihood, as its log and its scores.
 _LOGS: dict[str, Callable[[_WrittenModel], tuple[Any, list[Any]]]] = {
     "exact": _exact,
-    "right": _right,
-    "left": _left,
-    "entry": _entry,
+    **{kind: partial(_one_tail, kind) for kind in TAILS},
     "interval": lambda model: _between(*model.odds(TIME), *model.odds(given("column", 1))),
     "spacing": _spacing,
-}
-_COLUMNS = {
-    "exact": ["lower"],
-    "right": ["lower"],
-    "left": ["upper"],
-    "entry": ["entry"],
-    "interval": ["lower", "upper"],
 }
 
 
@@ -191,7 +208,7 @@ def _source(
         value, first, second = kind.loss(RANK, SIZE)(odds)
     else:
         log, jacobian = _LOGS[kind](model)
-        weight = given("column", len(_COLUMNS[kind])) if is_weighted else 1.0
+        weight = given("column", len(COLUMNS[kind])) if is_weighted else 1.0
         value, first, second = -log * weight, -weight, weight
     is_padding = np.greater(RANK, SIZE + int(kind == "spacing"))
     share = (np.where(is_padding, 0.0, each) for each in (value, first, second))

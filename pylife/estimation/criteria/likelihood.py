@@ -1,6 +1,8 @@
 """The negative log-likelihood under censoring, late entry and counts, and the product of spacings."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,22 +29,23 @@ class _Exact(LogTerm):
         return trace.log_density, self.points.stacked(trace.density_partials(), len(rows))
 
 
-class _Right(LogTerm):
+# For each kind of row that rests on one tail: the log of its probability, and that log's slope in z.
+TAILS: dict[str, Callable[[Odds], tuple[Array, Array]]] = {
+    "right": lambda odds: (odds.log_sf, -odds.cdf),
+    "left": lambda odds: (odds.log_cdf, odds.sf),
+    "entry": lambda odds: (np.where(odds.log_sf < -MAX_ENTRY_LOG, np.nan, -odds.log_sf), odds.cdf),
+}
+
+
+class _OneTail(LogTerm):
+    def __init__(self, kind: str, points: Points, weights: Array | None) -> None:
+        super().__init__(points, weights)
+        self.kind = kind
+
     def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
         odds, jacobian = self.points.odds(params, rows)
-        return odds.log_sf, jacobian * -odds.cdf[:, None, :]
-
-
-class _Left(LogTerm):
-    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
-        odds, jacobian = self.points.odds(params, rows)
-        return odds.log_cdf, jacobian * odds.sf[:, None, :]
-
-
-class _LateEntry(_Right):
-    def logs_and_scores(self, params: Params, rows: Array) -> tuple[Array, Array]:
-        logs, scores = super().logs_and_scores(params, rows)
-        return np.where(logs < -MAX_ENTRY_LOG, np.nan, -logs), -scores
+        logs, slope = TAILS[self.kind](odds)
+        return logs, jacobian * slope[:, None, :]
 
 
 def log_between(low: Odds, high: Odds, gap: Array) -> tuple[Array, Array, Array]:
@@ -94,54 +97,70 @@ class _Spacings(LogTerm):
         return np.concatenate(logs, axis=-1), np.concatenate(scores, axis=-1)
 
 
-# Each kind of row: its term, and the sample's columns that it reads.
-_KINDS: dict[str, tuple[type[LogTerm], list[str]]] = {
-    "exact": (_Exact, ["lower"]),
-    "right": (_Right, ["lower"]),
-    "left": (_Left, ["upper"]),
-    "interval": (_Interval, ["lower", "upper"]),
-    "entry": (_LateEntry, ["entry"]),
+# The sample's columns that each kind of row reads.
+COLUMNS = {
+    "exact": ["lower"],
+    "right": ["lower"],
+    "left": ["upper"],
+    "interval": ["lower", "upper"],
+    "entry": ["entry"],
 }
-# Some rows of one kind: their term, their positions, their times, and their weights if they have any.
-_Part = tuple[type[LogTerm], Array | slice, Array, Array | None]
+_TERMS: dict[str, Callable[[Points, Array | None], LogTerm]] = {
+    "exact": _Exact,
+    "interval": _Interval,
+    **{kind: partial(_OneTail, kind) for kind in TAILS},
+}
+
+
+class RowsOfKind(NamedTuple):
+    """Some rows' positions, their times as a row for each sample, and their weights if they have any.
+
+    An interval's times are the lower ends followed by the upper ends.
+    """
+
+    kind: str
+    rows: Array | slice
+    times: Array
+    weights: Array | None
 
 
 def complete_likelihood(
     space: Space, samples: Array, covariates: Mapping[str, Covariates] | None = None
 ) -> Objective:
     """The likelihood of each row of exact times."""
-    parts = ((_Exact, span, samples[:, span], None) for span in spans(samples.shape[1]))
+    parts = (RowsOfKind("exact", s, samples[:, s], None) for s in spans(samples.shape[1]))
     return _summed(space, covariates or {}, parts, samples.shape[1])
 
 
 def likelihood(space: Space, sample: Sample, counts: Array | None = None) -> Objective:
     """The likelihood of one sample, or of its rows under each row of `counts`."""
+    return _summed(space, sample.covariates, rows_by_kind(sample, counts), sample.n)
+
+
+def rows_by_kind(sample: Sample, counts: Array | None = None) -> Iterator[RowsOfKind]:
+    """The parts of a sample's likelihood, in blocks. `counts` replace the sample's own."""
     if counts is None and sample.count is not None:
         counts = sample.count[None]
-    return _summed(space, sample.covariates, _parts(sample, counts), sample.n)
-
-
-def _parts(sample: Sample, counts: Array | None) -> Iterator[_Part]:
     groups = dict(sample.kinds)
     if sample.entry is not None:
         groups["entry"] = (sample.entry > 0) & (sample.weights > 0)
     for kind, marked in groups.items():
-        (term, ends), index = _KINDS[kind], np.flatnonzero(marked)
+        index = np.flatnonzero(marked)
         for rows in (index[span] for span in spans(len(index))):
-            times = np.concatenate([getattr(sample, end)[rows] for end in ends])
-            yield term, rows, times[None], None if counts is None else counts[:, rows]
+            times = np.concatenate([getattr(sample, end)[rows] for end in COLUMNS[kind]])
+            yield RowsOfKind(kind, rows, times[None], None if counts is None else counts[:, rows])
 
 
 def _summed(
-    space: Space, covariates: Mapping[str, Covariates], parts: Iterable[_Part], n: int
+    space: Space, covariates: Mapping[str, Covariates], parts: Iterable[RowsOfKind], n: int
 ) -> Objective:
     every = RowLaws(space, covariates)
     terms, laws, offset = [], [], np.zeros(1)
-    for term, rows, times, weights in parts:
+    for kind, rows, times, weights in parts:
         points = Points(every.space, times)
-        terms.append(term(points, weights))
+        terms.append(_TERMS[kind](points, weights))
         laws.append(every.take(rows))
-        if term is _Exact:
+        if kind == "exact":
             stretch = np.broadcast_to(points.domain.slope(times), times.shape)
             constant = np.log(stretch) - points.log_slope
             offset = offset + (constant if weights is None else constant * weights).sum(axis=1)

@@ -7,6 +7,7 @@ found is set beside one from `families.checking`, which shares none of its arith
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from pylife.estimation.covariates.rows import RowLaws
 from pylife.estimation.criteria.likelihood import likelihood, log_likelihood
 from pylife.estimation.criteria.objective import Objective
 from pylife.estimation.problem import FitProblem
-from pylife.families.checking import Check, Function, check_of
+from pylife.families.checking import Function, check_of
 from pylife.families.ends import at_ends
 from pylife.families.formula import Formula
 from pylife.families.law import Law
@@ -41,6 +42,8 @@ NARROW = 1e-7
 
 # A function's log at some times, each with a bound on its error.
 Logs = Callable[[Function, Array], Bounded]
+# The method of a `Check` that gives them: in doubles, or in ball arithmetic.
+Route = Literal["with_bound", "precisely"]
 
 
 class Confirmation:
@@ -69,13 +72,13 @@ class Confirmation:
         return np.where(confirmed, claimed, np.nan)
 
     def _checked(self, sample: Sample, theta: Array, claimed: Array, correctable: float) -> Array:
-        if self._formula is None or not (self._formula.cdf or sample.complete):
+        if self._formula is None:
             return self._self_checked(sample, theta, claimed)
         found, tolerance = np.full(len(theta), np.nan), _tolerance(claimed, sample.n)
         for formula in self._readings(self._formula):
             if not (open_ := np.flatnonzero(np.isnan(found))).size:
                 break
-            values, errors = self._rows(sample, formula, theta[open_, None], Check.with_bound)
+            values, errors = self._rows(sample, formula, theta[open_, None], "with_bound")
             shape = len(open_), len(sample.lower)
             for i, value, error in zip(
                 open_, np.broadcast_to(values, shape), np.broadcast_to(errors, shape), strict=True
@@ -112,14 +115,12 @@ class Confirmation:
             parts = redone[:, None] if sample.covariates.keys() - {LOG_TIME} else [redone]
             for part in parts:
                 own = taken(sample, np.flatnonzero(used)[part])
-                values[part], errors[part] = self._rows(own, formula, theta, Check.precisely)
+                values[part], errors[part] = self._rows(own, formula, theta, "precisely")
                 if np.isnan(values[part]).any():
                     break
         return Bounded(weights @ values, weights @ errors)
 
-    def _rows(
-        self, sample: Sample, formula: Formula, theta: Array, route: Callable[..., Bounded]
-    ) -> Bounded:
+    def _rows(self, sample: Sample, formula: Formula, theta: Array, route: Route) -> Bounded:
         """Each row's log-likelihood, along the last axis."""
         params = RowLaws(self._space, sample.covariates).params(theta)
         log_ratio = params.pop(LOG_TIME, np.zeros(len(sample.lower)))
@@ -133,7 +134,7 @@ class Confirmation:
 
             def logs(name: Function, times: Array) -> Bounded:
                 shift = log_ratio[..., rows]
-                found = route(check_of(formula, name), times * np.exp(-shift), own)
+                found = getattr(check_of(formula, name), route)(times * np.exp(-shift), own)
                 return Bounded(found.value - shift * (name == "pdf"), found.error)
 
             return logs
@@ -148,7 +149,7 @@ class Confirmation:
         return Bounded(values, errors)
 
     def _self_checked(self, sample: Sample, theta: Array, claimed: Array) -> Array:
-        """For a model with no formula to check against: a user's functions, or an integrated pdf.
+        """For a model with no formula to check against: a user's functions, or a generator over a pdf.
 
         Any formula in its chain is held to its own error bound, and the result must be free of noise.
         """

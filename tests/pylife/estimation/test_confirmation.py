@@ -10,6 +10,7 @@ from scipy import stats
 
 import pylife
 from pylife.estimation.maxima import confirmation
+from pylife.families.checking import Check
 from pylife.formulas.evaluation.precise import in_mpmath
 from pylife.kernel.standard import Exponential
 
@@ -166,9 +167,21 @@ def test_an_interval_does_not_end_at_a_false_value(monkeypatch):
 
 
 def test_an_ordinary_fit_needs_no_ball_arithmetic(monkeypatch):
-    monkeypatch.setattr(confirmation.Check, "precisely", None)
+    monkeypatch.setattr(Check, "precisely", None)
+    # A compiled search also lists far edges that NumPy's gives up on, and those do need it.
+    monkeypatch.setenv("PYLIFE_CC", "")
     for name in ("weibull", "gamma", "lognormal", "exp-weibull", "oll-ghn"):
         assert pylife.fit(load("ball_bearings"), name).status == "converged"
+
+
+@pytest.mark.slow
+def test_a_false_integral_of_a_typed_density_is_not_confirmed():
+    x, model = load("ball_bearings"), pylife.formula(pdf="k/s*(x/s)^(k - 1)*exp(-(x/s)^k)")
+    fit = pylife.fit(np.minimum(x, 100), model, event=x < 100)
+    assert fit.loglik == pytest.approx(pylife.fit(fit.data, "weibull").loglik, abs=1e-8)
+    theta, claimed = np.tile(fit.estimate.theta, (2, 1)), fit.loglik + np.array([0, 1e-3])
+    found = confirmation.Confirmation(fit.estimate.problem).logliks(theta, claimed)
+    assert list(np.isnan(found)) == [False, True]
 
 
 def test_grouped_data_are_not_told_that_the_likelihood_is_unbounded():

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 from scipy.special import expit
 
 import pylife
-from pylife.estimation.maxima import confirmation
+from pylife.families.checking import Check
 from pylife.formulas.evaluation.bounded import Bounded
 from pylife.kernel.standard import Exponential
 from tests.support.covariates import loglik, newton_step, regress_on, table, upper_ends
@@ -163,7 +163,7 @@ def test_its_likelihood_is_confirmed(monkeypatch):
     expected = shaped(rows=ROWS[:40]).loglik
     # With no quick bound on any row's error, each is checked in ball arithmetic at its own shape.
     with monkeypatch.context() as patch:
-        patch.setattr(confirmation.Check, "with_bound", lambda _, x, __: Bounded(x, x * np.nan))
+        patch.setattr(Check, "with_bound", lambda _, x, __: Bounded(x, x * np.nan))
         assert shaped(rows=ROWS[:40]).loglik == pytest.approx(expected, abs=1e-9)
     sound = Exponential.log_density
     monkeypatch.setattr(Exponential, "log_density", lambda step: sound(step) + 0.5)

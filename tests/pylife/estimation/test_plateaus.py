@@ -36,3 +36,17 @@ def test_the_optimum_beyond_a_plateau_is_found(name, logpdf, data, unit):
     fit = pylife.fit(x, name)
     assert fit.status == "converged"
     assert fit.loglik == pytest.approx(-best.fun, abs=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::pylife.FitWarning")
+def test_noise_in_the_curvature_of_a_far_plateau_makes_no_interior_optimum():
+    # The profile of the gamma shape is level from 1e8 on, where gradients have an error of 1e-5.
+    assert pylife.fit(pylife.datasets.load("otis_iq"), "tihl-gamma").status == "boundary"
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::pylife.FitWarning")
+def test_a_shallow_optimum_that_needs_more_digits_is_polished():
+    fit = pylife.fit(pylife.datasets.load("ball_bearings"), "oddgamma-gamma")
+    assert fit.loglik == pytest.approx(-112.9615, abs=1e-4)

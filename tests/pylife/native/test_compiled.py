@@ -6,7 +6,11 @@ import pytest
 from scipy import special
 
 import pylife
-from pylife.estimation.criteria.compiled import compiled_likelihood, compiled_objective
+from pylife.estimation.criteria.compiled import (
+    CompiledObjective,
+    compiled_likelihood,
+    compiled_objective,
+)
 from pylife.estimation.criteria.likelihood import likelihood
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.parameters.space import Space
@@ -238,6 +242,23 @@ def test_only_a_sample_with_ties_leaves_its_spacings_to_numpy():
     assert list(compiled._call("evaluate", rows, theta)[1] > 0) == [False, True]
     wanted = METHODS["mps"].batch(space, samples)(theta, rows).value
     np.testing.assert_allclose(compiled(theta, rows).value, wanted, rtol=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::pylife.FitWarning")
+@pytest.mark.parametrize("method", ["mle", "ade", "censored"])
+@pytest.mark.parametrize("name", ["exp-weibull", "noll-ghn", "zb-weibull"])
+def test_a_fit_is_the_same_without_a_compiler(name, method, monkeypatch):
+    x = pylife.datasets.load("guinea_pigs")
+    options = {"event": np.arange(len(x)) % 4 > 0} if method == "censored" else {"method": method}
+    compiled = pylife.fit(x, name, **options)
+    assert isinstance(compiled.estimate.problem.objective, CompiledObjective)
+    monkeypatch.setenv("PYLIFE_CC", "")
+    plain = pylife.fit(x, name, **options)
+    assert compiled.status == plain.status
+    assert compiled.objective == pytest.approx(plain.objective, abs=1e-2 if plain.runaway else 1e-7)
+    if plain.status == "converged":
+        assert compiled.se == pytest.approx(plain.se, rel=1e-3)
 
 
 def study():
