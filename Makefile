@@ -11,8 +11,9 @@ INPUTS := pyproject.toml constraints.txt
 reproduce: core
 	$(BIN)/pylife-reproduce $(ARGS)
 
+# The report ends with the lines and branches that no test took.
 test: core .venv/dev
-	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --cov $(PYTEST_ARGS)
 
 test-quick: core .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(PYTEST_ARGS)

@@ -271,7 +271,8 @@ def check_one_censoring(event: Any, censored: Any, upper: Any) -> None:
 def warn_caller(remark: str) -> None:
     """Warn at the user's own line: Python shows a warning only once for each line that it blames."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("pylife."):
+    # A function under `np.errstate` is called through a frame of NumPy's.
+    while frame and frame.f_globals.get("__name__", "").startswith(("pylife.", "numpy.")):
         frame, level = frame.f_back, level + 1
     warnings.warn(remark, FitWarning, stacklevel=level)
 

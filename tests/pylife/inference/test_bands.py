@@ -105,7 +105,9 @@ def test_a_bad_request_names_its_cause(options, message):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pylife.FitWarning")
-def test_a_limit_lost_in_a_far_tail_does_not_open_the_others():
+def test_a_limit_lost_in_a_far_tail_does_not_open_the_others(monkeypatch):
+    # A compiled search finds a higher edge too, on which every limit is lost.
+    monkeypatch.setenv("PYLIFE_CC", "")
     # Here the incomplete beta function gives out along the ridge that the first point follows.
     found = pylife.fit(pylife.datasets.load("kevlar"), "mc-ghn")
     both, alone = (found.band("quantile", at, method="profile") for at in ([0.001, 0.5], 0.5))
