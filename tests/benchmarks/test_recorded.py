@@ -8,6 +8,8 @@ from scipy.stats import gmean
 
 from benchmarks import (
     censored,
+    chains,
+    compiled,
     coverage,
     detection,
     estimators,
@@ -110,6 +112,26 @@ def test_a_formula_finds_the_built_in_optimum():
     row = recorded("formulas")[0].query("data == 'kevlar' and model == 'kw-ghn'")
     assert formulas.measure("kevlar", "kw-ghn")["loglik_gap"] == pytest.approx(
         row.loglik_gap.item(), abs=1e-6
+    )
+
+
+@pytest.mark.slow
+def test_a_typed_model_and_a_typed_density_give_the_recorded_results():
+    rows, comparisons = recorded("compiled")[0], list(compiled.comparisons())
+    for index in (0, -1):
+        found = compiled.measure(comparisons[index], turns=1)
+        assert found["result"] == pytest.approx(rows.result.iloc[index], rel=1e-4)
+        assert found["result"] == pytest.approx(found["beside_result"], rel=1e-4)
+
+
+@pytest.mark.slow
+def test_every_chain_was_measured_and_earned_its_place(monkeypatch):
+    monkeypatch.setattr(chains, "REPEATS", 1)
+    rows = recorded("chains")[0].set_index("model")
+    assert list(rows.index) == chains.with_chains()
+    assert (rows.drop(columns="loglik_gap").max(axis=1) > 1.25).all()
+    assert chains.measure("lindley")["loglik_gap"] == pytest.approx(
+        rows.loglik_gap["lindley"], abs=1e-8
     )
 
 
