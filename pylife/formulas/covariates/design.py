@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic import ModelSpec
 
 from pylife.arrays import Array, Real
 from pylife.data.columns import at_row, column
@@ -56,6 +55,8 @@ class Design:
         values = {key: self._values(key, frame, True) for key in terms.factors}
         self._codes = {key: values[key] for key in self._levels}
         self._check_size(terms, values, len(frame))
+        from formulaic import ModelSpec
+
         spec = ModelSpec(terms.expanded, output="numpy", na_action="ignore")
         self.matrix, self._spec = self._coded(spec, values, frame)
         self.names = tuple(map(self._spelt, self._spec.column_names))

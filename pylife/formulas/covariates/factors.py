@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic.transforms import TRANSFORMS
 
 from pylife.arrays import Array
 from pylife.data.labels import are_logical, level_name, likeness, value_of
@@ -221,6 +220,8 @@ class Factor:
         if name == "bs":
             # A value beyond the bounds then has none, and its row can be named.
             options["extrapolation"] = "na"
+        from formulaic.transforms import TRANSFORMS
+
         self._learners += 1
         return partial(_learnt, partial(TRANSFORMS[name], **options), self._learners, argument)
 

@@ -5,10 +5,6 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from formulaic import Formula
-from formulaic.errors import FormulaicError
-from formulaic.parser import DefaultFormulaParser
-
 from pylife.formulas.covariates.factors import NAME, NUMBER, TEXT, Factor
 
 MAX_LENGTH = 5000
@@ -125,6 +121,11 @@ def _closing(text: str, start: int) -> int:
 
 
 def _expanded(skeleton: str, text: str) -> Any:
+    # formulaic is slow to import, so this folder leaves it until a formula is read.
+    from formulaic import Formula
+    from formulaic.errors import FormulaicError
+    from formulaic.parser import DefaultFormulaParser
+
     try:
         _products(DefaultFormulaParser().get_ast(skeleton))
         expanded = Formula(skeleton)

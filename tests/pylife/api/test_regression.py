@@ -1,6 +1,8 @@
 """What `regress` estimates, for every kind of model and of data."""
 
 import pickle
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -317,3 +319,10 @@ def test_a_regression_pickles_and_keeps_users_text_as_text():
     assert again.predict({"site": "<b>east", "age": 50}).equals(
         fit.predict({"site": "<b>east", "age": 50})
     )
+
+
+def test_a_fit_without_covariates_does_not_import_formulaic():
+    code = "import sys, pylife; pylife.fit([1, 2, 4, 7], 'weibull'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "pylife.estimation.fitting" in loaded
+    assert "formulaic" not in loaded
