@@ -32,6 +32,8 @@ MAX_TERMS = 2000
 GAMMA_LIMIT = 1e7
 # Up to this shape, SciPy's incomplete gamma function is right everywhere.
 LONG_SERIES = 1e5
+# Beyond this shape, one difference cannot give the derivative in it closely enough for a Hessian.
+NARROW_SHAPE = 300.0
 # With this second shape, the beta law's fraction is the gamma law's.
 ENDLESS_SHAPE = 1e100
 # A tail that is found as the complement of the other has lost six digits by the time it is this small.
@@ -123,8 +125,17 @@ class _Incomplete(DensityStep):
     def _value_partials(self) -> Partials:
         if is_symbolic(self.at.z, *self.params):
             return self._written[2]
-        # With large shapes the law is narrow, and the differences must be narrower still.
-        return self.differenced("value", 1e-5 / np.sqrt(1 + reduce(np.minimum, self.params) / 100))
+        least = reduce(np.minimum, self.params)
+        if not np.any(is_narrow := least > NARROW_SHAPE):
+            return self.differenced("value")
+        # A difference much shorter than a narrow law's width is all rounding error, so three long
+        # ones are extrapolated to a length of zero.
+        width = np.where(is_narrow, 0.06 / np.sqrt(least), 1e-5)
+        lengths = (self.differenced("value", times * width) for times in (1, 2, 3))
+        return tuple(
+            np.where(is_narrow, 1.5 * one - 0.6 * two + 0.1 * three, one)
+            for one, two, three in zip(*lengths, strict=True)
+        )
 
     @lazy
     def _value_and_log_slope(self) -> tuple[Array, Array]:

@@ -1,3 +1,4 @@
+import mpmath as mp
 import numpy as np
 import pytest
 from lifelines import LogNormalFitter, WeibullFitter
@@ -70,3 +71,21 @@ def test_distances_say_that_they_are_undefined():
     with pytest.raises(ValueError, match="not defined under censoring"):
         _ = found.w_star
     assert "ks" not in found.to_dict()
+
+
+@pytest.mark.parametrize(("shape", "seed"), [(2e3, 0), (5e4, 0), (5e4, 2), (2e5, 1)])
+def test_a_narrow_gamma_law_has_the_errors_that_mpmath_gives(shape, seed):
+    x = np.random.default_rng(seed).gamma(shape, 1, 50)
+    end = np.quantile(x, 0.6)
+    fit, seen = pylife.fit(np.minimum(x, end), "gamma", event=x < end), x[x < end].tolist()
+
+    def loglik(k, scale):
+        densities = ((k - 1) * mp.log(mp.mpf(t) / scale) - t / scale for t in seen)
+        tail = mp.gammainc(k, end / scale, mp.inf, regularized=True)
+        return mp.fsum(densities) - 30 * (mp.loggamma(k) + mp.log(scale)) + 20 * mp.log(tail)
+
+    with mp.workdps(30):
+        at = fit.params["shape"], fit.params["scale"]
+        a, b, c = (-mp.diff(loglik, at, order) for order in [(2, 0), (1, 1), (0, 2)])
+        expected = float(mp.sqrt(c / (a * c - b * b)))
+    assert fit.status == "converged" and fit.se["shape"] == pytest.approx(expected, rel=0.02)
