@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pylife.api.fitted import FittedModel
-from pylife.api.given import given_fits
+from pylife.api.given import given_fits, titled
 from pylife.assessment.comparison import candidates, cautions, check_criterion, ranked_fits, ranking
 from pylife.assessment.nested import LikelihoodRatio, likelihood_ratio_test
 from pylife.assessment.statistics import Goodness
@@ -103,7 +103,9 @@ def compare(
         data, models=models, method=None if method == "mle" else method, **columns
     ):
         check_criterion(by, given.sample)
-        names = [": ".join(filter(None, [each.model.name, each.formula])) for each in given.fits]
+        names = list(map(titled, given.fits))
+        if len({each.method for each in given.fits}) > 1:
+            names = [f"{titled(each)} ({each.method})" for each in given.fits]
         labels = [label or name for label, name in zip(given.labels, names, strict=True)]
         table, _ = ranking(given.outcomes, labels, given.sample, by)
     else:

@@ -41,13 +41,17 @@ def given_fits(data: Any, **for_data: Any) -> GivenFits | None:
             raise TypeError(f"Give either data or fits; among the fits is a {type(each).__name__}.")
         if not are_same_data(each.data, fits[0].data):
             raise ValueError(
-                f"{fits[0].model.name} and {each.model.name} were fitted to different data, so "
-                "their statistics cannot be compared. Make a table for each data set."
+                f"{titled(fits[0].estimate)} and {titled(each.estimate)} were fitted to different "
+                "data, so their statistics cannot be compared. Make a table for each data set."
             )
     for name, value in for_data.items():
         if value is not None:
             raise ValueError(f"{name} goes with data, not with fits that are already made.")
     return GivenFits([each.estimate for each in fits], labels, fits[0].data)
+
+
+def titled(fit: Estimate) -> str:
+    return ": ".join(filter(None, [fit.model.name, fit.formula]))
 
 
 def checked_text(what: str, text: Any) -> str:

@@ -88,7 +88,8 @@ def model(name: "str | Model", baseline: Any = None) -> Model:
     if isinstance(name, Model) and baseline is None:
         return name
     if not isinstance(name, str):
-        raise TypeError(f"A model's name is a string such as 'noll-ghn', not {name!r}.")
+        shown = repr(name) if len(repr(name)) < 80 else f"a {type(name).__name__}"
+        raise TypeError(f"A model's name is a string such as 'noll-ghn', not {shown}.")
     text = name.strip().lower()
     if baseline is None:
         return _named(text)

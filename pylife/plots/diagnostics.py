@@ -14,7 +14,7 @@ from pylife.data.empirical import empirical_curve
 from pylife.data.sample import as_sample
 from pylife.inference.confidence import Confidence
 from pylife.plots import observed
-from pylife.plots.layers import Layer, axis_label, layers
+from pylife.plots.layers import Layer, axis_label, group_labels, layers
 from pylife.plots.regression import residual_layers
 from pylife.plots.style import DATA_COLOUR, MARKERS, axes, finish, line, literal
 
@@ -32,7 +32,7 @@ def pp(fits: Any, data: Any = None, ax: Axes | None = None, *, rows: Any = None)
         for label, dist in layer.drawn
     ]
     ax = axes(ax, "empirical probability", axis_label("fitted probability", shown))
-    return _scatter(ax, series, note)
+    return _scatter(ax, series, note, group_labels(shown))
 
 
 def qq(fits: Any, data: Any = None, ax: Axes | None = None, *, rows: Any = None) -> Axes:
@@ -50,7 +50,7 @@ def qq(fits: Any, data: Any = None, ax: Axes | None = None, *, rows: Any = None)
     ]
     labels = "observed time", axis_label("fitted quantile", shown)
     ax = axes(ax, *(("Cox–Snell residual", "unit exponential quantile") if pooled else labels))
-    return _scatter(ax, series, note)
+    return _scatter(ax, series, note, group_labels(shown))
 
 
 def ttt(data: Any, ax: Axes | None = None) -> Axes:
@@ -105,7 +105,9 @@ def _positions(shown: list[Layer]) -> tuple[list[tuple[Array, Array]], str]:
     return points, " ".join(filter(None, notes))
 
 
-def _scatter(ax: Axes, series: list[tuple[str, Array, Array]], note: str) -> Axes:
+def _scatter(
+    ax: Axes, series: list[tuple[str, Array, Array]], note: str, groups: list[str]
+) -> Axes:
     for index, (label, x, y) in enumerate(series):
         marker, colour = MARKERS[index % len(MARKERS)], line(index)["color"]
         ax.plot(x, y, marker, color=colour, markersize=4, fillstyle="none", label=label)
@@ -113,4 +115,4 @@ def _scatter(ax: Axes, series: list[tuple[str, Array, Array]], note: str) -> Axe
     ax.axline(
         (corner, corner) if corner < np.inf else (0, 0), slope=1, color=DATA_COLOUR, linewidth=0.8
     )
-    return finish(ax, note)
+    return finish(ax, note, groups=groups)

@@ -80,7 +80,9 @@ def load(path: str | PathLike[str], model: Model | None) -> Estimate:
         return _from_format_1(fit, document["search"]) if document["version"] == 1 else fit
     except KeyError as error:
         raise ValueError(f"{path} is damaged: it lacks {error}.") from None
-    except (TypeError, AttributeError, IndexError, ValueError) as error:
+    except (TypeError, AttributeError, IndexError) as error:
+        raise ValueError(f"{path} cannot be loaded: a field is damaged ({error}).") from None
+    except ValueError as error:
         raise ValueError(f"{path} cannot be loaded: {error}") from None
 
 
@@ -120,6 +122,10 @@ def _restored(document: dict[str, Any], family: Model) -> Estimate:
     family.structure.check_names(name for name in named if name not in (*point, *coding.names))
     if document["status"] not in STATUSES:
         raise ValueError(f"{document['status']!r} is not a status.")
+    covariance = np.array(search["covariance"], dtype=float).reshape(size, size)
+    is_due = (document["status"], document["method"]) == ("converged", "mle")
+    if is_due and not np.isfinite(covariance).all():
+        raise ValueError("it is a converged fit, but its covariance is incomplete.")
     return Estimate(
         coding=coding,
         point=point,
@@ -132,7 +138,10 @@ def _restored(document: dict[str, Any], family: Model) -> Estimate:
         n_params=int(document["n_params"]),
         optima=tuple(
             Optimum(
-                each["params"],
+                {
+                    name: from_json_number(each["params"][name])
+                    for name in (*coding.model.parameters, *each["params"])
+                },
                 from_json_number(each["loglik"]),
                 from_json_number(each["objective"]),
                 each["where"],
@@ -142,7 +151,7 @@ def _restored(document: dict[str, Any], family: Model) -> Estimate:
         estimated=tuple(search["estimated"]),
         at_edge=tuple(search.get("at_edge", document["runaway"])),
         confounded=tuple(search["entangled"]),
-        covariance=np.array(search["covariance"], dtype=float).reshape(size, size),
+        covariance=covariance,
         units={name: float(unit) for name, unit in search.get("units", {}).items()},
     )
 

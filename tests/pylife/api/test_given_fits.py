@@ -70,3 +70,16 @@ def test_fixed_infinite_and_collinear_coefficients_are_marked():
     assert "(site[T.west])" in text and "(Intercept, age, year)" in text
     with pytest.raises(ValueError, match="intercept stands for scale"):
         pylife.journal_table(AGE, symbols={"weibull": {"λ": "1/scale"}})
+
+
+def test_fits_by_different_methods_say_which():
+    fits = [
+        pylife.regress(ROWS[["time", "age"]], "time ~ age"),
+        pylife.fit(ROWS.time, "gamma", method="mps"),
+    ]
+    assert set(pylife.compare(fits).model) == {"weibull: time ~ age (mle)", "gamma (mps)"}
+
+
+def test_a_fit_among_the_models_is_refused_in_a_line():
+    with pytest.raises(TypeError, match=r"not a Regression\.$"):
+        pylife.compare(ROWS.time, [AGE, "gamma"])

@@ -83,3 +83,8 @@ def test_a_coefficient_has_a_profile():
 def test_a_bad_request_is_refused(fits, options, message):
     with pytest.raises(ValueError, match=message):
         drawn(plots.survival, fits, **options)
+
+
+def test_no_two_of_twelve_groups_share_a_marker():
+    fit = pylife.regress(ROWS.assign(batch=np.arange(90) % 12), "time ~ C(batch)", event="status")
+    assert len({each.get_marker() for each in drawn(plots.pp, fit).lines[:12]}) == 12

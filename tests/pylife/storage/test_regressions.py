@@ -93,3 +93,21 @@ def test_a_damaged_design_is_explained(change, message, tmp_path):
     (tmp_path / "fit.json").write_text(json.dumps(document))
     with pytest.raises(ValueError, match=message):
         pylife.load_fit(tmp_path / "fit.json")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (
+            lambda fit: fit["search"]["covariance"][0].__setitem__(0, None),
+            "covariance is incomplete",
+        ),
+        (lambda fit: fit["optima"][0]["params"].pop("scale"), "lacks 'scale'"),
+        (lambda fit: fit["optima"][0].update(params=None), "a field is damaged"),
+    ],
+)
+def test_a_damaged_estimate_is_refused_as_it_is_loaded(change, message, tmp_path):
+    change(document := json.loads(RELEASED.read_text()))
+    (tmp_path / "fit.json").write_text(json.dumps(document))
+    with pytest.raises(ValueError, match=message):
+        pylife.load_fit(tmp_path / "fit.json")
