@@ -4,6 +4,8 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from pylife.data.sample import LOG_TIME, Sample
 from pylife.distributions.model import Model
 from pylife.estimation.criteria.compiled import quickest
@@ -12,6 +14,7 @@ from pylife.estimation.criteria.objective import Objective
 from pylife.estimation.parameters.region import Bounds, Region
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import has_single_peak
+from pylife.optimisation.optima import Optima
 
 
 @dataclass(eq=False)
@@ -21,6 +24,8 @@ class FitProblem:
     Attributes:
         sample: With the covariates, if there are any, in the form that `space.slopes` multiply.
         bounds: The user's limits on the parameters.
+        initial_optima: Those of the initial region, once it is searched, so that a retreat from far
+            beyond it need not search it again.
     """
 
     model: Model
@@ -28,6 +33,7 @@ class FitProblem:
     sample: Sample
     space: Space
     bounds: Bounds = field(default_factory=dict)
+    initial_optima: Optima | None = field(default=None, init=False)
 
     @cached_property
     def objective(self) -> Objective:
@@ -55,4 +61,6 @@ class FitProblem:
     def within(self, region: Region) -> "FitProblem":
         narrower = copy(self)
         narrower.region = region
+        if not np.array_equal(region.initial, self.region.initial):
+            narrower.initial_optima = None
         return narrower

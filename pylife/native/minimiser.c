@@ -258,7 +258,7 @@ static int descent(Problem *problem, Box box, Rules rules, double *theta, Evalua
         double promised = 0, length = sqrt(dot(step, step));
         double noise = NOISE * (fabs(here->value) + problem->n);
         EACH(i) promised -= step[i] * (here->gradient[i] + 0.5 * dot(model[i], step));
-        int is_short = length < (promised < 0.01 * noise ? larger(rules.move, 1e-3) : rules.move);
+        int is_short = length < (promised < 10 * noise ? larger(rules.move, 1e-3) : rules.move);
         if (!damped && promised < rules.gain + noise && is_short && here->value < HUGE_VAL) {
             move_within(box, theta, step, theta);
             return 1;

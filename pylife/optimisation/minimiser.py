@@ -69,7 +69,7 @@ def minimise(
         length = np.sqrt(dot(step, step))
         noise = NOISE * (np.abs(here.value) + objective.n)
         # Rounding error keeps the steps at a shallow optimum from becoming as short as `move`.
-        short = length < np.where(promised < 0.01 * noise, max(move, 1e-3), move)
+        short = length < np.where(promised < 10 * noise, max(move, 1e-3), move)
         converged = ~damped & (promised < gain + noise) & short & (here.value < np.inf)
         done = (
             converged

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import gmean
 
+import pylife
 from benchmarks import (
     censored,
     chains,
@@ -190,3 +191,10 @@ def test_the_readme_repeats_the_recorded_headlines():
     ]
     assert [each for each in headlines if each not in text] == []
     assert not planted.falsely_accused.any()
+
+
+@pytest.mark.slow
+def test_rounding_error_does_not_hide_a_shallow_peak():
+    """At this one, a Newton step promises less than the log-likelihood's own rounding error."""
+    fit = pylife.fit(reach.sample(2), "beta-ghn")
+    assert fit.status == "converged" and fit.loglik == pytest.approx(-40.0437626, abs=1e-6)

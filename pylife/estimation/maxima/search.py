@@ -1,6 +1,7 @@
 """The deterministic search for every optimum of a fit."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -69,8 +70,10 @@ def find_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
 
 def _searched(problem: FitProblem) -> Optima:
     objective, region = problem.objective, problem.region
-    found = _search_with_slopes(problem) if problem.sample.covariates else _search(problem)
-    optima = _followed(objective, _finished(objective, found, region.initial), region)
+    if problem.initial_optima is None:
+        found = _search_with_slopes(problem) if problem.sample.covariates else _search(problem)
+        problem.initial_optima = _finished(objective, found, region.initial)
+    optima = _followed(objective, deepcopy(problem.initial_optima), region)
     # Where G is within 1e-40 of 1 at every observation, a power of it matters only from 1e40 on.
     stranded = optima.take(np.flatnonzero((optima.kind != Kind.INTERIOR) & (optima.value < np.inf)))
     for start in plateau_ends(objective, stranded, region.outermost)[:1]:
