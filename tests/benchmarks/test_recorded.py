@@ -170,7 +170,10 @@ def test_the_readme_repeats_the_recorded_headlines():
         planted[chosen].sum(numeric_only=True)
         for chosen in (planted.has_fault, planted.kind.isin(RIGHT), planted.kind.isin(MISREADINGS))
     )
-    typed = recorded("likelihoods")[0].sum(numeric_only=True)
+    typed, compiled_times = (
+        recorded("likelihoods")[0].sum(numeric_only=True),
+        recorded("compiled")[0],
+    )
     headlines = [
         f"Of {typed.fits:,.0f} fits of generated formulas, {typed.failed + typed.refused:.0f} failed",
         f"and {typed.untrue:.0f} reported a value",
@@ -180,6 +183,8 @@ def test_the_readme_repeats_the_recorded_headlines():
         f"about {searches.search_ms.sum() / searches.r_bfgs_ms.sum():.0f} single",
         f"fit is at least {recorded('censored')[0].ratio_to_fastest.min():.1f} times",
         f"regression at least {recorded('regression')[0].ratio.min():.1f} times",
+        f"at most {compiled_times[compiled_times.comparison.str.startswith('typed')].ratio.max():.1f} times",
+        f"{1 / recorded('wide_regression')[0].ratio[0]:.1f} times as fast as R's",
         f"at most {recorded('reading')[0].ratio.max():.1f} times",
         f"judged {recorded('run')[0].ratio.median():.1f} times",
         f"built {recorded('book')[0].ratio.median():.1f} times",
