@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Mapping
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 
 import mpmath as mp
@@ -141,9 +142,11 @@ def summary(form: str, trials: pd.DataFrame) -> dict[str, Any]:
 if __name__ == "__main__":
     from joblib import Parallel, delayed
 
-    jobs = Parallel(int(sys.argv[1]) if sys.argv[1:] else 1)
+    # A function of __main__ is sent to the workers whole, with a module that cannot be pickled.
+    task = delayed(import_module("benchmarks.likelihoods").trial)
+    jobs = Parallel(int(sys.argv[1]) if sys.argv[1:] else 1, verbose=1)
     rows = [
-        summary(form, pd.DataFrame(jobs(delayed(trial)(index, form) for index in range(MODELS))))
+        summary(form, pd.DataFrame(jobs(task(index, form) for index in range(MODELS))))
         for form in ("cdf", "pdf")
     ]
     record("likelihoods", rows, ("mpmath", "python-flint"))
