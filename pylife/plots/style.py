@@ -13,7 +13,7 @@ from pylife.reports import escaping
 # Okabe and Ito's colour-blind-safe palette. Dashes and markers vary too, for print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-MARKERS = "os^Dv<>PX*ph"
+MARKERS = "os^Dv<>*XPph"
 DATA_COLOUR = "#555555"
 # A legend leaves out any label that begins with an underscore, unless this invisible space is first.
 _GUARD = "\u200b"
