@@ -122,7 +122,8 @@ def test_a_typed_model_and_a_typed_density_give_the_recorded_results():
     for index in (0, -1):
         found = compiled.measure(comparisons[index], turns=1)
         assert found["result"] == pytest.approx(rows.result.iloc[index], rel=1e-4)
-        assert found["result"] == pytest.approx(found["beside_result"], rel=1e-4)
+        assert found["beside_result"] == pytest.approx(rows.beside_result.iloc[index], rel=1e-4)
+    assert rows.result[0] == pytest.approx(rows.beside_result[0], rel=1e-4)
 
 
 @pytest.mark.slow
