@@ -37,7 +37,7 @@ class _Token(NamedTuple):
     at: int
 
 
-class _Part(NamedTuple):
+class _Subtree(NamedTuple):
     tree: Term
     depth: int = 1
     size: int = 1
@@ -58,7 +58,7 @@ class Parser:
     def __init__(self, variables: Collection[str] = ("x",), declared: Collection[str] = ()) -> None:
         self.parameters: dict[str, str] = {}
         self._variables, self._declared = variables, declared
-        self._parts: dict[str, _Part] = {}
+        self._parts: dict[str, _Subtree] = {}
 
     def parse(self, text: str, role: str = "formula") -> Term:
         if not isinstance(text, str):
@@ -116,7 +116,7 @@ class Parser:
             f"    {shown}\n    {' ' * (token.at - start)}^"
         )
 
-    def _joined(self, token: _Token, op: str, *parts: _Part) -> _Part:
+    def _joined(self, token: _Token, op: str, *parts: _Subtree) -> _Subtree:
         depth, size = 1 + max(each.depth for each in parts), 1 + sum(each.size for each in parts)
         if any(op in signs and parts[0].tree.op in signs for signs in ("+-", "*/")):
             # One more term of a sum, or factor of a product, is nested no deeper than the last.
@@ -130,21 +130,21 @@ class Parser:
                 token, f"written out it is too large; the limit is {MAX_SIZE:,} terms"
             )
         tree = make(op, *(each.tree for each in parts))
-        return _Part(tree, depth, size, any(each.varies for each in parts))
+        return _Subtree(tree, depth, size, any(each.varies for each in parts))
 
-    def _sum(self) -> _Part:
+    def _sum(self) -> _Subtree:
         left = self._product()
         while token := self._take("+", "-"):
             left = self._joined(token, token.text, left, self._product())
         return left
 
-    def _product(self) -> _Part:
+    def _product(self) -> _Subtree:
         left = self._signed()
         while token := self._take("*", "/"):
             left = self._joined(token, token.text, left, self._signed())
         return left
 
-    def _signed(self) -> _Part:
+    def _signed(self) -> _Subtree:
         self._nesting += 1
         if self._nesting > MAX_DEPTH:
             raise self._mistake(
@@ -158,7 +158,7 @@ class Parser:
         self._nesting -= 1
         return part
 
-    def _power(self) -> _Part:
+    def _power(self) -> _Subtree:
         euler = self._next.text == "e" and "e" not in (
             *self._declared,
             *self.parameters,
@@ -176,7 +176,7 @@ class Parser:
         caret = self._take("^")
         return self._joined(caret, "^", base, self._signed()) if caret else base
 
-    def _atom(self) -> _Part:
+    def _atom(self) -> _Subtree:
         token = self._next
         if token.kind not in ("number", "name") and token.text not in _CLOSING:
             found = f"not {token.text!r}" if token.text else "but the formula ends"
@@ -194,18 +194,18 @@ class Parser:
         closing = _CLOSING[opening.text]
         self._expect(closing, f"the bracket at character {opening.at + 1} needs its {closing}")
 
-    def _number(self, token: _Token) -> _Part:
+    def _number(self, token: _Token) -> _Subtree:
         digits, _, exponent = token.text.lower().partition("e")
         if len(digits) > 40 or len(exponent) > 4 or abs(int(exponent or 0)) > 260:
             raise self._mistake(token, "the number has too many digits, or too large an exponent")
-        return _Part(make("numeral", data=token.text))
+        return _Subtree(make("numeral", data=token.text))
 
-    def _symbol(self, token: _Token) -> _Part:
+    def _symbol(self, token: _Token) -> _Subtree:
         key = spelt_out(token.text)
         if key in self._parts:
             return self._parts[key]
         if key in (*self._variables, "pi"):
-            return _Part(make("pi")) if key == "pi" else _Part(symbol(key), varies=True)
+            return _Subtree(make("pi")) if key == "pi" else _Subtree(symbol(key), varies=True)
         if key in FUNCTIONS and key not in ("gamma", "beta"):
             raise self._mistake(token, f"{key} is a function, so a bracket must follow it")
         stem = re.split(r"[\d_]", token.text)[0]
@@ -213,9 +213,9 @@ class Parser:
             raise self._mistake(token, f"{token.text} looks like a product, which needs *")
         if not token.text.isidentifier():
             raise self._mistake(token, f"{token.text!r} cannot name a parameter")
-        return _Part(symbol(self.parameters.setdefault(key, token.text)))
+        return _Subtree(symbol(self.parameters.setdefault(key, token.text)))
 
-    def _call(self, token: _Token) -> _Part:
+    def _call(self, token: _Token) -> _Subtree:
         name = _ALIASES.get(key := spelt_out(token.text), key)
         if name not in FUNCTIONS:
             near = get_close_matches(name.lower(), FUNCTIONS, n=1)
