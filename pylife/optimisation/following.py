@@ -78,31 +78,57 @@ def follow(
             nearer = Box(*(theta + FIRST_LEAP * (end - theta) for end in wider))
             for limits in (nearer, wider):
                 theta = _leapt(problem, theta, rows[index], sides[go], limits)
-        found = minimise(problem, theta, rows[index], wider, floor=NEGLIGIBLE)
-        if hasattr(problem, "descend") and not finite_only:
-            _go_on(problem, found, rows[index], wider)
-        sides = wider.sides(found.theta)
-        kind = np.where(sides.any(axis=1), Kind.EDGE, Kind.UNRESOLVED)
-        points = Optima(found.theta, found.value, found.curvature, kind, sides)
-        inside = np.flatnonzero(kind != Kind.EDGE)
-        # Far from a fit the guessed curvature is useless, and only Newton's method makes headway.
-        for iterations in (8, 150):
-            if inside.size:
-                before = points.value[inside]
-                ends = polish(
-                    problem,
-                    points.theta[inside],
-                    rows[index[inside]],
-                    wider.take(inside),
-                    iterations,
-                )
-                points.put(inside, ends)
-                inside = inside[(ends.kind == Kind.UNRESOLVED) & (ends.value < before - 1)]
-        sound = is_precise(problem, points.theta, rows[index])
-        points.value[~sound], points.kind[~sound] = np.inf, Kind.UNRESOLVED
+        points = _ends_within(problem, theta, rows[index], wider, not finite_only)
+        if not finite_only and (lost := np.flatnonzero(points.value == np.inf)).size:
+            # What was gained before the objective turned to noise is worth having.
+            nearer = _ending_at(
+                wider.take(lost), (theta + points.theta)[lost] / 2, centre[index[lost]]
+            )
+            wider.low[lost], wider.high[lost] = nearer
+            points.put(lost, _ends_within(problem, theta[lost], rows[index[lost]], nearer, False))
+            points.retreated[lost] = True
+        sound = points.value < np.inf
         yield Stage(index, points, wider)
         index, points, last = index[sound], points.take(sound), wider.take(sound)
         theta = points.theta
+
+
+def _ends_within(problem: Problem, theta: Array, rows: Array, box: Box, persist: bool) -> Optima:
+    """Where some descents end. The value is ``inf`` where the objective is only rounding noise."""
+    found = minimise(problem, theta, rows, box, floor=NEGLIGIBLE)
+    if hasattr(problem, "descend") and persist:
+        _go_on(problem, found, rows, box)
+    sides = box.sides(found.theta)
+    kind = np.where(sides.any(axis=1), Kind.EDGE, Kind.UNRESOLVED)
+    points = Optima(found.theta, found.value, found.curvature, kind, sides)
+    inside = np.flatnonzero(kind != Kind.EDGE)
+    # Far from a fit the guessed curvature is useless, and only Newton's method makes headway.
+    for iterations in (8, 150):
+        if inside.size:
+            before = points.value[inside]
+            ends = polish(problem, points.theta[inside], rows[inside], box.take(inside), iterations)
+            points.put(inside, ends)
+            inside = inside[(ends.kind == Kind.UNRESOLVED) & (ends.value < before - 1)]
+    noisy = ~is_precise(problem, points.theta, rows)
+    points.value[noisy], points.kind[noisy] = np.inf, Kind.UNRESOLVED
+    return points
+
+
+def _ending_at(box: Box, theta: Array, centre: Array) -> Box:
+    """The box cut short at each point, along the coordinate in which that is furthest out."""
+    offsets = np.abs(theta - centre)
+    furthest = offsets == offsets.max(axis=1, keepdims=True)
+    return Box(
+        np.where(furthest & (theta < centre), theta, box.low),
+        np.where(furthest & (theta > centre), theta, box.high),
+    )
+
+
+def edge_at(problem: Problem, theta: Array, centre: Array, outermost: Box) -> Optima:
+    """A remote point, polished on condition that it goes no further out; or none, if that is noise."""
+    rows = only_row(theta)
+    edge = polish(problem, theta, rows, _ending_at(outermost, theta, centre), 12)
+    return edge.take(is_precise(problem, edge.theta, rows))
 
 
 def _go_on(problem: Problem, found: Descent, rows: Array, box: Box) -> None:
@@ -187,9 +213,5 @@ def further_along(problem: Problem, optimum: Optima, centre: Array, outermost: B
         path.append(found.theta)
         if found.value[0] < optimum.value[0] - 0.5:
             break
-    end = path[-1]
-    low = np.where(held & (end < centre), end, outermost.low)
-    edge = polish(
-        problem, end, rows, Box(low, np.where(held & (end > centre), end, outermost.high)), 12
-    )
-    return edge.take((edge.value < optimum.value - LEVEL) & is_precise(problem, edge.theta, rows))
+    edge = edge_at(problem, path[-1], centre, outermost)
+    return edge.take(edge.value < optimum.value - LEVEL)

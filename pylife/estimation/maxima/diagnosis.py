@@ -10,6 +10,8 @@ from pylife.optimisation.optima import SAME_VALUE, Kind, Optima, is_definite
 
 # A parameter runs away too if it moves this much for each unit that the limit is moved.
 DRAGGED = 0.03
+# A smaller gain in the objective may be the error of convergence.
+NOTEWORTHY = 1e-4
 
 
 class Diagnosis(NamedTuple):
@@ -42,7 +44,7 @@ def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
         return _courses(problem, optima.theta[index], optima.sides[index], drift)
 
     notes = []
-    if (gain := optima.value[chosen] - optima.value[0]) > 1e-4:
+    if (gain := optima.value[chosen] - optima.value[0]) > NOTEWORTHY:
         place = "at an unconverged point"
         if optima.kind[0] == Kind.EDGE:
             place = f"at the edge of the search region ({courses(0, np.zeros(p))}); see optima"
@@ -81,9 +83,12 @@ def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
 
 def _choice(optima: Optima) -> int | None:
     best = {Kind(kind): int(np.argmax(optima.kind == kind)) for kind in optima.kind}
-    interior, flat = best.get(Kind.INTERIOR), best.get(Kind.FLAT)
+    interior, flat, edge = (best.get(kind) for kind in (Kind.INTERIOR, Kind.FLAT, Kind.EDGE))
+    if interior is None and (flat is None or edge is None):
+        return edge if flat is None else flat
     if interior is None:
-        return best.get(Kind.EDGE) if flat is None else flat
+        # A level stretch below an edge is no maximum, but a plateau on the way to that edge.
+        return edge if optima.value[edge] < optima.value[flat] - NOTEWORTHY else flat
     flat_wins = flat is not None and optima.value[flat] < optima.value[interior] - SAME_VALUE
     return flat if flat_wins else interior
 

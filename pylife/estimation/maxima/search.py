@@ -16,7 +16,7 @@ from pylife.estimation.parameters.region import Region
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import symmetry_of, typical_size
 from pylife.estimation.problem import FitProblem
-from pylife.optimisation.following import follow, further_along, plateau_ends
+from pylife.optimisation.following import edge_at, follow, further_along, plateau_ends
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.multistart import best_ends, even_fractions, varied_starts
 from pylife.optimisation.optima import SAME_VALUE, Kind, Optima, classify, polish
@@ -258,8 +258,9 @@ def _followed(
         gain = optima.value[edges[index]] - points.value
         moved = np.flatnonzero((points.kind != Kind.INTERIOR) & (gain > WORTH_MOVING))
         if moved.size:
-            at = points.theta[moved]
+            at, retreated = points.theta[moved], points.retreated.copy()
             points.put(moved, classify(objective, at, only_row(at), box.take(moved), 12))
+            points.retreated = retreated
         kept = np.where(
             points.kind == Kind.INTERIOR,
             gain > -SAME_VALUE,
@@ -270,8 +271,12 @@ def _followed(
     optima = optima.distinct()
     best = optima.take(np.array([0]))
     remote = (region.initial.clip(best.theta) != best.theta).any()
+    centre = (region.initial.low + region.initial.high) / 2
+    if remote and best.kind[0] == Kind.UNRESOLVED and best.value[0] < np.inf:
+        # A ridge too narrow to walk to its end is an edge as far as it was walked.
+        edge = edge_at(objective, best.theta, centre, region.outermost)
+        return optima.joined(edge).distinct()
     if remote and best.kind[0] == Kind.INTERIOR and len(best.theta[0]) > 2:
-        centre = (region.initial.low + region.initial.high) / 2
         return optima.joined(further_along(objective, best, centre, region.outermost)).distinct()
     return optima
 

@@ -50,3 +50,21 @@ def test_noise_in_the_curvature_of_a_far_plateau_makes_no_interior_optimum():
 def test_a_shallow_optimum_that_needs_more_digits_is_polished():
     fit = pylife.fit(pylife.datasets.load("ball_bearings"), "oddgamma-gamma")
     assert fit.loglik == pytest.approx(-112.9615, abs=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::pylife.FitWarning")
+@pytest.mark.parametrize(
+    ("name", "data", "method"),
+    [
+        ("loggamma2-pareto", "kevlar", "lse"),
+        ("eep-ghn", "items_50", "mle"),
+        ("expkw-ghn", "components_50", "mle"),
+        ("mbeta-gamma", "north_saskatchewan", "mle"),
+    ],
+)
+def test_with_no_peak_the_best_point_found_is_the_one_reported(name, data, method):
+    fit = pylife.fit(pylife.datasets.load(data), name, method)
+    assert fit.status == "boundary"
+    assert "is better by" not in fit.message
+    assert fit.objective == min(each.objective for each in fit.estimate.optima)
