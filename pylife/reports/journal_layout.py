@@ -60,7 +60,7 @@ class JournalTable:
     _source: str = ""
 
     def render(self, form: str = "text") -> str:
-        """The table as ``text``, ``markdown``, ``latex`` (for booktabs), or a page of ``html``."""
+        """The table as ``text``, ``markdown``, ``latex``, or a page of ``html``."""
         if form not in FORMS:
             raise unknown_name("format of a journal table", form, FORMS)
         if form == "html":
@@ -146,11 +146,14 @@ class JournalTable:
         yield from (f"\n{note.markdown}" for note in self._all_notes)
 
     def _latex(self) -> Iterator[str]:
-        yield r"% Needs \usepackage{booktabs}."
+        yield r"% The rules are finer with \usepackage{booktabs}."
         yield from [f"% {escaping.plain(self._source)}"] * bool(self._source)
         floats = _floats(self._panels("latex"))
         for index, panels in enumerate(floats):
             yield from (r"\begin{table}[htbp]", r"\footnotesize\setlength{\tabcolsep}{3pt}")
+            yield "".join(
+                rf"\providecommand{{\{e}rule}}{{\hline}}" for e in ("top", "mid", "bottom")
+            )
             yield (
                 r"\tablename~\thetable, continued."
                 if index

@@ -135,7 +135,8 @@ def test_the_latex_compiles_and_fits_the_page(twelve, tmp_path, size):
         journal_table([fit] * 40, statistics=[*STATISTICS, "aicc", "hqic", "w2", "ks_pvalue"]),
     ]
     (tmp_path / "paper.tex").write_text(
-        rf"\documentclass[{size}pt]{{article}}\usepackage{{booktabs}}\begin{{document}}"
+        rf"\documentclass[{size}pt]{{article}}\IfFileExists{{booktabs.sty}}{{\usepackage{{booktabs}}}}{{}}"
+        rf"\begin{{document}}"
         + "\n".join(["", *(each.render("latex") for each in tables), r"\end{document}"]),
         encoding="utf-8",
     )
