@@ -8,9 +8,10 @@ if TYPE_CHECKING:
 
     from pylife import datasets, plots
     from pylife.api.adequacy import goodness_fit
-    from pylife.api.assessment import compare, goodness, lr_test
+    from pylife.api.assessment import compare, goodness, lr_test, vuong_test
     from pylife.api.fit import Fit, fit
     from pylife.api.journal import journal_table
+    from pylife.api.properties import property_table
     from pylife.api.regression import Regression, regress
     from pylife.api.saved import load_fit
     from pylife.api.simulation import simulate
@@ -18,7 +19,15 @@ if TYPE_CHECKING:
     from pylife.data.description import describe, turnbull
     from pylife.data.sample import Sample
     from pylife.distributions.distribution import Distribution
-    from pylife.distributions.model import Model, baseline, formula, model, models
+    from pylife.distributions.model import (
+        Model,
+        baseline,
+        competing,
+        formula,
+        mixture,
+        model,
+        models,
+    )
     from pylife.errors import FitWarning
     from pylife.files.lifetimes import read_data
 
@@ -26,9 +35,10 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "api.adequacy": ["goodness_fit"],
-    "api.assessment": ["compare", "goodness", "lr_test"],
+    "api.assessment": ["compare", "goodness", "lr_test", "vuong_test"],
     "api.fit": ["Fit", "fit"],
     "api.journal": ["journal_table"],
+    "api.properties": ["property_table"],
     "api.regression": ["Regression", "regress"],
     "api.saved": ["load_fit"],
     "api.simulation": ["simulate"],
@@ -36,7 +46,15 @@ _HOMES = {
     "data.description": ["describe", "turnbull"],
     "data.sample": ["Sample"],
     "distributions.distribution": ["Distribution"],
-    "distributions.model": ["Model", "baseline", "formula", "model", "models"],
+    "distributions.model": [
+        "Model",
+        "baseline",
+        "competing",
+        "formula",
+        "mixture",
+        "model",
+        "models",
+    ],
     "errors": ["FitWarning"],
     "files.lifetimes": ["read_data"],
 }
@@ -50,6 +68,7 @@ __all__ = [
     "Sample",
     "baseline",
     "compare",
+    "competing",
     "datasets",
     "describe",
     "fit",
@@ -59,13 +78,16 @@ __all__ = [
     "journal_table",
     "load_fit",
     "lr_test",
+    "mixture",
     "model",
     "models",
     "plots",
+    "property_table",
     "read_data",
     "regress",
     "simulate",
     "turnbull",
+    "vuong_test",
 ]
 
 

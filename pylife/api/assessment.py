@@ -11,10 +11,12 @@ from pylife.api.given import given_fits, titled
 from pylife.assessment.comparison import candidates, cautions, check_criterion, ranked_fits, ranking
 from pylife.assessment.nested import LikelihoodRatio, likelihood_ratio_test
 from pylife.assessment.statistics import Goodness
+from pylife.assessment.vuong import Vuong, vuong
 from pylife.data.sample import as_sample
 from pylife.distributions.distribution import Distribution, check_single
 from pylife.distributions.model import Model
 from pylife.errors import FitWarning, check_count
+from pylife.estimation.criteria.counts import lifetimes_of
 from pylife.estimation.criteria.likelihood import log_likelihood
 from pylife.estimation.parameters.identifiability import redundancies
 
@@ -51,13 +53,16 @@ def goodness(
     """
     check_single(dist)
     sample, structure = (
-        as_sample(data, event, count, entry, censored, dist.law.structure.is_signed),
+        as_sample(data, event, count, entry, censored, dist.law.structure.allows_zero),
         dist.model.structure,
     )
     if n_params is None:
         n_params = len(structure.parameters) - len(redundancies(structure, structure.parameters))
     check_count("n_params", n_params, 0)
-    return Goodness(sample, dist, n_params, log_likelihood(dist.law, sample))
+    loglik = log_likelihood(dist.law, lifetimes_of(structure, sample))
+    return Goodness(
+        sample, dist, n_params, loglik * (sample.sampling.mean if sample.sampling else 1.0)
+    )
 
 
 def compare(
@@ -102,7 +107,7 @@ def compare(
     if given := given_fits(
         data, models=models, method=None if method == "mle" else method, **columns
     ):
-        check_criterion(by, given.sample)
+        check_criterion(by, given.sample, [each.model for each in given.fits])
         names = list(map(titled, given.fits))
         if len({each.method for each in given.fits}) > 1:
             names = [f"{titled(each)} ({each.method})" for each in given.fits]
@@ -111,7 +116,7 @@ def compare(
     else:
         families = candidates(models)
         sample = as_sample(
-            data, signed=any(each.structure.is_signed for each in families), **columns
+            data, signed=any(each.structure.allows_zero for each in families), **columns
         )
         table, _ = ranked_fits(sample, families, method, by, progress)
     for caution in cautions(table):
@@ -146,3 +151,29 @@ def lr_test(null: FittedModel, full: FittedModel, df: int | None = None) -> Like
         0.32
     """
     return likelihood_ratio_test(null.estimate, full.estimate, df)
+
+
+def vuong_test(first: FittedModel, second: FittedModel, correction: str | None = None) -> Vuong:
+    """Test which of two models that are not nested is nearer to the law of the data.
+
+    The statistic is the difference of the log-likelihoods over its standard error, which comes from
+    the variance of the units' own differences, with the divisor n. For nested models, use `lr_test`.
+
+    Args:
+        first: A `Fit` or a `Regression`.
+        second: Another, to the same data.
+        correction: ``aic`` or ``bic``, to charge each model for its parameters as that criterion does.
+
+    Returns:
+        A named tuple of ``statistic``, which is positive if `first` fits better, and a two-sided ``pvalue``.
+
+    Raises:
+        ValueError: If a fit failed or is not by maximum likelihood, the data differ, or the two fitted
+            laws are the same.
+
+    Example:
+        >>> x = pylife.datasets.load("kevlar")
+        >>> round(pylife.vuong_test(pylife.fit(x, "weibull"), pylife.fit(x, "lognormal")).statistic)
+        3
+    """
+    return vuong(first.estimate, second.estimate, correction)

@@ -50,11 +50,12 @@ def fit(
     entry: Any = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     censored: Any = None,
+    weights: Any = None,
 ) -> Fit:
     """Fit a model, and warn with `FitWarning` if the result needs a second look.
 
     Args:
-        data: Times, which are positive unless the model's support goes lower; a `Sample`; or a
+        data: Times, which are positive unless the model's support goes lower; counts; a `Sample`; or a
             ``scipy.stats.CensoredData``.
         model: A name such as ``"noll-ghn"``, or a `Model`.
         method: ``mle``, ``lse``, ``wlse``, ``cme``, ``ade``, ``rtade``, ``ltade``, ``ad2r``,
@@ -69,6 +70,7 @@ def fit(
         entry: The age at which each unit came under observation.
         bounds: ``(low, high)`` by name, beyond which an estimate may not go.
         censored: The opposite of `event`: 1 for a right-censored time.
+        weights: Sampling weights, which need not be whole. The errors are then the sandwich formula's.
 
     Returns:
         A `Fit`. A search that finds no estimate raises nothing, so read its ``status``.
@@ -86,5 +88,6 @@ def fit(
         >>> round(censored.params["scale"], 3)
         10.0
     """
-    sample = as_sample(data, event, count, entry, censored, model_named(model).structure.is_signed)
+    signed = model_named(model).structure.allows_zero
+    sample = as_sample(data, event, count, entry, censored, signed, weights)
     return Fit(warn_of(solve(sample, model, method, start, fixed, bounds)))

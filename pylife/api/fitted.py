@@ -52,7 +52,7 @@ class FittedModel:
 
     @property
     def cov(self) -> pd.DataFrame:
-        """The estimates' covariance, from the observed information or a distance's sandwich.
+        """The estimates' covariance, from the observed information or a sandwich formula.
 
         Any coefficients come before the parameters. It is 0 for one that is fixed, and ``nan``
         for one that runs away or cannot be identified.
@@ -140,7 +140,7 @@ class FittedModel:
         sideways.
 
         Args:
-            function: ``survival``, ``hazard`` or ``quantile``.
+            function: ``survival``, ``hazard``, ``quantile``, ``restricted_mean`` or ``mean_residual_life``.
             at: Times, or for quantiles probabilities: 0.1 gives the B10 life.
             level: The confidence level.
             method: ``wald``, the delta method on the log of the cumulative hazard, of the hazard or

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pylife.api.given import checked_text, given_fits
 from pylife.assessment.comparison import (
@@ -21,6 +22,7 @@ from pylife.errors import FitWarning, unknown_name
 from pylife.estimation.estimate import Estimate
 from pylife.reports.journal import JournalEntry, chosen_statistics, tabulate
 from pylife.reports.journal_layout import JournalTable
+from pylife.reports.journal_studies import tabulator_of
 
 
 def journal_table(
@@ -47,12 +49,14 @@ def journal_table(
         data: With `event`, `censored`, `count` and `entry`, as for `fit`. Or fits to one data set:
             a `Fit` or a `Regression`, a list of either or both, or a dictionary of them by label.
             A regression's intercept is shown in place of the scale that it stands for.
+            Or the table that `simulate` or `property_table` gave, whose columns `statistics` chooses.
         models: Those to fit to data; by default twelve common ones.
         method: The estimator for data; by default ``mle``.
         by: The statistic that ranks the rows, as for `compare`. By default data are ranked by
             ``aic``, and fits keep their order.
         statistics: The columns, from those of `Goodness` and ``nll`` for −log L. By default ``nll``,
-            ``aic``, ``bic`` and, for complete data, ``w_star``, ``a_star`` and ``ks``.
+            ``aic``, ``bic`` and, for complete data, ``w_star``, ``a_star`` and ``ks``, or for counts
+            ``chi2``, ``chi2_df`` and ``chi2_pvalue``.
         labels: Labels for the rows, by model name.
         symbols: By label or model name, the symbols to print, each in terms of the parameters.
             Their errors come from the delta method.
@@ -71,21 +75,31 @@ def journal_table(
         >>> table = pylife.journal_table(x, ["weibull", "gamma"], symbols=rate)
         >>> source = table.render("latex")
     """
+    if isinstance(data, pd.DataFrame) and (tabulator := tabulator_of(data)):
+        if any(
+            each is not None
+            for each in (models, method, by, labels, symbols, event, count, entry, censored)
+        ):
+            raise ValueError(
+                "A table of a simulation or of properties takes only statistics and caption."
+            )
+        return tabulator(data, statistics, caption)
     flags = {"event": event, "count": count, "entry": entry, "censored": censored}
     if (given := given_fits(data, models=models, method=method, **flags)) is None:
         families = candidates(models)
-        signed = any(each.structure.is_signed for each in families)
+        signed = any(each.structure.allows_zero for each in families)
         sample = as_sample(data, signed=signed, **flags)
-        columns = chosen_statistics(sample, statistics, by)
+        columns = chosen_statistics(sample, families, statistics, by)
         table, fits = ranked_fits(sample, families, method or "mle", by or "aic", None)
         for caution in cautions(table):
             warnings.warn(caution, FitWarning, stacklevel=2)
         entries = [JournalEntry(each) for each in fits]
     else:
         entries, sample = list(map(JournalEntry, given.outcomes, given.labels)), given.sample
-        columns = chosen_statistics(sample, statistics, by)
+        families = [each.model for each in given.fits]
+        columns = chosen_statistics(sample, families, statistics, by)
         if by is not None:
-            check_criterion(by, sample)
+            check_criterion(by, sample, families)
             entries.sort(key=lambda each: _rank(each.fit, by))
     return tabulate(_annotated(entries, labels or {}, symbols or {}), sample, columns, caption)
 

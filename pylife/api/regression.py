@@ -8,17 +8,16 @@ import pandas as pd
 from pylife.api.fitted import FittedModel, recorded, warn_of
 from pylife.arrays import Real
 from pylife.data.columns import as_frame
-from pylife.data.sample import LOG_TIME
 from pylife.distributions.distribution import Distribution
 from pylife.distributions.model import Model
 from pylife.distributions.model import model as model_named
 from pylife.estimation.fitting import solve
-from pylife.estimation.request import check_accelerable
 from pylife.files.frames import lifetimes_in
 from pylife.formulas.covariates.design import Design
-from pylife.formulas.covariates.terms import parse_terms, response_of
+from pylife.formulas.covariates.terms import all_terms, response_of
 from pylife.inference import intervals, predictions, residuals
 from pylife.inference.confidence import Confidence
+from pylife.inference.hazard_ratios import hazard_ratios
 from pylife.inference.term_tests import term_tests
 
 
@@ -60,12 +59,41 @@ class Regression(FittedModel):
         """
         return intervals.time_ratios(self.estimate, method, Confidence(level, side))
 
+    def hazard_ratios(
+        self,
+        level: float = 0.95,
+        method: str = "wald",
+        *,
+        at: Real = None,
+        rows: Any = None,
+        reference: Any = None,
+        side: str = "both",
+    ) -> pd.DataFrame:
+        """The factor by which one more unit of each column multiplies the hazard, wherever it acts.
+
+        Args:
+            level: The confidence level.
+            method: ``wald``, on the log of the ratio, or ``profile``.
+            at: Times. If the hazards are not proportional, by default the quartiles of the failures.
+            rows: Rows of covariates to compare with `reference`, in place of single columns.
+            reference: The row from which the change is made. By default each column is at its mean,
+                or at its lower value if it has two, as a factor's columns do.
+            side: ``both``, or ``lower`` or ``upper`` for a one-sided bound.
+
+        Returns:
+            A DataFrame with columns ``ratio``, ``lower`` and ``upper``. Unless the hazards are
+            proportional, which its ``attrs["proportional"]`` says, each ratio has a row for each ``time``.
+        """
+        rows, reference = (None if each is None else as_frame(each) for each in (rows, reference))
+        return hazard_ratios(self.estimate, at, rows, reference, method, Confidence(level, side))
+
     def tests(self) -> pd.DataFrame:
         """The likelihood-ratio test of each term, as ``statistic``, ``df`` and ``pvalue``.
 
         A term is tested given all the others but its own interactions (type II). Each test takes
         a refit, and `FitWarning` tells of one that failed or lies at an edge. `lr_test` compares
-        any two nested regressions.
+        any two nested regressions. Under sampling weights each test is Wald's, of the term's own
+        coefficients.
         """
         return term_tests(self.estimate)
 
@@ -83,7 +111,8 @@ class Regression(FittedModel):
 
         Args:
             rows: A DataFrame of covariates, or their values by name. By default the fitted rows.
-            function: ``median``, ``mean``, ``quantile``, ``survival`` or ``hazard``.
+            function: ``median``, ``mean``, ``quantile``, ``survival``, ``hazard``,
+                ``restricted_mean`` (or ``rmst``) or ``mean_residual_life`` (or ``mrl``).
             at: Times, or for quantiles probabilities. Each row is repeated for each of them,
                 under its own label, beside a column ``time`` or ``probability``.
             level: The confidence level.
@@ -93,10 +122,11 @@ class Regression(FittedModel):
                 Only ``profile`` gives limits to a fit whose parameters run away.
 
         Returns:
-            A DataFrame with columns ``estimate``, ``lower`` and ``upper``.
+            A DataFrame with columns ``estimate``, ``lower`` and ``upper``. They are NaN for a row
+            with a missing value, and `FitWarning` says so.
 
         Raises:
-            ValueError: For a missing value, a new level, or a row whose lifetime depends on a
+            ValueError: For a new level, or a row whose lifetime depends on a
                 coefficient that has no finite estimate.
         """
         frame = None if rows is None else as_frame(rows)
@@ -104,7 +134,7 @@ class Regression(FittedModel):
         return predictions.predictions(self.estimate, frame, function, at, method, confidence)
 
     def distribution(self, row: Any) -> Distribution:
-        """The `Distribution` of one row's lifetime. The row and the errors are as for `predict`."""
+        """The `Distribution` of one row's lifetime. The row is as for `predict`, with no value missing."""
         return predictions.distribution(self.estimate, as_frame(row))
 
     def residuals(self) -> pd.DataFrame:
@@ -130,6 +160,8 @@ def regress(
     upper: str | None = None,
     start: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,
+    on: Mapping[str, str] | None = None,
+    weights: str | None = None,
 ) -> Regression:
     """Fit log T = x'b + log T0 by maximum likelihood, and warn as `fit` does.
 
@@ -147,14 +179,18 @@ def regress(
         start: Starting values of coefficients or parameters. With them the fit descends to the
             nearest optimum; without them it searches for every optimum.
         fixed: Coefficients or parameters to hold at given values.
+        on: The terms on which some parameters depend, as in ``{"shape": "sex"}``. The link is the
+            log, the logit or the identity, by the parameter's range, and the coefficients have names
+            such as ``shape(sex)``. For a model whose values cannot be multiplied, write ``"y ~ 1"``.
+        weights: The column of sampling weights, as for `fit`.
 
     Returns:
         A `Regression`. Read its ``status`` first.
 
     Raises:
         ValueError: For a value that is missing or not finite, with its row and column; for a
-            formula that cannot be read; for a model that can give negative values, or whose
-            support has a stated bound, as a law on (0, 1) has; or for too few failures.
+            formula that cannot be read; for terms after the ~ if the model is a pmf, can give
+            negative values or has a stated bound, as a law on (0, 1) has; or for too few failures.
 
     Example:
         >>> rows = {"time": [5, 9, 14, 12, 21, 30], "dose": [3, 3, 2, 2, 1, 1]}
@@ -162,14 +198,24 @@ def regress(
         'converged'
     """
     family, frame = model_named(model), as_frame(frame)
-    check_accelerable(family)
-    named = {"event": event, "censored": censored, "entry": entry, "count": count, "upper": upper}
+    named = {
+        "event": event,
+        "censored": censored,
+        "entry": entry,
+        "count": count,
+        "upper": upper,
+        "weights": weights,
+    }
     parts = {"times": response_of(formula)}
     for part, name in named.items():
         if not isinstance(name, str | None):
             raise TypeError(f"{part} is the name of a column, not a {type(name).__name__}.")
         parts |= {} if name is None else {part: name}
-    terms = parse_terms(formula, [str(c) for c in frame.columns if str(c) not in parts.values()])
-    sample = lifetimes_in(frame, parts, terms.reads)
-    designs = {LOG_TIME: Design(terms, frame, family.parameters)}
+    if not isinstance(on, Mapping | None):
+        raise TypeError(f"on maps parameters to their terms, as in {{'shape': 'sex'}}; got {on!r}.")
+    others = [str(c) for c in frame.columns if str(c) not in parts.values()]
+    terms = all_terms(formula, family.structure.respelt(on or {}), others, family.parameters)
+    reads = [name for each in terms.values() for name in each.reads]
+    sample = lifetimes_in(frame, parts, reads, family.structure.allows_zero)
+    designs = {name: Design(each, frame, family.parameters) for name, each in terms.items()}
     return Regression(warn_of(solve(sample, family, start=start, fixed=fixed, designs=designs)))

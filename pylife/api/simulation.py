@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -15,7 +16,10 @@ from pylife.estimation.criteria.methods import method_named
 from pylife.estimation.parameters.identifiability import redundancies
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.request import check_continuous, named_values
+from pylife.inference.confidence import Confidence
+from pylife.reports.model_names import written_name
 from pylife.simulation.batches import SamplingDesign
+from pylife.simulation.censoring import censoring_of
 from pylife.simulation.study import Study
 from pylife.storage.checkpoints import Checkpoint
 
@@ -33,6 +37,8 @@ def simulate(
     checkpoint: str | PathLike[str] | None = None,
     cluster: Any = None,
     progress: bool | None = None,
+    coverage: float | None = None,
+    censoring: Any = None,
 ) -> pd.DataFrame:
     """Draw samples from `dist`, fit each by each method, and summarise the errors.
 
@@ -51,13 +57,20 @@ def simulate(
             call with more sizes, methods or replications.
         cluster: A Dask client, cluster or scheduler address to run on instead.
         progress: Whether to show a progress bar; by default on a terminal or in a notebook.
+        coverage: A confidence level, at which to measure the coverage and length of Wald intervals.
+        censoring: ``{"time": t}`` censors at a fixed time (type I). ``{"failures": r}`` censors at
+            the r-th failure, or at that share of the sample if r is below 1 (type II). A
+            `Distribution` gives random censoring times, and ``{"share": p}`` gives uniform ones that
+            censor that share on average.
 
     Returns:
         A row for each ``method``, ``n`` and ``parameter``. ``converged``, ``runaway`` and
         ``failed`` count the fits. ``bias``, ``abs_bias`` (the mean absolute error) and ``mse``,
         each with its Monte Carlo error in ``_se``, include runaway fits where they stopped, and
         leave out failed ones. ``median_bias`` and ``median_abs_error`` resist the runaways;
-        ``bias_converged`` and ``mse_converged`` leave them out.
+        ``bias_converged`` and ``mse_converged`` leave them out. ``rmse`` is the root of ``mse``.
+        ``coverage`` and the mean ``length``, with their errors, are over the fits that converged.
+        ``censored`` is the share of the units that were.
 
     Raises:
         ValueError: If a size is too small, the parameters cannot be identified, or the checkpoint
@@ -85,11 +98,18 @@ def simulate(
     check_count("replications", replications, 2)
     if jobs != -1:
         check_count("jobs", jobs, 1)
-    study = Study(design, list(dict.fromkeys(map(int, given_sizes))), names, int(replications))
+    z = None if coverage is None else Confidence(coverage).z
+    design = replace(
+        design, censoring=censoring_of(censoring, dist, given_sizes), with_errors=bool(z)
+    )
+    if (design.censoring or space.structure.is_discrete) and names != ["mle"]:
+        raise ValueError("Censored samples and counts are fitted by maximum likelihood only.")
+    study = Study(design, list(dict.fromkeys(map(int, given_sizes))), names, int(replications), z)
 
     with closing(Checkpoint(checkpoint, design)) as store:
         study.complete(store, jobs, cluster, progress)
         table = study.table(store)
+    table.attrs |= {"model": written_name(dist.model)} | ({"coverage": coverage} if z else {})
     runaway, failed = table[["runaway", "failed"]].sum() // len(space.free)
     if runaway or failed:
         message = f"Of {study.size:,} fits, {runaway:,} ran away and {failed:,} failed"

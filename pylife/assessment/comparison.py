@@ -1,13 +1,20 @@
 """Ranking models."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pylife.assessment.statistics import CRITERIA, DISTANCES, goodness_of
+from pylife.assessment.statistics import (
+    CRITERIA,
+    DISTANCES,
+    are_of_counts,
+    check_statistic,
+    goodness_of,
+    tests_of_fit,
+)
 from pylife.data.sample import Sample
 from pylife.distributions.model import Model, model
 from pylife.errors import FitWarning, unknown_name
@@ -33,6 +40,7 @@ DEFAULT_MODELS = (
     "oll-weibull",
     "noll-ghn",
 )
+COUNT_MODELS = ("poisson", "geometric", "negative-binomial", "discrete-weibull", "zi-poisson")
 
 
 class Failure(NamedTuple):
@@ -49,11 +57,10 @@ def candidates(models: Sequence[str | Model] | None) -> list[Model]:
     return families
 
 
-def check_criterion(by: str, sample: Sample) -> None:
+def check_criterion(by: str, sample: Sample, models: Iterable[Model]) -> None:
     if by not in (allowed := ("loglik", *CRITERIA, *DISTANCES)):
         raise unknown_name("ranking criterion", by, allowed)
-    if by in DISTANCES:
-        sample.values(f"The statistic {by}")
+    check_statistic(by, sample, are_of_counts(models))
 
 
 def ranked_fits(
@@ -64,7 +71,7 @@ def ranked_fits(
     progress: bool | None,
 ) -> tuple[pd.DataFrame, list[Estimate | Failure]]:
     """The `ranking` of some models, once they are fitted."""
-    check_criterion(by, sample)
+    check_criterion(by, sample, families)
     if method_named(method).name != "mle":
         sample.values(f"The {method} estimator")
     # Faults of the data as a whole are the caller's to mend, not each model's to report.
@@ -94,7 +101,7 @@ def ranking(
             outcomes[index] = Failure(fit.model, str(error))
             rows.append({"model": label, **_row(outcomes[index])})
     columns = ["model", "status", "n_params", "loglik", *CRITERIA]
-    columns += [*DISTANCES, "ks_pvalue"] if sample.complete else []
+    columns += tests_of_fit(sample, are_of_counts(each.model for each in fits))
     table = pd.DataFrame(rows, columns=[*columns, "note"]).astype({"n_params": "Int64"})
     table = table.sort_values(by, ascending=by != "loglik", kind="stable")
     return table.reset_index(drop=True), [outcomes[i] for i in table.index]
@@ -107,6 +114,7 @@ def _row(fit: Estimate | Failure) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         statistics = goodness_of(fit).to_dict()
     undefined = " W* and A* are undefined." * bool(np.isnan(statistics.get("w_star", 0)))
+    undefined += " Too few cells for a chi-square p-value." * (statistics.get("chi2_df", 1) < 1)
     note = (fit.message + undefined).strip()
     return {"status": fit.status, "n_params": fit.n_params, **statistics, "note": note}
 

@@ -10,9 +10,8 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import xlogy
 
-from pylife.arrays import Array
 from pylife.data.sample import Sample
 from pylife.distributions.model import Model
 from pylife.estimation.criteria.objective import Points
@@ -20,6 +19,7 @@ from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import solve
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.request import identified_space
+from pylife.families.count_law import law_of
 from pylife.families.ends import allowed_ends
 from pylife.families.law import Law
 from pylife.families.structure import Structure
@@ -27,8 +27,7 @@ from pylife.families.structure import Structure
 # The cells' counts. They are cut at even steps of the log-odds, since families differ most in the
 # tails, and the total is large enough for the search to resolve a divergence of 1e-13.
 _TOTAL = 1e7
-_RUNNING = np.round(_TOTAL * expit(np.linspace(-9.0, 9.0, 25)))
-_COUNTS = np.diff(np.r_[0.0, _RUNNING, _TOTAL])
+_ODDS = np.linspace(-9.0, 9.0, 25)
 # Divergences. Exact matches give under 1e-14, and the closest mere likeness that we know in the
 # catalogue, that of a gamma law to a Kumaraswamy Weibull, gives 7e-7.
 EXACT, IN_THE_LIMIT = 1e-11, 1e-8
@@ -85,8 +84,11 @@ def embedding(
         centre, spread = space.coordinates(dict(near)), spread / 3
     for sign, log_factor in zip((1, -1), log_factors, strict=True):
         params = space.params(centre + sign * spread)
-        cuts = Law(small.structure, params).ppf(_RUNNING / _TOTAL) * np.exp(log_factor)
-        place = _place(cuts, large, params)
+        try:
+            cells = _cells(law_of(small.structure, params), log_factor, large)
+        except ValueError:
+            return None
+        place = _place(cells, large, params)
         # Near a special member, a close likeness could pass for a limit.
         if place is None or (near is not None and place.kind == "limit"):
             return None
@@ -102,9 +104,24 @@ def embedding(
     return Embedding(first.kind, first.values if first.kind == "end" else shared)
 
 
-def _place(cuts: Array, large: Family, hint: Mapping[str, float]) -> Embedding | None:
-    """Where a family has these quantiles. `hint` has likely values of parameters with those names."""
-    model, space, signed = Model(large.structure), large.space, large.structure.is_signed
+def _cells(law: Law, log_factor: float, large: Family) -> Sample:
+    """A law's cells as a sample for the larger family, with their exact probabilities as counts."""
+    structure = law.structure
+    cuts = law.quantile(structure.among_failures(_ODDS, law.params))
+    if structure.is_discrete:
+        # A lower end of 0 would be read as left-censored, so the next cell is the count 1 alone.
+        cuts = np.unique(np.r_[cuts, [1.0] * (0 in cuts)])
+        cuts = cuts[cuts < law.support()[1]]
+    counts, signed = _TOTAL * np.diff(np.r_[0.0, law.cdf(cuts), 1.0]), large.structure.allows_zero
+    cuts = cuts * np.exp(log_factor)
+    lower, upper = np.r_[-np.inf if signed else 0.0, cuts], np.r_[cuts, np.inf]
+    lower = np.where((upper - lower == 1) & structure.is_discrete, upper, lower)
+    return Sample(lower, upper=upper, signed=signed).with_count(counts)
+
+
+def _place(cells: Sample, large: Family, hint: Mapping[str, float]) -> Embedding | None:
+    """Where a family has these probabilities. `hint` has likely values of its parameters, by name."""
+    model, space = Model(large.structure), large.space
     # Most sub-models keep their parameters' names, and have the other shapes at 1.
     guess = {name: float(each.from_coordinate(0.0)) for name, each in space.ranges.items()}
     guess |= {
@@ -113,34 +130,32 @@ def _place(cuts: Array, large: Family, hint: Mapping[str, float]) -> Embedding |
         if each.low < hint.get(name, np.nan) < each.high
     }
     try:
-        lower = np.r_[-np.inf if signed else 0.0, cuts]
-        cells = Sample(lower, upper=np.r_[cuts, np.inf], count=_COUNTS, signed=signed)
         fits = [solve(cells, model, start=guess, fixed=dict(large.held))]
-        place = _judged(fits, cuts, large)
+        place = _judged(fits, large)
         if place and place.kind == "end":
             # The family may come back to the same laws inside, as a transmuted exponential does.
             inside = {name: float(space.range(name).from_coordinate(0.0)) for name in place.values}
             again = solve(cells, model, start=inside, fixed=dict(large.held))
-            return _judged([again], cuts, large) if _is_regular(again, cuts) else place
+            return _judged([again], large) if _is_regular(again) else place
         if place and place.kind == "interior":
             return place
         fits.append(solve(cells, model, fixed=dict(large.held)))
     except (ValueError, ArithmeticError):
         return None
-    return _judged(fits, cuts, large)
+    return _judged(fits, large)
 
 
-def _judged(fits: list[Estimate], cuts: Array, large: Family) -> Embedding | None:
+def _judged(fits: list[Estimate], large: Family) -> Embedding | None:
     """What some fits to the cells show. The last of them is the most thorough."""
-    if _is_regular(fits[-1], cuts):
+    if _is_regular(fits[-1]):
         return Embedding("interior", {name: fits[-1].params[name] for name in large.space.free})
     points = [(fit.loglik, fit.params) for fit in fits]
     points += [(each.loglik, each.params) for fit in fits for each in fit.optima]
     loglik, best = max(points, key=lambda point: np.nan_to_num(point[0], nan=-np.inf))
-    if not _divergence(loglik) < IN_A_SLOW_LIMIT:
+    if not _divergence(fits[-1].data, loglik) < IN_A_SLOW_LIMIT:
         return None
-    is_close = _divergence(loglik) < IN_THE_LIMIT
-    if is_close and (place := _at_ends(fits[-1].data, cuts, large, best)):
+    is_close = _divergence(fits[-1].data, loglik) < IN_THE_LIMIT
+    if is_close and (place := _at_ends(fits[-1].data, large, best)):
         return place
     if any(_is_exact(fit) for fit in fits):
         return Embedding("unidentified", {})
@@ -148,9 +163,7 @@ def _judged(fits: list[Estimate], cuts: Array, large: Family) -> Embedding | Non
     return Embedding("limit", {}) if furthest > (NEAR_END if is_close else REMOTE) else None
 
 
-def _at_ends(
-    cells: Sample, cuts: Array, large: Family, best: Mapping[str, float]
-) -> Embedding | None:
+def _at_ends(cells: Sample, large: Family, best: Mapping[str, float]) -> Embedding | None:
     """The match with some parameters at their ends: those that `best` is near, or else any one."""
     held, space = dict(large.held), large.space
     size = len(identified_space(large.structure, held, {})[0].free)
@@ -169,27 +182,28 @@ def _at_ends(
         except ValueError:
             continue
         if _is_exact(fit):
-            is_regular = _is_regular(fit, cuts) and len(fit.estimated) + len(chosen) == size
+            is_regular = _is_regular(fit) and len(fit.estimated) + len(chosen) == size
             return Embedding("end" if is_regular else "unidentified", chosen)
     return None
 
 
-def _divergence(loglik: float) -> float:
-    return float(_COUNTS @ np.log(_COUNTS / _TOTAL) - loglik) / _TOTAL
+def _divergence(cells: Sample, loglik: float) -> float:
+    return float(xlogy(cells.weights, cells.weights / _TOTAL).sum() - loglik) / _TOTAL
 
 
 def _is_exact(fit: Estimate) -> bool:
     """Whether the fit reproduces the cells at finite values of its parameters."""
-    return fit.status in ("converged", "unidentified") and _divergence(fit.loglik) < EXACT
+    return fit.status in ("converged", "unidentified") and _divergence(fit.data, fit.loglik) < EXACT
 
 
-def _is_regular(fit: Estimate, cuts: Array) -> bool:
+def _is_regular(fit: Estimate) -> bool:
     """Whether it does so at a point where every parameter has an effect of its own."""
     if not _is_exact(fit) or fit.n_params < len(fit.estimated):
         return False
     if not fit.estimated:
         return True
     params = fit.space.params(fit.theta[None, None])
+    cuts = fit.data.upper[:-1] + fit.model.structure.is_discrete
     jacobian = Points(fit.space, cuts[None]).odds(params, np.zeros(1, int))[1][0]
     # A threshold's effect is huge beside the start of the support, and must not hide the others'.
     sizes = np.maximum(np.linalg.norm(jacobian, axis=1, keepdims=True), 1.0)

@@ -9,6 +9,7 @@ from pylife.arrays import Array
 from pylife.assessment import chi_bar
 from pylife.assessment.embedding import Embedding, Family, embedding
 from pylife.assessment.nested_designs import log_factors, row_order
+from pylife.assessment.statistics import are_of_counts
 from pylife.data.sample import Sample, warn_caller
 from pylife.errors import check_count
 from pylife.estimation.estimate import Estimate
@@ -38,14 +39,7 @@ class LikelihoodRatio(_Numbers):
 
 
 def likelihood_ratio_test(null: Estimate, full: Estimate, df: int | None) -> LikelihoodRatio:
-    for fit in (null, full):
-        if fit.method != "mle" or fit.status == "failed":
-            raise ValueError(
-                f"A likelihood-ratio test needs mle fits that did not fail; {fit.model.name} "
-                f"is a {fit.status} {fit.method} fit."
-            )
-    if not are_same_data(null.data, full.data):
-        raise ValueError("The two fits are not of the same data.")
+    check_comparable(null, full, "A likelihood-ratio test")
     if df is None and full.n_params <= null.n_params:
         raise ValueError(
             f"The null model comes first and must be smaller: {null.model.name} has "
@@ -62,6 +56,19 @@ def likelihood_ratio_test(null: Estimate, full: Estimate, df: int | None) -> Lik
     if result.note:
         warn_caller(result.note)
     return result
+
+
+def check_comparable(first: Estimate, second: Estimate, test: str) -> None:
+    for fit in (first, second):
+        fit.check_likelihood(test)
+        if fit.method != "mle" or fit.status == "failed":
+            raise ValueError(
+                f"{test} needs mle fits that did not fail; {fit.model.name} is a {fit.status} "
+                f"{fit.method} fit."
+            )
+    if not are_same_data(first.data, second.data):
+        raise ValueError("The two fits are not of the same data.")
+    are_of_counts([first.model, second.model])
 
 
 def are_same_data(first: Sample, second: Sample) -> bool:
@@ -163,7 +170,10 @@ def _weights(full: Estimate, ends: Mapping[str, float], df: int) -> Array | None
     if len(ends) > min(df, chi_bar.MAX_ON_BOUNDARY):
         return None
     space, searched, bounds = full.space, full.coding, full.request.bounds
-    there = solve(searched.sample, searched.model, fixed={**searched.fixed, **ends})
+    if full.model.structure.is_discrete and searched.predictors:
+        return None
+    data = full.data if full.model.structure.is_discrete else searched.sample
+    there = solve(data, searched.model, fixed={**searched.fixed, **ends})
     if there.status == "failed":
         return None
     theta, inwards = space.coordinates(there.point), np.ones(len(space.free))

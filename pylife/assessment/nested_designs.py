@@ -15,7 +15,9 @@ IN_SPAN = 1e-6
 def row_order(sample: Sample, *tie_breakers: Array) -> tuple[Array, Array]:
     """The order that sorts a sample's rows, and its columns in that order."""
     entry = np.zeros(len(sample.lower)) if sample.entry is None else sample.entry
-    rows = np.array([sample.lower, sample.upper, sample.weights, entry])
+    # A left-censored value is the same, whether or not the sample was read as signed.
+    lower = np.where(sample.lower == sample.floor, -np.inf, sample.lower)
+    rows = np.array([lower, sample.upper, sample.weights, entry])
     order = np.lexsort([*tie_breakers, *rows])
     return order, rows[:, order]
 
@@ -27,10 +29,14 @@ def log_factors(null: Estimate, full: Estimate) -> tuple[float, float]:
     coefficients, as the log of a factor of the times.
     """
     for on in (null.request.designs.keys() | full.request.designs.keys()) - {LOG_TIME}:
-        if on in null.request.designs and null.model.name != full.model.name:
+        if (
+            on in null.request.designs
+            and on not in full.request.designs
+            and null.model.name != full.model.name
+        ):
             raise ValueError(
-                f"The null model has covariates on {on}, so it can be tested only within the same "
-                f"model, not within {full.model.name}. Compare the two by their AIC."
+                f"The null model has covariates on {on}, so it can be tested only within a model "
+                f"that has them too, unlike {full.model.name}. Compare the two by their AIC."
             )
         _constants(null, full, on)
     factors = _constants(null, full, LOG_TIME)

@@ -1,7 +1,7 @@
 """Goodness-of-fit statistics and information criteria."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -9,16 +9,25 @@ import pandas as pd
 from scipy import special
 
 from pylife.arrays import Array, Real
-from pylife.data.sample import Sample
+from pylife.assessment.frequencies import LEAST_EXPECTED, ChiSquare, chi_square, frequencies
+from pylife.data.sample import Sample, warn_caller
 from pylife.distributions.distribution import Distribution
+from pylife.distributions.model import Model
 from pylife.errors import FitWarning
 from pylife.estimation.criteria.distances import anderson_darling, cramer_von_mises
 from pylife.estimation.estimate import Estimate
+from pylife.families.law import Law
 from pylife.kernel.odds import Odds
 from pylife.kernel.standard import Normal
 
 CRITERIA = ("aic", "aicc", "bic", "hqic")
 DISTANCES = ("w_star", "a_star", "w2", "a2", "ks")
+OF_COUNTS = ("chi2", "chi2_df", "chi2_pvalue")
+
+
+def tests_of_fit(sample: Sample, of_counts: bool) -> tuple[str, ...]:
+    """The statistics that a sample has besides its likelihood's."""
+    return () if not sample.complete else OF_COUNTS if of_counts else (*DISTANCES, "ks_pvalue")
 
 
 def information_criteria(loglik: Real, k: int, n: int) -> dict[str, Real]:
@@ -71,6 +80,7 @@ class Goodness:
 
     The distances need complete data: under censoring or late entry, asking for one raises an error.
     Those of a regression compare each unit's own fitted cdf, at its time, with the uniform law.
+    A law of counts has `chi_square` in their place.
 
     Attributes:
         n: The number of units.
@@ -88,9 +98,9 @@ class Goodness:
         dist: Distribution,
         n_params: int,
         loglik: float,
-        odds: Callable[[], Odds] | None = None,
+        law_of_rows: Callable[[], Law] | None = None,
     ) -> None:
-        self._data, self._dist, self._own_odds = data, dist, odds
+        self._data, self._dist, self._law_of_rows = data, dist, law_of_rows
         self.n, self.n_params, self.loglik = data.n, n_params, loglik
         criteria = information_criteria(loglik, n_params, data.n)
         self.aic, self.aicc, self.bic, self.hqic = (float(criteria[name]) for name in CRITERIA)
@@ -123,11 +133,60 @@ class Goodness:
     @property
     def ks_pvalue(self) -> float:
         """The usual p-value, too large for fitted parameters. See `Bootstrap.pvalues`."""
-        return float(ks_pvalue(self.ks, self._odds.z if self._own_odds else self._data.values()))
+        return float(ks_pvalue(self.ks, self._odds.z if self._law_of_rows else self._data.values()))
+
+    def chi_square(
+        self, least_expected: float = LEAST_EXPECTED, cells: Sequence[int] | None = None
+    ) -> ChiSquare:
+        """Pearson's test of a law of counts, as ``statistic``, ``df`` and ``pvalue``, with a ``table``.
+
+        The table has each cell's ``lower`` and ``upper`` count, and its ``observed`` and ``expected``
+        frequency. The degrees of freedom are the cells less 1, less `n_params`. With none left, the
+        p-value is NaN, and `FitWarning` says so.
+
+        Args:
+            least_expected: Neighbouring counts are pooled, from the least up, until each cell expects
+                so many units. With 0, nothing is pooled.
+            cells: In place of that, the least count of each cell.
+        """
+        if not self._law.structure.is_discrete:
+            raise ValueError(
+                f"The chi-square test is for counts, and {self._dist.model.name} is continuous."
+            )
+        found = chi_square(frequencies(self._law, self._data, least_expected, cells), self.n_params)
+        if found.df < 1:
+            warn_caller(
+                f"{self._dist.model.name}: {len(found.table)} cells leave no degree of freedom for "
+                "the chi-square test, so it has no p-value."
+            )
+        return found
+
+    @property
+    def chi2(self) -> float:
+        """The statistic of `chi_square`, with its usual cells. There are also `chi2_df` and `chi2_pvalue`."""
+        return self._chi_square.statistic
+
+    @property
+    def chi2_df(self) -> int:
+        """Its degrees of freedom."""
+        return self._chi_square.df
+
+    @property
+    def chi2_pvalue(self) -> float:
+        """Its p-value."""
+        return self._chi_square.pvalue
+
+    @cached_property
+    def _chi_square(self) -> ChiSquare:
+        return self.chi_square()
+
+    @cached_property
+    def _law(self) -> Law:
+        return self._law_of_rows() if self._law_of_rows else self._dist.law
 
     def to_dict(self) -> dict[str, float]:
         """Every statistic that is defined for these data."""
-        names = ("loglik", *CRITERIA, *((*DISTANCES, "ks_pvalue") if self._data.complete else ()))
+        names = ("loglik", *CRITERIA, *tests_of_fit(self._data, self._law.structure.is_discrete))
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
@@ -140,15 +199,17 @@ class Goodness:
     def _odds(self) -> Odds:
         """The fitted log-odds of the units, in rising order."""
         times = self._data.values("A distance statistic")
-        return self._own_odds() if self._own_odds else self._dist.law.odds(times)
+        if not self._law_of_rows:
+            return self._law.odds(times)
+        odds = self._law.odds(self._data.lower).z
+        return Odds(np.sort(np.repeat(odds, self._data.weights.astype(np.int64))))
 
     @cached_property
     def _distances(self) -> dict[str, Array]:
         return distance_statistics(self._odds)
 
     def _distance(self, name: str) -> float:
-        if not self._data.complete:
-            self._data.values(f"The statistic {name}")
+        check_statistic(name, self._data, self._dist.law.structure.is_discrete)
         value = float(self._distances[name])
         if np.isnan(value):
             warnings.warn(
@@ -161,10 +222,27 @@ class Goodness:
 
 
 def goodness_of(fit: Estimate) -> Goodness:
-    odds = partial(_odds_of_units, fit) if fit.coding.predictors else None
-    return Goodness(fit.data, fit.usable().dist, fit.n_params, fit.loglik, odds)
+    rows = partial(getattr, fit, "law_of_rows") if fit.coding.predictors else None
+    return Goodness(fit.data, fit.usable().dist, fit.n_params, fit.loglik, rows)
 
 
-def _odds_of_units(fit: Estimate) -> Odds:
-    odds = fit.law_of_rows.odds(fit.data.lower).z
-    return Odds(np.sort(np.repeat(odds, fit.data.weights.astype(np.int64))))
+def check_statistic(name: str, sample: Sample, of_counts: bool) -> None:
+    """Refuse a test of fit that is not defined for this sample and this kind of law."""
+    if name in (*DISTANCES, "ks_pvalue", *OF_COUNTS) and name not in tests_of_fit(
+        sample, of_counts
+    ):
+        if not sample.complete:
+            sample.values(f"The statistic {name}")
+        own = "has the chi-square test instead" if of_counts else "is continuous"
+        raise ValueError(f"The statistic {name} is not defined here, because the model {own}.")
+
+
+def are_of_counts(models: Iterable[Model]) -> bool:
+    """Whether some models are laws of counts. It is an error if only some of them are."""
+    kinds = {each.structure.is_discrete: each.name for each in models}
+    if len(kinds) > 1:
+        raise ValueError(
+            f"{kinds[True]} gives probabilities and {kinds[False]} gives densities, so their "
+            f"likelihoods cannot be compared. Use discrete-{kinds[False]} for counts."
+        )
+    return True in kinds

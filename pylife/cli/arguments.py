@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from pylife.names import split_names
 from pylife.version import VERSION
 
 FORMATS = {
@@ -21,7 +22,7 @@ class _WordList(argparse.Action):
     """Collects words given with spaces, with commas, or by repeating the flag."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
-        words = [word.strip() for value in values for word in value.split(",") if word.strip()]
+        words = [word for value in values for word in split_names(value)]
         setattr(namespace, self.dest, [*(getattr(namespace, self.dest) or []), *words])
 
 
@@ -88,6 +89,7 @@ def _columns(group: Any) -> None:
     group.add_argument(
         "--upper", metavar="COLUMN", help="upper ends of intervals whose lower ends are the times"
     )
+    group.add_argument("--weights", metavar="COLUMN", help="sampling weights, for sandwich errors")
     group.add_argument("--sheet", help="the sheet of a workbook")
     group.add_argument(
         "--decimal",
@@ -127,6 +129,12 @@ def _formula(command: argparse.ArgumentParser) -> None:
     group.add_argument("--cdf", metavar="TEXT", help="such as '1 - exp(-a*x^b)'")
     group.add_argument("--sf", metavar="TEXT", help="the survival function, in its place")
     group.add_argument("--pdf", metavar="TEXT", help="the density; it is checked against the cdf")
+    group.add_argument("--pmf", metavar="TEXT", help="the probability of each count, from 0 up")
+    group.add_argument(
+        "--defective",
+        action="store_true",
+        help="the survival function is meant to level off above 0",
+    )
     group.add_argument(
         "--range",
         action="extend",
@@ -198,6 +206,15 @@ def _regress(command: argparse.ArgumentParser) -> None:
         "formula", metavar="FORMULA", help="the times and the terms, such as 'time ~ age + sex'"
     )
     command.add_argument("--model", help="see 'pylife models' (default: weibull)")
+    command.add_argument(
+        "--on",
+        action="append",
+        metavar="FORMULA",
+        help="a parameter and its terms, such as 'shape ~ sex'; repeat it for others",
+    )
+    command.add_argument(
+        "--hazard-ratios", action="store_true", help="give them, over time if they are not constant"
+    )
     _formula(command)
     _estimates(command)
     command.add_argument(
@@ -213,6 +230,10 @@ def _regress(command: argparse.ArgumentParser) -> None:
     _add_list(group, "--quantiles", metavar="P", help="and these quantiles; 0.1 is the B10 life")
     _add_list(group, "--survival", metavar="TIME", help="and survival at these times")
     _add_list(group, "--hazard", metavar="TIME", help="and the hazard at these times")
+    _add_list(group, "--restricted-mean", metavar="TIME", help="and the mean up to these times")
+    _add_list(
+        group, "--mean-residual-life", metavar="TIME", help="and the mean life left at these times"
+    )
     _columns(command.add_argument_group("input (columns go by name or by number from 1)"))
 
 
@@ -253,6 +274,19 @@ def _simulate(command: argparse.ArgumentParser) -> None:
         command, "--start", metavar="NAME=VALUE", help="start here instead of at the true values"
     )
     _add_list(command, "--fixed", metavar="NAME=VALUE", help="parameters to hold")
+    command.add_argument(
+        "--coverage",
+        type=float,
+        metavar="LEVEL",
+        help="measure Wald intervals at this level, such as 0.95",
+    )
+    _add_list(
+        command,
+        "--censoring",
+        metavar="KIND=VALUE",
+        help="time=10 (type I), failures=15 (type II), or share=0.2 at uniform random times",
+    )
+    command.add_argument("--journal", action="store_true", help="the table that a paper prints")
     command.add_argument(
         "--jobs",
         type=int,

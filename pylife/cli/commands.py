@@ -8,9 +8,10 @@ from pathlib import Path
 
 from pylife import datasets
 from pylife.api.fit import Fit
+from pylife.api.journal import journal_table
 from pylife.api.simulation import simulate
 from pylife.cli.arguments import FORMATS
-from pylife.cli.comparison import compare
+from pylife.cli.comparison import compare, wants_journal
 from pylife.cli.models import chosen_models
 from pylife.cli.options import checked_format, named_numbers, number
 from pylife.cli.results import data_line, overview, panels, reported
@@ -24,6 +25,7 @@ from pylife.files.lifetimes import Reading, read
 from pylife.files.writing.atomic import check_writable, write_whole
 from pylife.inference.confidence import Confidence
 from pylife.reports import contents
+from pylife.reports.journal import JournalReport
 from pylife.reports.report import Picture, Report, Table
 
 # The longest table of Turnbull's estimate that a report prints.
@@ -45,7 +47,7 @@ def run(options: Namespace) -> int:
         report, status = regress(options)
     else:
         families = [] if options.command == "describe" else chosen_models(options)
-        reading = _read(options, any(each.structure.is_signed for each in families))
+        reading = _read(options, any(each.structure.allows_zero for each in families))
         report, status = {"fit": _fit, "compare": compare, "describe": _describe}[options.command](
             options, reading, families
         )
@@ -78,7 +80,8 @@ def _deliver(report: Report, form: str, path: str | None) -> None:
 
 def _read(options: Namespace, signed: bool) -> Reading:
     parts = {
-        part: getattr(options, part) for part in ("event", "censored", "count", "entry", "upper")
+        part: getattr(options, part)
+        for part in ("event", "censored", "count", "entry", "upper", "weights")
     } | {"times": options.column}
     if (
         options.file in datasets.names()
@@ -154,8 +157,12 @@ def _simulate(options: Namespace) -> Report:
         fixed=named_numbers(options.fixed),
         checkpoint=options.checkpoint,
         cluster=options.cluster,
+        coverage=options.coverage,
+        censoring=named_numbers(options.censoring) or None,
     )
     report = contents.simulation_report(table, repr(dist), options.seed)
+    if wants_journal(options):
+        return JournalReport(report.title, report.tidy, report.document, table=journal_table(table))
     report.blocks.append(Picture("Bias and MSE.", lambda: panels().simulation_figure(table)))
     return report
 

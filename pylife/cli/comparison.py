@@ -25,9 +25,9 @@ def compare(options: Namespace, reading: Reading, families: list[Model]) -> tupl
     fits = [each for each in outcomes if isinstance(each, Estimate)]
     warn_unless_shown(options, cautions(table))
     report = contents.comparison_report(table, fits, sample, options.by)
-    if _wants_journal(options):
+    if wants_journal(options):
         entries = [JournalEntry(each) for each in outcomes]
-        journal = tabulate(entries, sample, chosen_statistics(sample, None, options.by))
+        journal = tabulate(entries, sample, chosen_statistics(sample, families, None, options.by))
         report = JournalReport(report.title, report.tidy, report.document, table=journal)
     else:
         best = [Fit(each) for each in fits[:PLOTTED]]
@@ -37,7 +37,7 @@ def compare(options: Namespace, reading: Reading, families: list[Model]) -> tupl
     return report, 0 if fits else FIT_FAILED
 
 
-def _wants_journal(options: Namespace) -> bool:
+def wants_journal(options: Namespace) -> bool:
     form = options.format or FORMATS.get(Path(options.output or "").suffix.lower())
     if options.journal and form in ("csv", "json"):
         warnings.warn(

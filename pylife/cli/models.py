@@ -4,24 +4,27 @@ import re
 from argparse import Namespace
 from typing import Any
 
-from pylife.assessment.comparison import candidates
+from pylife.assessment.comparison import COUNT_MODELS, candidates
 from pylife.distributions.model import Model, formula, model
 
 
 def chosen_models(options: Namespace) -> list[Model]:
     typed = _typed(options)
     if options.command == "compare":
-        return [*typed, *candidates(options.models)]
+        of_counts = typed and typed[0].structure.is_discrete and not options.models
+        return [*typed, *candidates(COUNT_MODELS if of_counts else options.models)]
     if bool(typed) == bool(options.model):
-        raise ValueError("Give either --model, or a formula with --cdf, --sf or --pdf.")
+        raise ValueError("Give either --model, or a formula with --cdf, --sf, --pdf or --pmf.")
     return typed or [model(options.model)]
 
 
 def _typed(options: Namespace) -> list[Model]:
-    texts = {role: getattr(options, role) for role in ("cdf", "sf", "pdf")}
+    texts = {role: getattr(options, role) for role in ("cdf", "sf", "pdf", "pmf")}
     if all(text is None for text in texts.values()):
         if stray := [
-            each for each in ("range", "support", "baseline", "name") if getattr(options, each)
+            each
+            for each in ("range", "support", "baseline", "name", "defective")
+            if getattr(options, each)
         ]:
             raise ValueError(f"--{stray[0]} goes with a formula, given by --cdf, --sf or --pdf.")
         return []
@@ -36,7 +39,12 @@ def _typed(options: Namespace) -> list[Model]:
     support = _ends(options.support or "0,inf")
     return [
         formula(
-            **texts, ranges=ranges, support=support, baseline=options.baseline, name=options.name
+            **texts,
+            ranges=ranges,
+            support=support,
+            baseline=options.baseline,
+            name=options.name,
+            defective=options.defective,
         )
     ]
 

@@ -2,6 +2,7 @@
 
 import warnings
 from argparse import Namespace
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
@@ -14,36 +15,37 @@ from pylife.cli.options import named_numbers, number
 from pylife.cli.results import data_line, panels, reported
 from pylife.data.columns import as_frame, at_row
 from pylife.data.labels import WrittenCell
-from pylife.data.sample import LOG_TIME
 from pylife.estimation.fitting import solve
-from pylife.estimation.request import check_accelerable
 from pylife.files.contents import cells
 from pylife.files.frames import TableFile
 from pylife.formulas.covariates.design import Design
-from pylife.formulas.covariates.terms import Terms, parse_terms, response_of
+from pylife.formulas.covariates.factors import Factor
+from pylife.formulas.covariates.terms import all_terms, response_of
 from pylife.inference.confidence import Confidence
 from pylife.inference.predictions import predictions
-from pylife.reports.contents import add_predictions, add_tests
+from pylife.reports.contents import add_hazard_ratios, add_predictions, add_tests
 from pylife.reports.report import Picture, Report
 
 
 def regress(options: Namespace) -> tuple[Report, int]:
-    if not (options.model or options.cdf or options.sf or options.pdf):
+    if not (options.model or options.cdf or options.sf or options.pdf or options.pmf):
         options.model = "weibull"
     family, confidence = chosen_models(options)[0], Confidence(options.level, options.side)
-    check_accelerable(family)
     wanted = _predictions(options)
     named = {
-        part: getattr(options, part) for part in ("event", "censored", "count", "entry", "upper")
+        part: getattr(options, part)
+        for part in ("event", "censored", "count", "entry", "upper", "weights")
     }
     parts = {"times": response_of(options.formula)} | {k: v for k, v in named.items() if v}
     table = TableFile(options.file, parts, options.sheet, options.decimal, options.encoding)
-    terms = parse_terms(options.formula, table.others(parts.values()))
-    reading = table.lifetimes(parts, terms.reads)
-    design = Design(terms, _covariates(table, terms), family.parameters)
-    rows = _new_rows(options, design, terms) if options.predict else None
+    on = family.structure.respelt(_parameter_formulas(options.on or []))
+    terms = all_terms(options.formula, on, table.others(parts.values()), family.parameters)
+    factors = [factor for each in terms.values() for factor in each.factors.values()]
+    reading = table.lifetimes(parts, _reads(factors), family.structure.allows_zero)
+    frame = _covariates(table, factors)
+    designs = {name: Design(each, frame, family.parameters) for name, each in terms.items()}
+    rows = _new_rows(options, designs.values(), factors) if options.predict else None
     start, fixed = named_numbers(options.start), named_numbers(options.fixed)
-    designs = {LOG_TIME: design}
     fit = Regression(solve(reading.sample, family, start=start, fixed=fixed, designs=designs))
 
     report, status, resampled = reported(fit, options, confidence)
@@ -51,7 +53,12 @@ def regress(options: Namespace) -> tuple[Report, int]:
     if fit.status == "failed":
         return report, status
     if options.tests:
-        add_tests(report, fit.tests())
+        add_tests(report, fit.tests(), "Wald" if fit.data.sampling else "Likelihood-ratio")
+    if options.hazard_ratios:
+        method = "profile" if options.intervals == "profile" else "wald"
+        add_hazard_ratios(
+            report, fit.hazard_ratios(options.level, method, side=options.side), confidence
+        )
     # As for `pylife fit`, the limits are the bootstrap's unless others are asked for.
     limits = resampled.theta if resampled and not options.bands else options.bands or "wald"
     for function, at in wanted.items():
@@ -61,17 +68,31 @@ def regress(options: Namespace) -> tuple[Report, int]:
     return report, status
 
 
-def _covariates(table: TableFile, terms: Terms) -> pd.DataFrame:
+def _parameter_formulas(texts: list[str]) -> dict[str, str]:
+    found = {}
+    for text in texts:
+        name, tilde, terms = (each.strip() for each in text.partition("~"))
+        if not (name and tilde and terms) or name in found:
+            raise ValueError(f"Give --on once for each parameter, as 'shape ~ sex'; got {text!r}.")
+        found[name] = terms
+    return found
+
+
+def _reads(factors: list[Factor]) -> list[str]:
+    return list(dict.fromkeys(name for each in factors for name in each.reads))
+
+
+def _covariates(table: TableFile, every_factor: list[Factor]) -> pd.DataFrame:
     """The columns that the terms read, with each cell as it is written and as a number if it is one."""
-    frame = table.texts(terms.reads)
-    for name in terms.reads:
+    frame = table.texts(_reads(every_factor))
+    for name in list(frame):
         texts = frame[name]
         codes, distinct = pd.factorize(texts)
         for j, text in enumerate(distinct):
             if text.startswith("="):
                 fault = at_row(frame, int((codes == j).argmax()), name, cells.why_unreadable(text))
                 raise ValueError(f"{table.name}: {fault}")
-        factors = [each for each in terms.factors.values() if name in each.reads]
+        factors = [each for each in every_factor if name in each.reads]
         is_number = np.array([cells.is_number(text) for text in distinct], bool)[codes]
         numbers = np.full(len(texts), np.nan)
         if 2 * is_number.sum() >= len(texts) and any(name not in each.labelled for each in factors):
@@ -92,6 +113,7 @@ def _covariates(table: TableFile, terms: Terms) -> pd.DataFrame:
 def _predictions(options: Namespace) -> dict[str, list[float] | None]:
     """Each function that is asked for, and where."""
     listed = {"quantile": options.quantiles, "survival": options.survival, "hazard": options.hazard}
+    listed |= {name: getattr(options, name) for name in ("restricted_mean", "mean_residual_life")}
     wanted: dict[str, list[float] | None] = {
         function: [number(word) for word in words] for function, words in listed.items() if words
     }
@@ -102,14 +124,21 @@ def _predictions(options: Namespace) -> dict[str, list[float] | None]:
     return {"median": None, **({"mean": None} if options.mean else {}), **wanted}
 
 
-def _new_rows(options: Namespace, design: Design, terms: Terms) -> pd.DataFrame:
+def _new_rows(
+    options: Namespace, designs: Collection[Design], factors: list[Factor]
+) -> pd.DataFrame:
     """Checked before the fit, whose work a fault in them would lose."""
-    known = {name: name for name in terms.reads}
+    known = {name: name for name in _reads(factors)}
     rows = _covariates(
-        TableFile(options.predict, known, None, options.decimal, options.encoding), terms
+        TableFile(options.predict, known, None, options.decimal, options.encoding), factors
     )
     try:
-        design.rows(as_frame(rows))
+        for design in designs:
+            lacking = np.any(
+                [np.zeros(len(rows), bool), *design.missing(as_frame(rows)).values()], axis=0
+            )
+            if not lacking.all():
+                design.rows(rows[~lacking])
     except ValueError as error:
         raise ValueError(f"{options.predict}: {error}") from None
     return rows

@@ -38,7 +38,11 @@ def reported(
         return report, status or FIT_FAILED, None
     if options.bootstrap is None:
         return report, status, None
-    kind = "parametric" if fit.data.complete else "nonparametric"
+    kind = (
+        "parametric"
+        if fit.data.complete and not fit.model.structure.is_defective
+        else "nonparametric"
+    )
     resampled = fit.bootstrap(options.bootstrap, kind, options.seed)
     contents.add_bootstrap(report, resampled, confidence)
     return report, status, resampled

@@ -44,12 +44,17 @@ def at_row(frame: pd.DataFrame, position: int, name: str, cause: str) -> ValueEr
     return ValueError(f"row {frame.index[position]}, column {name!r}: {cause}")
 
 
-def check_present(frame: pd.DataFrame, name: str) -> None:
-    values = column(frame, name)
+def is_missing(values: pd.Series) -> Any:
     missing = values.isna().to_numpy()
     if values.dtype.kind == "O":
         blanks = [each for each in values.unique() if isinstance(each, str) and not each.strip()]
         missing = missing | values.isin(blanks).to_numpy()
+    return missing
+
+
+def check_present(frame: pd.DataFrame, name: str) -> None:
+    values = column(frame, name)
+    missing = is_missing(values)
     if missing.any():
         cause = f"the value is missing{other_rows(frame, missing)}. Fill it in or remove the row."
         if values.dtype.kind == "O" and values.isna().any() and values.map(type).eq(str).any():

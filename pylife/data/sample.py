@@ -51,6 +51,17 @@ def covariates_of_rows(
     return {on: each.take(rows) for on, each in covariates.items()}
 
 
+class SamplingWeights(NamedTuple):
+    """For each row, the weight of each of its units, and how many those are."""
+
+    weights: Array
+    units: Array
+
+    @property
+    def mean(self) -> float:
+        return float(self.weights @ self.units / self.units.sum())
+
+
 class Sample:
     """Lifetimes, each known to lie between `lower` and `upper`.
 
@@ -65,7 +76,10 @@ class Sample:
         entry: The age at which each unit came under observation (left truncation). A
             left-censored lifetime then lies between that age and its upper end.
         signed: Whether values may be zero or negative, for a model on the whole line. A
-            left-censored value then has the lower end ``-inf``.
+            left-censored value then has the lower end ``-inf``. A sample of counts that holds
+            a zero is signed too.
+        weights: Sampling weights, which need not be whole. They multiply each unit's log-likelihood,
+            and the standard errors are then from the sandwich formula.
 
     Attributes:
         n: The number of units, counts included.
@@ -84,6 +98,8 @@ class Sample:
 
     # By what they act on: `LOG_TIME`, or a parameter.
     covariates: Mapping[str, Covariates] = {}
+    # Where there are any, `count` is in proportion to them, and still adds up to `n`.
+    sampling: "SamplingWeights | None" = None
 
     def __init__(
         self,
@@ -95,6 +111,7 @@ class Sample:
         entry: Any = None,
         censored: Any = None,
         signed: bool = False,
+        weights: Any = None,
     ) -> None:
         self.remarks: list[str] = []
         self.signed, self.floor = signed, -np.inf if signed else 0.0
@@ -115,6 +132,10 @@ class Sample:
         self.count = None if count is None else _counts(count, size)
         self.entry = None if entry is None else self._entries(entry)
         self.n = size if self.count is None else int(self.count.sum())
+        if weights is not None:
+            self.sampling = _sampling_weights(weights, self.count, size)
+            self.count = self.sampling.units * self.sampling.weights / self.sampling.mean
+            self.n = int(self.sampling.units.sum())
         for remark in self.remarks:
             warn_caller(remark)
 
@@ -173,6 +194,15 @@ class Sample:
         twin.covariates = covariates
         return twin
 
+    def with_count(self, count: Array | None) -> "Sample":
+        """The same rows with other counts, which need not be whole."""
+        twin = copy(self)
+        for name in ("weights", "kinds", "first_failure"):
+            vars(twin).pop(name, None)
+        twin.count, twin.sampling = count, None
+        twin.n = len(self.lower) if count is None else max(1, round(count.sum()))
+        return twin
+
     @property
     def slopes(self) -> tuple[str, ...]:
         """The names of the slopes of all the covariates."""
@@ -208,14 +238,23 @@ class Sample:
 
     @property
     def complete(self) -> bool:
-        """Whether every lifetime is known exactly and was observed from birth."""
-        return self.entry is None and list(self.kinds) == ["exact"]
+        """Whether every lifetime is known exactly and was observed from birth, with no sampling weight."""
+        return not self.incompleteness
+
+    @property
+    def incompleteness(self) -> str:
+        """In words, what keeps the sample from being a plain list of times."""
+        if list(self.kinds) != ["exact"]:
+            return "censoring"
+        if self.entry is not None:
+            return "late entry"
+        is_fractional = self.count is not None and (self.count % 1).any()
+        return "sampling weights" if self.sampling or is_fractional else ""
 
     def values(self, purpose: str = "A plain list of times") -> Array:
         """The sorted lifetimes of complete data. `purpose` names the caller in the error."""
         if not self.complete:
-            cause = "late entry" if list(self.kinds) == ["exact"] else "censoring"
-            raise ValueError(f"{purpose} is not defined under {cause}.")
+            raise ValueError(f"{purpose} is not defined under {self.incompleteness}.")
         if self.count is None:
             return np.sort(self.lower)
         if self.n > MAX_EXPANDED:
@@ -228,15 +267,17 @@ class Sample:
         return f"<Sample of {self}>"
 
     def __str__(self) -> str:
-        if self.complete:
-            return f"{self.n:,} lifetimes"
+        noun = f"{self.n:,} {'weighted ' * bool(self.sampling)}lifetimes"
+        if self.entry is None and list(self.kinds) == ["exact"]:
+            return noun
+        units = self.sampling.units if self.sampling else self.weights
         parts = [
-            f"{self.weights[rows].sum():,.0f} {kind}{'' if kind == 'exact' else '-censored'}"
+            f"{units[rows].sum():,.0f} {kind}{'' if kind == 'exact' else '-censored'}"
             for kind, rows in self.kinds.items()
         ]
         if self.entry is not None:
-            parts.append(f"{self.weights[self.entry > 0].sum():,.0f} entering late")
-        return f"{self.n:,} lifetimes ({', '.join(parts)})"
+            parts.append(f"{units[self.entry > 0].sum():,.0f} entering late")
+        return f"{noun} ({', '.join(parts)})"
 
 
 def as_sample(
@@ -246,15 +287,24 @@ def as_sample(
     entry: Any = None,
     censored: Any = None,
     signed: bool = False,
+    weights: Any = None,
 ) -> Sample:
     """Whatever a user may pass as data, checked."""
     # A CensoredData can only exist once scipy.stats is loaded, which takes half a second.
     scipy_data = getattr(sys.modules.get("scipy.stats"), "CensoredData", Sample)
     if not isinstance(data, Sample | scipy_data):
-        return Sample(data, event=event, count=count, entry=entry, censored=censored, signed=signed)
-    if any(each is not None for each in (event, censored, count, entry)):
+        return Sample(
+            data,
+            event=event,
+            count=count,
+            entry=entry,
+            censored=censored,
+            signed=signed,
+            weights=weights,
+        )
+    if any(each is not None for each in (event, censored, count, entry, weights)):
         raise ValueError(
-            "censored, event, count and entry go with plain times, not with a "
+            "weights, censored, event, count and entry go with plain times, not with a "
             f"{type(data).__name__}. "
             "pylife.Sample(lower, upper=..., count=..., entry=...) takes them all."
         )
@@ -336,6 +386,17 @@ def _counts(count: Any, size: int) -> Array:
     if not counts.any():
         raise ValueError("The data are empty: every count is 0.")
     return counts
+
+
+def _sampling_weights(weights: Any, count: Array | None, size: int) -> SamplingWeights:
+    given = _column("weights", weights, size)
+    _require(
+        "weights", given, (given >= 0) & (given < np.inf), "a weight must be finite, from 0 up"
+    )
+    units = (given > 0) * (1.0 if count is None else count)
+    if not units.any():
+        raise ValueError("The data are empty: every weight is 0.")
+    return SamplingWeights(given, units)
 
 
 def _zero_hint(value: float) -> str:

@@ -23,7 +23,14 @@ def rough_quantiles(sample: Sample, levels: Array) -> Array:
     if sample.count is None:
         return np.sort(times)[ranks.astype(int)]
     order = np.argsort(times)
-    return times[order[np.searchsorted(np.cumsum(sample.count[order]), ranks, "right")]]
+    running = np.cumsum(sample.count[order])
+    return times[order[np.searchsorted(running, ranks * (running[-1] / sample.n), "right")]]
+
+
+def failures(sample: Sample) -> Sample:
+    """The rows that are known to have failed, if there are any."""
+    rows = (sample.upper < np.inf) & (sample.weights > 0)
+    return taken(sample, rows) if rows.any() else sample
 
 
 def extent(sample: Sample) -> Array:
@@ -34,24 +41,18 @@ def extent(sample: Sample) -> Array:
 def rescaled(sample: Sample, factor: Real) -> Sample:
     """The times alone, multiplied by one factor or by one for each row."""
     entry = None if sample.entry is None else sample.entry * factor
-    return Sample(
-        sample.lower * factor,
-        upper=sample.upper * factor,
-        count=sample.count,
-        entry=entry,
-        signed=sample.signed,
+    times = Sample(
+        sample.lower * factor, upper=sample.upper * factor, entry=entry, signed=sample.signed
     )
+    return times.with_count(sample.count)
 
 
 def taken(sample: Sample, rows: Array, count: Array | None = None) -> Sample:
     """Some rows, with their own counts unless others are given."""
-    return Sample(
-        sample.lower[rows],
-        upper=sample.upper[rows],
-        count=sample.count[rows] if count is None and sample.count is not None else count,
-        entry=None if sample.entry is None else sample.entry[rows],
-        signed=sample.signed,
-    ).with_covariates(covariates_of_rows(sample.covariates, rows))
+    entry = None if sample.entry is None else sample.entry[rows]
+    times = Sample(sample.lower[rows], upper=sample.upper[rows], entry=entry, signed=sample.signed)
+    count = sample.count[rows] if count is None and sample.count is not None else count
+    return times.with_count(count).with_covariates(covariates_of_rows(sample.covariates, rows))
 
 
 def adjusted(sample: Sample, slopes: Mapping[str, Real]) -> Sample:
@@ -68,6 +69,11 @@ def rough_slopes(sample: Sample) -> dict[str, float]:
     if LOG_TIME in sample.covariates:
         names, values, _ = sample.covariates[LOG_TIME]
         found = values @ (sample.weights * np.log(typical_times(sample))) / sample.n
+        # The columns are orthonormal, unless a far row was left out of their making.
+        if np.abs(values**2 @ sample.weights / sample.n - 1).max(initial=0.0) > 0.01:
+            roots = np.sqrt(sample.weights)
+            columns = np.vstack([roots, roots * values]).T
+            found = np.linalg.lstsq(columns, roots * np.log(typical_times(sample)))[0][1:]
         slopes |= dict(zip(names, found.tolist(), strict=True))
     return slopes
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from pylife.arrays import Real
-from pylife.families.law import Law, logit
+from pylife.families.count_law import law_of
+from pylife.families.law import logit
 from pylife.families.tails import Tail
 from pylife.properties import ageing, entropy, extremes, functions, inequality, moments
 
@@ -17,6 +18,10 @@ class Distribution:
     Methods have SciPy's names where SciPy has them. `x` is a time, and `p` and `q` are
     probabilities. Arguments and parameters broadcast, and the result is a number or an array of
     their shape. A moment that diverges is ``inf``; one that is undefined, such as ∞/∞, is ``nan``.
+
+    For a law of counts, `pdf` is the probability of a count, `sf` is that of a greater one, and
+    `hazard` is that of a count given no smaller one. Where some units never fail, the mean and the
+    quantiles beyond the share that does are ``inf``.
 
     Attributes:
         model: The `Model` it belongs to.
@@ -36,7 +41,7 @@ class Distribution:
 
     def __init__(self, model: Any, params: dict[str, Real]) -> None:
         self.model, self.params = model, params
-        self.law = Law(model.structure, params)
+        self.law = law_of(model.structure, params)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.model, self.params)
@@ -50,6 +55,16 @@ class Distribution:
 
     def logpdf(self, x: Real) -> Real:
         """The log of the density."""
+        return self.law.logpdf(x)
+
+    def pmf(self, x: Real) -> Real:
+        """The probability of a count."""
+        return np.exp(self.logpmf(x))
+
+    def logpmf(self, x: Real) -> Real:
+        """The log of the probability of a count."""
+        if not self.law.structure.is_discrete:
+            raise ValueError(f"{self.model.name} is continuous, so it has a pdf and no pmf.")
         return self.law.logpdf(x)
 
     def cdf(self, x: Real) -> Real:
@@ -184,6 +199,10 @@ class Distribution:
     def mean_residual_life(self, x: Real) -> Real:
         """E(X − x | X > x)."""
         return ageing.mean_residual_life(self.law, x)
+
+    def restricted_mean(self, x: Real) -> Real:
+        """E min(X, x), which for a lifetime is the area under the survival curve up to `x`."""
+        return ageing.restricted_mean(self.law, x)
 
     def mean_past_lifetime(self, x: Real) -> Real:
         """E(x − X | X ≤ x)."""

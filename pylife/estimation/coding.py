@@ -15,11 +15,12 @@ from pylife.arrays import Array, Real
 from pylife.data.sample import LOG_TIME, Covariates, Sample
 from pylife.data.sketch import rescaled, rough_slopes, taken, typical_times
 from pylife.distributions.model import Model
-from pylife.estimation.covariates.acceleration import Scaled
-from pylife.estimation.covariates.basis import Basis, basis_of
+from pylife.estimation.covariates.acceleration import OfLifetimes, Scaled, as_positive, of_lifetimes
+from pylife.estimation.covariates.basis import Basis, basis_of, nearness
 from pylife.estimation.covariates.predictor import Predictor, coefficient_names
 from pylife.estimation.covariates.scale import InterceptParameter, OwnIntercept
 from pylife.estimation.covariates.separation import limits, separated_rows
+from pylife.estimation.criteria.counts import lifetimes_of
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import UnitPower
@@ -54,10 +55,16 @@ class Coding:
         return tuple(name for each in self.predictors for name in each.names)
 
     @property
+    def is_shown(self) -> Array:
+        """Which of `names` are reported. The coefficient of an offset, which is 1, is not."""
+        return ~np.concatenate([np.zeros(0, bool), *(e.design.is_offset for e in self.predictors)])
+
+    @property
     def accelerating(self) -> list[str]:
         """The coefficients of log time, but for the intercept."""
         design = self.request.designs.get(LOG_TIME)
-        return [name for name in design.names if name != INTERCEPT] if design else []
+        columns = zip(design.names, design.is_offset, strict=True) if design else ()
+        return [name for name, is_offset in columns if name != INTERCEPT and not is_offset]
 
     @property
     def index(self) -> pd.Index:
@@ -72,6 +79,24 @@ class Coding:
     def problem(self, space: Space) -> FitProblem:
         request = self.request
         return FitProblem(self.model, METHODS[request.method], self.sample, space, request.bounds)
+
+    @property
+    def mean_weight(self) -> float:
+        """The search's sampling weights have a mean of 1, and the data's log-likelihood is this multiple."""
+        return self.request.data.sampling.mean if self.request.data.sampling else 1.0
+
+    @property
+    def units(self) -> tuple[Array, Real]:
+        """For each row of `sample`, its number of units and the relative weight of each."""
+        sampling = self.request.data.sampling
+        if not sampling:
+            return self.sample.weights, 1.0
+        return sampling.units[self.seen], sampling.weights[self.seen] / sampling.mean
+
+    @property
+    def seen(self) -> Array | slice:
+        """The rows of the data that `sample` has."""
+        return (self.request.data.weights > 0) & ~self.separated if self.predictors else slice(None)
 
     def loglik_shift(self, counts: Array | None = None) -> Real:
         """The data's log-likelihood less that of `sample`, or of its rows under other counts."""
@@ -140,10 +165,14 @@ class Coding:
 
 @np.errstate(all="ignore")
 def coding_of(request: Request) -> Coding:
-    model, data = request.model, request.data
+    model, data = request.model, lifetimes_of(request.model.structure, request.data)
     start, fixed = request.own(request.start), request.own(request.fixed)
     if not request.designs:
         return Coding(request, model, data, start, fixed)
+    if LOG_TIME in request.designs and request.scale():
+        kept = of_lifetimes(model.structure)
+        model = model if kept is model.structure else OfLifetimes(model)
+        data = as_positive(data)
     rows, separated = data.weights > 0, np.zeros(len(data.lower), bool)
     whole = {on: _basis(request, on, rows) for on in request.designs}
     if LOG_TIME in whole:
@@ -175,13 +204,18 @@ def coding_of(request: Request) -> Coding:
 
 def _estimable(request: Request, on: str, repeats: Collection[int]) -> Array:
     names = enumerate(coefficient_names(on, request.designs[on]))
-    return np.array([name not in request.fixed and j not in repeats for j, name in names], bool)
+    free = np.array([name not in request.fixed and j not in repeats for j, name in names], bool)
+    return free & ~request.designs[on].is_offset
 
 
 def _basis(request: Request, on: str, rows: Array, repeats: Collection[int] = ()) -> Basis:
     design, columns = request.designs[on], _estimable(request, on, repeats)
     errors = np.broadcast_to(design.rounding_errors(design.matrix), design.matrix.shape)
-    weights = request.data.weights[rows]
+    # A far failure holds its slope near 0, but a far censored row may leave it free.
+    is_censored = (request.data.upper == np.inf) | (request.data.lower == request.data.floor)
+    weights = request.data.weights[rows] * np.where(
+        is_censored[rows], nearness(design.matrix[rows]), 1
+    )
     return basis_of(design.matrix[rows], weights, columns, errors[rows], design.exact)
 
 
@@ -189,6 +223,7 @@ def _predictor(request: Request, on: str, whole: Basis, rows: Array, separated: 
     """`whole` is the basis over every row, and `rows` are those that the search will see."""
     design = request.designs[on]
     held = np.array([request.fixed.get(name, 0.0) for name in coefficient_names(on, design)])
+    held = held + design.is_offset
     basis, ends = whole._replace(null=whole.null[:, :0], repeats=[]), np.zeros(len(held))
     if separated.any():
         basis = _basis(request, on, rows, whole.repeats)
@@ -198,7 +233,8 @@ def _predictor(request: Request, on: str, whole: Basis, rows: Array, separated: 
         own = OwnIntercept(on, request.model.structure.range(on))
         return Predictor(on, design, basis, whole, held, ends, own)
     if separated.any():
-        ends = limits(design.matrix, request.data, separated, basis.null)
+        data = lifetimes_of(request.model.structure, request.data)
+        ends = limits(design.matrix, data, separated, basis.null)
     return Predictor(on, design, basis, whole, held, ends, request.scale())
 
 

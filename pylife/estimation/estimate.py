@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,7 +102,7 @@ class Estimate:
     @cached_property
     def coefficients(self) -> dict[str, float]:
         found = self.estimates_at(self.point)
-        return {name: float(found[name]) for name in self.coding.names}
+        return {name: float(found[name]) for name in found if name not in self.params}
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -118,7 +119,8 @@ class Estimate:
         found, names = {}, self.coding.names
         if names:
             values = self.coding.coefficients_at(self.space, self.space.coordinates(point).T)[0]
-            found = dict(zip(names, values.T, strict=True)) | self.coding.infinite
+            found = dict(compress(zip(names, values.T, strict=True), self.coding.is_shown))
+            found |= self.coding.infinite
         return found | {name: point[name] for name in self.model.parameters}
 
     @cached_property
@@ -174,7 +176,16 @@ class Estimate:
             loglik = -(found.value + objective.offset)[0]
         else:
             loglik = log_likelihood(moved.dist.law, coding.sample)
-        return replace(moved, loglik=float(loglik + coding.loglik_shift()))
+        return replace(moved, loglik=float(coding.mean_weight * (loglik + coding.loglik_shift())))
+
+    def check_likelihood(self, purpose: str) -> None:
+        """Refuse a fit whose log-likelihood does not have the usual large-sample theory."""
+        if self.data.sampling:
+            raise ValueError(
+                f"{purpose} does not hold under sampling weights. Use Wald's method, whose errors "
+                "allow for them, or the bootstrap. If the weights are numbers of units, give them "
+                "as count."
+            )
 
     def usable(self) -> "Estimate":
         """The record itself, unless the fit failed."""

@@ -11,12 +11,13 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.data.sample import Sample
-from pylife.data.sketch import adjusted, extent
+from pylife.data.sketch import extent
 from pylife.distributions.model import Model
 from pylife.distributions.model import model as model_named
 from pylife.estimation.coding import Coding, coding_of
 from pylife.estimation.covariates.acceleration import Scaled
 from pylife.estimation.criteria import distances
+from pylife.estimation.criteria.likelihood import row_logliks
 from pylife.estimation.criteria.methods import method_named
 from pylife.estimation.estimate import Estimate, Optimum
 from pylife.estimation.maxima.diagnosis import Diagnosis, diagnose
@@ -27,11 +28,15 @@ from pylife.estimation.parameters.region import Bounds
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import in_units_of
 from pylife.estimation.problem import FitProblem
+from pylife.estimation.remarks import (
+    censoring_reason,
+    follow_up_remark,
+    irregular_reason,
+    support_reason,
+    unbounded_reason,
+)
 from pylife.estimation.request import check_estimable, checked_request, identified_space
 from pylife.formulas.covariates.design import Design
-from pylife.kernel.chain import Trace
-from pylife.kernel.odds import Odds
-from pylife.optimisation.multistart import even_fractions
 from pylife.optimisation.optima import Kind, Optima
 
 _WHERE = {
@@ -76,7 +81,10 @@ def _solved(coding: Coding) -> Estimate:
         whole = coding.problem(replace(problem.space, held=coding.fixed))
         for start in _restarts_for_confounded(whole, redundant):
             inside = _solved(replace(coding, start=start))
-            if _is_inside(inside) and inside.objective <= optima.value[found.chosen]:
+            if (
+                _is_inside(inside)
+                and inside.objective <= coding.mean_weight * optima.value[found.chosen]
+            ):
                 return inside
     return _recorded(coding, problem, optima, found, redundant)
 
@@ -124,16 +132,18 @@ def _recorded(
     """The search's findings in the user's terms."""
     space, theta, status = problem.space, optima.theta[found.chosen], found.status
     listed = {
-        i: _optimum(problem, optima.take(np.array(i)), float(coding.loglik_shift()))
+        i: _optimum(problem, optima.take(np.array(i)), coding)
         for i, kind in enumerate(optima.kind)
         if kind != Kind.UNRESOLVED or i == found.chosen
     }
     chosen = listed[found.chosen]
     notes = coding.notes() + found.notes
-    notes += _censoring_reason(problem.sample) if status == "boundary" else []
-    notes += _unbounded_reason(space, problem.sample) if problem.is_likelihood else []
+    notes += censoring_reason(problem.sample) if status == "boundary" else []
+    notes += unbounded_reason(space, problem.sample) if problem.is_likelihood else []
     notes += [each.remark(space.held[each.parameter]) for each in redundant]
-    notes += _support_reason(problem, chosen) if status == "failed" else []
+    notes += support_reason(problem, chosen) if status == "failed" else []
+    notes += irregular_reason(space, chosen) if problem.is_likelihood else []
+    notes += follow_up_remark(problem, theta) if status != "failed" else []
     if isinstance(scaled := coding.model, Scaled) and scaled.added in " ".join(notes):
         notes.append(f"Here {scaled.added} is exp(x'b) at the covariates' means.")
     if status != "failed" and coding.separated.any():
@@ -163,12 +173,12 @@ def _recorded(
         estimated=space.free,
         at_edge=found.runaway,
         confounded=in_order(collinear + coding.moving_with(space, theta, combined)),
-        covariance=_covariance(problem, optima, found),
+        covariance=_covariance(problem, optima, found, coding),
         units=space.units,
     )
 
 
-def _optimum(problem: FitProblem, point: Optima, loglik_shift: float) -> Optimum:
+def _optimum(problem: FitProblem, point: Optima, coding: Coding) -> Optimum:
     family, sample = problem.model, problem.sample
     params = {name: float(value) for name, value in problem.space.params(point.theta).items()}
     value, where = float(point.value), _WHERE[Kind(int(point.kind))]
@@ -181,11 +191,12 @@ def _optimum(problem: FitProblem, point: Optima, loglik_shift: float) -> Optimum
         at_start = -float(closed.logpdf(sample.values()).sum())
         if abs(at_start - value) < 1e-6 * sample.n:
             params, value = closed.params, at_start
-    return Optimum(params, loglik_shift - value, value, where)
+    loglik = coding.mean_weight * (float(coding.loglik_shift()) - value)
+    return Optimum(params, loglik, coding.mean_weight * value, where)
 
 
-def _covariance(problem: FitProblem, optima: Optima, found: Diagnosis) -> Array:
-    """The inverse of the observed information, or for a distance its sandwich."""
+def _covariance(problem: FitProblem, optima: Optima, found: Diagnosis, coding: Coding) -> Array:
+    """The inverse of the observed information; or for a distance or sampling weights, its sandwich."""
     space, criterion = problem.space, problem.method.criterion
     covariance = np.full((len(space.free),) * 2, np.nan)
     block = np.ix_(found.regular, found.regular)
@@ -194,47 +205,9 @@ def _covariance(problem: FitProblem, optima: Optima, found: Diagnosis) -> Array:
         theta = optima.theta[found.chosen]
         meat = distances.gradient_covariance(criterion, space, problem.sample.values(), theta)
         inverse = inverse @ meat[block] @ inverse
+    if coding.request.data.sampling:
+        units, weights = coding.units
+        scores = row_logliks(space, problem.sample, optima.theta[found.chosen])[1][found.regular]
+        inverse = inverse @ (scores * weights**2 * units) @ scores.T @ inverse
     covariance[block] = (inverse + inverse.T) / 2
     return covariance
-
-
-def _support_reason(problem: FitProblem, stopped: Optimum) -> list[str]:
-    ends = problem.model.structure.support(stopped.params)
-    sample = adjusted(problem.sample, stopped.params)
-    # The likelihood has a corner wherever the support starts at the end of an interval, too.
-    times = np.r_[sample.first_failure, sample.lower[sample.lower > sample.floor]]
-    if not np.isclose(np.array(ends)[:, None], times, rtol=1e-4, atol=0).any():
-        return []
-    return [
-        "It stopped where the support ends at an observation; such optima are not supported. Use fixed "
-        "to hold the end of the support there."
-    ]
-
-
-def _unbounded_reason(space: Space, sample: Sample) -> list[str]:
-    """A density that can be infinite where it starts makes the likelihood so, whatever the data."""
-    structure, threshold = space.structure, space.structure.baseline.threshold
-    # A censored row contributes a probability, which cannot exceed 1.
-    exact = sample.kinds.get("exact", np.zeros(len(sample.lower), bool))
-    first_is_exact = (sample.lower[exact] == sample.first_failure).any()
-    if not (structure.offsets and threshold in space.free and first_is_exact):
-        return []
-    params = space.params(6 * even_fractions(32, len(space.free))[:, None] - 3)
-    near, nearer = Trace(structure.links[1:], Odds(np.array([[-15.0, -20.0]])), params).odds.z.T
-    if not (near - nearer < 0.9 * 5).any():
-        return []
-    return [
-        f"The likelihood is unbounded: at small shapes it grows without limit as {threshold} nears the "
-        "earliest failure, so no estimate is its global maximum."
-        + " The maximum product of spacings (method mps) does not have this fault."
-        * (sample.complete and not sample.covariates)
-    ]
-
-
-def _censoring_reason(sample: Sample) -> list[str]:
-    if sample.lower[sample.weights > 0].max() > sample.first_failure:
-        return []
-    return [
-        f"No unit is known to outlive {sample.first_failure:g} and none to fail before it, so the "
-        "data are compatible with a single lifetime and no finite estimate exists."
-    ]

@@ -14,7 +14,11 @@ from pylife.estimation.criteria.objective import Objective
 from pylife.estimation.parameters.region import Bounds, Region
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import has_single_peak
+from pylife.families.generators import MODIFIERS
 from pylife.optimisation.optima import Optima
+
+# With fewer units than this for each parameter, a small group can make a peak of its own.
+UNITS_EACH = 15
 
 
 @dataclass(eq=False)
@@ -53,6 +57,15 @@ class FitProblem:
         if not self.is_likelihood or self.sample.entry is not None:
             return False
         return self.sample.covariates.keys() <= {LOG_TIME} and has_single_peak(self.space)
+
+    @property
+    def has_few_peaks(self) -> bool:
+        """Whether a handful of starts is enough: the law has one peak, but for covariates or a share."""
+        structure = self.space.structure
+        is_plain = structure.baseline.single_peak and set(structure.generators) <= MODIFIERS.keys()
+        return (
+            self.is_likelihood and is_plain and self.sample.n >= UNITS_EACH * len(self.space.free)
+        )
 
     def on(self, sample: Sample, space: Space | None = None) -> "FitProblem":
         """The same problem on a stand-in for the sample."""

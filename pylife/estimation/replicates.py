@@ -1,19 +1,25 @@
 """Many samples fitted from one start: the engine of the bootstrap and of simulations."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.data.sample import Covariates
 from pylife.estimation.criteria.compiled import compiled_objective
+from pylife.estimation.criteria.counts import lifetime_ends
+from pylife.estimation.criteria.distances import gradient_covariance
+from pylife.estimation.criteria.likelihood import batch_likelihood
 from pylife.estimation.criteria.methods import Method
-from pylife.estimation.parameters.region import REACH, Bounds, Region, search_region
+from pylife.estimation.parameters.order import in_order
+from pylife.estimation.parameters.region import REACH, Bounds, Region
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import symmetry_of
 from pylife.optimisation.following import follow
-from pylife.optimisation.minimiser import minimise
+from pylife.optimisation.minimiser import minimise, with_hessian
 from pylife.optimisation.optima import Kind, classify, is_definite
-from pylife.optimisation.problem import Problem
+from pylife.optimisation.problem import Box, Problem
 
 OUTCOMES = ("converged", "runaway", "failed")
 CONVERGED, RUNAWAY, FAILED = range(3)
@@ -37,20 +43,40 @@ def batch_rows(n: int) -> int:
 
 @np.errstate(all="ignore")
 def fit_samples(
-    method: Method, space: Space, samples: Array, start: Array, bounds: Bounds | None = None
+    method: Method,
+    space: Space,
+    samples: Array,
+    start: Array,
+    bounds: Bounds | None = None,
+    censored: Array | None = None,
 ) -> Replicates:
-    """Fit each sorted row of complete data, in that row's own search region."""
-    first_failure = samples[:, 0] if method.needs_support else np.inf
-    region = search_region(
-        space, samples[:, [0, samples.shape[1] // 2, -1]].T, first_failure, bounds
-    )
+    """Fit each sorted row of data, in that row's own search region. `censored` is as for `objective_of`."""
+    times = samples + 0.5 * space.structure.is_discrete
+    failed = times if censored is None else np.where(censored, np.inf, times)
+    first_failure = failed.min(axis=1) if method.needs_support else np.inf
+    extent = times[:, [0, samples.shape[1] // 2, -1]].T
+    region = method.region_for(space, extent, first_failure, bounds or {})
     # A shape that runs to 0 often leaves a proper law, whose objective 1e-4 is too large to reach.
     sized = symmetry_of(space).powers
     shapes = [name not in sized and not each.unbounded for name, each in space.ranges.items()]
     region.initial.low[:, shapes] -= np.log(REACH)
     region = region._replace(initial=region.initial.within(region.outermost))
-    objective = compiled_objective(method, space, samples) or method.batch(space, samples)
-    return fit_rows(objective, start, region, len(samples))
+    found = fit_rows(objective_of(method, space, samples, censored), start, region, len(samples))
+    return found._replace(theta=in_order(space, found.theta, like=start))
+
+
+def objective_of(
+    method: Method,
+    space: Space,
+    samples: Array,
+    censored: Array | None = None,
+    covariates: Mapping[str, Covariates] | None = None,
+) -> Any:
+    """The objective of each row of values, of which those marked are `censored` on the right."""
+    if censored is None and not (space.structure.is_discrete or covariates):
+        return compiled_objective(method, space, samples) or method.batch(space, samples)
+    upper = samples if censored is None else np.where(censored, np.inf, samples)
+    return batch_likelihood(space, *lifetime_ends(space.structure, samples, upper), covariates)
 
 
 @np.errstate(all="ignore")
@@ -79,3 +105,26 @@ def fit_rows(objective: Problem, start: Array, region: Region, size: int) -> Rep
         finite = points.kind == Kind.INTERIOR
         theta[edges[index[finite]]], outcome[edges[index[finite]]] = points.theta[finite], CONVERGED
     return Replicates(theta, outcome)
+
+
+@np.errstate(all="ignore")
+def standard_errors(
+    method: Method, space: Space, samples: Array, censored: Array | None, found: Replicates
+) -> Array:
+    """Those of each replicate's free parameters, as a fit gives them. They are NaN unless it converged."""
+    errors, rows = np.full(found.theta.shape, np.nan), np.flatnonzero(found.outcome == CONVERGED)
+    if not rows.size:
+        return errors
+    theta, everywhere = found.theta[rows], np.full((len(rows), len(space.free)), np.inf)
+    objective = objective_of(method, space, samples, censored)
+    hessians = with_hessian(objective, theta, rows, Box(-everywhere, everywhere)).curvature
+    sound = is_definite(hessians)
+    rows, theta, covariances = rows[sound], theta[sound], np.linalg.inv(hessians[sound])
+    for j, row in enumerate(rows if method.criterion else ()):
+        assert method.criterion
+        meat = gradient_covariance(method.criterion, space, samples[row], theta[j])
+        covariances[j] = covariances[j] @ meat @ covariances[j]
+    params = space.params(theta)
+    for j, (name, allowed) in enumerate(space.ranges.items()):
+        errors[rows, j] = np.sqrt(covariances[:, j, j]) * allowed.slope(params[name])
+    return errors

@@ -8,12 +8,15 @@ import numpy as np
 from pylife.data.sample import LOG_TIME, Sample
 from pylife.distributions.model import Model
 from pylife.errors import unknown_name
+from pylife.estimation.covariates.acceleration import of_lifetimes
 from pylife.estimation.covariates.predictor import coefficient_names, qualified
 from pylife.estimation.covariates.scale import InterceptParameter, scale_of
-from pylife.estimation.covariates.support import check_support_can_stretch
+from pylife.estimation.covariates.support import check_support_can_stretch, on_advice
+from pylife.estimation.criteria.counts import lifetimes_of
 from pylife.estimation.parameters.identifiability import Redundancy, redundancies
 from pylife.estimation.parameters.region import Bounds
 from pylife.estimation.parameters.space import Space
+from pylife.estimation.parameters.symmetry import symmetry_of
 from pylife.families.ends import checked_values
 from pylife.families.ranges import Range
 from pylife.families.structure import Structure
@@ -44,7 +47,11 @@ class Request(NamedTuple):
     def scale(self) -> InterceptParameter | None:
         """The parameter that can stand for the intercept of log time, if there is one."""
         fixed, start = self.own(self.fixed), self.own(self.start)
-        return scale_of(identified_space(self.model.structure, fixed, start)[0])
+        structure, design = self.model.structure, self.designs.get(LOG_TIME)
+        is_bare = design is not None and design.names == (INTERCEPT,)
+        if _cannot_accelerate(structure) or (is_bare and structure.is_signed):
+            return None
+        return scale_of(identified_space(of_lifetimes(self.model.structure), fixed, start)[0])
 
 
 def checked_request(
@@ -64,10 +71,14 @@ def checked_request(
     fixed = named_values(structure, "fixed", fixed, names)
     bounds = checked_bounds(structure, bounds, start)
     request = Request(data, model, method, start, fixed, bounds, designs)
+    if method != "mle" and structure.is_discrete:
+        raise ValueError(f"A law of counts is fitted by maximum likelihood only, not by {method}.")
     if not designs:
         return request
     if request.method != "mle":
         raise ValueError(f"Covariates need maximum likelihood, not {request.method}.")
+    if offsets := [name for name in names if name in start | fixed and "offset(" in name]:
+        raise ValueError(f"{offsets[0]} has the coefficient 1, which cannot be changed.")
     if on := next((name for name in designs if name in fixed), None):
         raise ValueError(
             f"{on} has covariates, so it cannot be fixed. Fix {qualified(INTERCEPT, on)} instead."
@@ -76,21 +87,27 @@ def checked_request(
         request = _checked_acceleration(request)
     if len(fixed) < len(names) + len(structure.parameters) and request.data.n > 1:
         # Faults of the times alone. Their number is checked once the design's rank is known.
-        check_informative(request.data, structure.name, 1)
+        check_informative(lifetimes_of(structure, data), structure.name, 1)
     return request
 
 
-def check_accelerable(model: Model) -> None:
-    if model.structure.is_signed:
-        raise ValueError(
-            f"{model.name} can give values below 0, which have no logarithm, so it has no "
-            "accelerated-failure-time regression. Choose a model of positive lifetimes."
-        )
+def _cannot_accelerate(structure: Structure) -> str:
+    """In words, why covariates cannot multiply this model's values; or nothing, if they can."""
+    if structure.baseline.counts:
+        return "is a law of counts, which cannot be multiplied"
+    return "can give values below 0, which have no logarithm" * of_lifetimes(structure).is_signed
 
 
 def _checked_acceleration(request: Request) -> Request:
-    names, scale = request.designs[LOG_TIME].names, request.scale()
-    if names == (INTERCEPT,) and INTERCEPT not in request.start | request.fixed and not scale:
+    design, structure = request.designs[LOG_TIME], request.model.structure
+    obstacle = _cannot_accelerate(structure)
+    names, scale = design.names, request.scale()
+    is_bare = names == (INTERCEPT,) and INTERCEPT not in request.start | request.fixed
+    others = {on: each for on, each in request.designs.items() if on != LOG_TIME}
+    if is_bare and others and (not scale or {scale.name, *scale.power.shapes} & others.keys()):
+        # The parameters' own intercepts leave none for log time to take.
+        return request._replace(designs=others)
+    if is_bare and not scale:
         # With no covariate whose origin it must take up, a model gains no scale, and is `fit`'s.
         remark = (
             f"The model has no free scale, so with no covariates {INTERCEPT} is held at 0, as in "
@@ -98,9 +115,18 @@ def _checked_acceleration(request: Request) -> Request:
         )
         request = request._replace(fixed={INTERCEPT: 0.0, **request.fixed}, remark=remark)
     if any(request.fixed.get(name, 1.0) for name in names):
-        check_accelerable(request.model)
-        space = Space(request.model.structure, request.own(request.fixed))
+        if obstacle:
+            raise ValueError(
+                f"{structure.name} {obstacle}, so it has no accelerated-failure-time regression. "
+                f"{on_advice(structure)}"
+            )
+        space = Space(of_lifetimes(structure), request.own(request.fixed))
         check_support_can_stretch(space, request.data, request.start)
+    if scale and scale.name in others and len(symmetry_of(Space(structure)).powers) == 1:
+        raise ValueError(
+            f"Covariates on {scale.name} multiply the lifetime, as those after ~ do, so the two "
+            "cannot be told apart. Give them all in one place."
+        )
     if scale and (shapes := [name for name in scale.power.shapes if name in request.designs]):
         raise ValueError(
             f"The unit of {scale.name} depends on {shapes[0]}, so with covariates on {shapes[0]} it "
@@ -198,7 +224,8 @@ def check_within_support(sample: Sample, structure: Structure) -> None:
 
 
 def check_estimable(sample: Sample, space: Space) -> None:
-    check_informative(sample, space.structure.name, len(space.free))
+    if not (space.structure.is_stepwise and len(space.free) == 1 and sample.complete):
+        check_informative(sample, space.structure.name, len(space.free))
     check_within_support(sample, space.structure)
 
 

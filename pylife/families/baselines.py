@@ -3,15 +3,18 @@
 import numpy as np
 from scipy.special import gammaln
 
-from pylife.families.definitions import Baseline, baseline
-from pylife.families.ranges import REAL
+from pylife.arrays import Real
+from pylife.families.definitions import Baseline, baseline, count_baseline
+from pylife.families.ranges import REAL, Range
 from pylife.families.tails import Tail, exponential_decay, power_law
-from pylife.kernel.chain import link, over
+from pylife.kernel.chain import Link, link, over
+from pylife.kernel.extreme import LogPower, ParetoHazard
 from pylife.kernel.incomplete import Gamma
 from pylife.kernel.lindley import LindleyHazard
 from pylife.kernel.linear import Flip, Shift, Stretch, Tilt
 from pylife.kernel.nhl import NewHalfLogistic
 from pylife.kernel.powers import Power
+from pylife.kernel.prentice import Prentice
 from pylife.kernel.standard import (
     LOG_HALF_NORMAL_PEAK,
     LOG_TWO,
@@ -45,6 +48,22 @@ def _lindley_tails(theta: float, shape: float = 1.0) -> tuple[Tail, Tail]:
     return power_law(shape, np.log(theta**2 / (1 + theta))), exponential_decay(theta, shape, shape)
 
 
+def _gev_ends(loc: Real, scale: Real, shape: Real, **_: Real) -> tuple[Real, Real]:
+    end = loc - scale / np.where(shape == 0, np.nan, shape)
+    return np.where(shape > 0, end, -np.inf)[()], np.where(shape < 0, end, np.inf)[()]
+
+
+def _gpd_ends(shape: Real, scale: Real = 1.0, **_: Real) -> tuple[Real, Real]:
+    return 0.0, _gev_ends(0.0, scale, shape)[1]
+
+
+def _standardised(location: str, scale: str) -> tuple[Link, ...]:
+    return link(Shift, location), link(Stretch, over(scale))
+
+
+GUMBEL = (link(Flip), EXPONENTIAL, link(Flip))
+# Below this shape the density is infinite at the upper end, and so is the likelihood (Smith, 1985).
+_REGULAR_EXTREMES = {"shape": -1.0}
 _LINDLEY = "1 - (1 + theta*{0}/(1 + theta))*exp(-theta*{0})"
 
 BASELINES: dict[str, Baseline] = {
@@ -165,7 +184,7 @@ BASELINES: dict[str, Baseline] = {
         "log-normal",
         "pnorm((log(x) - mu)/sigma)",
         "mu sigma",
-        (link(Shift, "mu"), link(Stretch, over("sigma")), link(Normal)),
+        (*_standardised("mu", "sigma"), link(Normal)),
         lambda sigma: (Tail("lognormal", 0.5 / sigma**2, 2.0),) * 2,
         scale="mu",
         ranges={"mu": REAL},
@@ -193,4 +212,69 @@ BASELINES: dict[str, Baseline] = {
     "chisq": baseline("chi-squared", "pgamma(x/2, df/2)", "df"),
     "f": baseline("Fisher's F", "pbeta(df1*x/(df1*x + df2), df1/2, df2/2)", "df1 df2"),
     "lfr": baseline("linear failure rate", "1 - exp(-theta*x - nu*x^2/2)", "theta nu"),
+    "weibull3": baseline(
+        "three-parameter Weibull",
+        "1 - exp(-((x - threshold)/scale)^shape)",
+        "scale shape threshold",
+        ranges={"threshold": REAL},
+        starts_at="threshold",
+    ),
+    # No one formula holds for both signs of Q.
+    "gengamma": Baseline(
+        ("mu", "sigma", "Q"),
+        (*_standardised("mu", "sigma"), link(Prentice, "Q")),
+        None,
+        "generalised gamma (Prentice)",
+        r"P\left(Q^{-2}, Q^{-2} e^{Q (\log x - \mu)/\sigma}\right)"
+        r"\text{, or 1 minus that if } Q < 0",
+        scale="mu",
+        ranges={"mu": REAL, "Q": REAL},
+    ),
+    "gpd": baseline(
+        "generalised Pareto",
+        "1 - (1 + shape*x/scale)^(-1/shape)",
+        "scale shape",
+        (SCALE, link(ParetoHazard, "shape"), EXPONENTIAL),
+        ranges={"shape": REAL},
+        ends=_gpd_ends,
+        support=_gpd_ends,
+        regular_from=_REGULAR_EXTREMES,
+    ),
+    "gev": baseline(
+        "generalised extreme-value",
+        "exp(-(1 + shape*(x - loc)/scale)^(-1/shape))",
+        "loc scale shape",
+        (*_standardised("loc", "scale"), link(LogPower, "shape"), *GUMBEL),
+        ranges={"loc": REAL, "shape": REAL},
+        domain=REAL,
+        ends=_gev_ends,
+        support=_gev_ends,
+        regular_from=_REGULAR_EXTREMES,
+    ),
+    "gumbel": baseline(
+        "Gumbel, of maxima",
+        "exp(-exp(-(x - loc)/scale))",
+        "loc scale",
+        (*_standardised("loc", "scale"), *GUMBEL),
+        ranges={"loc": REAL},
+        domain=REAL,
+        single_peak=True,
+    ),
+    "normal": baseline(
+        "normal",
+        "pnorm((x - mu)/sigma)",
+        "mu sigma",
+        (*_standardised("mu", "sigma"), link(Normal)),
+        ranges={"mu": REAL},
+        domain=REAL,
+        single_peak=True,
+    ),
+    "uniform": baseline("uniform", "x", "", [link(Stretch, 1.0)], domain=Range(0.0, 1.0)),
+    "poisson": count_baseline("Poisson", "mean^x*exp(-mean)/factorial(x)", "mean"),
+    "geometric": count_baseline("geometric", "p*(1 - p)^x", "p", p=Range(0.0, 1.0)),
+    "negative-binomial": count_baseline(
+        "negative binomial",
+        "(1 + mean/size)^-size*(1 + size/mean)^-x/((x + size)*beta(size, x + 1))",
+        "mean size",
+    ),
 }

@@ -21,6 +21,8 @@ from pylife.kernel.chain import Params, Trace
 from pylife.kernel.odds import Odds
 
 Function = Literal["cdf", "sf", "pdf"]
+# The relative error that is allowed for in a sum of probabilities.
+SUMMED = 1e-11
 
 
 class Check:
@@ -38,6 +40,7 @@ class Check:
 
     def with_bound(self, x: Array, params: Params) -> Bounded:
         """The log as typed, in doubles. Its error is NaN where they cannot bound it."""
+        x = np.floor(x) if self._formula.counts else x
         inputs = {T: x} | {leaf: params[name] for name, leaf in self._leaves.items()}
         return self._within_support(
             x, params, bounded.log(bounded.with_error_bound(self._order, inputs))
@@ -46,7 +49,7 @@ class Check:
     def precisely(self, x: Array, params: Params) -> Bounded:
         """The log at one set of parameters, to the last digit. From a point that defies it on, NaN."""
         values, logs = tuple(float(params[name]) for name in self._leaves), np.full(len(x), np.nan)
-        low, high = self._support(params)
+        x, (low, high) = np.floor(x) if self._formula.counts else x, self._support(params)
         for i in np.flatnonzero((x >= low) & (x <= high)):
             logs[i] = self._at(float(x[i]), values, float(low), high)
             if isnan(logs[i]) and low < x[i] < high:
@@ -63,8 +66,10 @@ class Check:
         )
         # Where the text as typed needs more digits than this, its rewritten form needs far fewer.
         (log,) = as_typed.accurately(x, values, most_bits=balls.PRECISIONS[0])
-        if not isnan(log) or not low < x < high:
+        if not isnan(log) or not low < x < high or self._formula.counts:
             return log
+        if self._formula.ends:
+            low, high = self._formula.domain.low, self._formula.domain.high
         ends = [(sign, end) for sign, end in ((1, low), (-1, high)) if np.isfinite(end)]
 
         def coordinate() -> Any:
@@ -86,7 +91,9 @@ class Check:
             else quantities.tail[self._function == "sf"]
         )
 
-    def _support(self, params: Params) -> tuple[Real, float]:
+    def _support(self, params: Params) -> tuple[Real, Real]:
+        if self._formula.ends:
+            return self._formula.ends(**params)
         low, high = self._formula.support
         return params[low] if isinstance(low, str) else low, high
 
@@ -116,7 +123,8 @@ class IntegralCheck:
         trace = Trace(formula.links, Odds(formula.domain.place(x)), params)
         odds = trace.odds if self._function == "cdf" else trace.odds.flipped()
         # The larger tail feels the error of the smaller one only in proportion to that one's size.
-        error = 2 * odds.sf * trace.steps[-1].integral.error  # type: ignore[attr-defined]
+        last: Any = trace.steps[-1]
+        error = 2 * odds.sf * (SUMMED if formula.counts else last.integral.error)
         return Bounded(odds.log_cdf, np.where(odds.sf == 0, 0.0, error))
 
     precisely = with_bound

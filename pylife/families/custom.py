@@ -23,7 +23,7 @@ class _Supplied(DensityStep):
 
     functions: ClassVar[tuple[LogFunction, LogFunction, LogFunction]]
     ranges: ClassVar[tuple[Range, ...]]
-    traceable = False
+    traceable, is_supplied = False, True
 
     def _call(self, which: int) -> Array:
         return np.asarray(self.functions[which](np.exp(self.at.z), *self.params), dtype=float)

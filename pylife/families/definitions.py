@@ -23,6 +23,8 @@ class Generator:
     title: str
     tex: str
     formula: Formula | None = None
+    # Whether it takes the whole part of the lifetime, which needs no link.
+    discretises: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,14 @@ class Baseline:
     single_peak: bool = False
     domain: Range = POSITIVE
     formula: Formula | None = None
-    # The arguments of `pylife.formula` that make it again.
+    # Whether some units may never fail, and whether the values are whole numbers.
+    defective: bool = False
+    counts: bool = False
+    # For each parameter that has one, the value below which the likelihood has no maximum.
+    regular_from: Mapping[str, float] = field(default_factory=dict)
+    # The `Combination`, for a mixture or for competing causes.
+    combination: Any = None
+    # The arguments of `pylife.formula`, `mixture` or `competing` that make it again.
     recipe: Mapping[str, Any] | None = None
 
 
@@ -68,9 +77,11 @@ def baseline_of(formula: Formula, title: str) -> Baseline:
         ranges=formula.ranges,
         rates=formula.rates,
         threshold=threshold,
-        support=(lambda **params: (params[threshold], high)) if threshold else None,
+        support=(lambda **params: (params[threshold], high)) if threshold else formula.ends,
         domain=formula.domain,
         formula=formula,
+        defective=formula.defective,
+        counts=formula.counts,
     )
 
 
@@ -84,20 +95,33 @@ def baseline(
     pdf: str = "",
     ranges: Mapping[str, Range] | None = None,
     starts_at: str = "",
+    domain: Range = POSITIVE,
+    ends: Callable[..., tuple[Real, Real]] | None = None,
     **facts: Any,
 ) -> Baseline:
     """An entry, with its parameters in order. A `chain` of the kernel's steps is an optional fast path."""
     parser = Parser()
     allowed = {name: (ranges or {}).get(name, POSITIVE) for name in parameters.split()}
     formula = Formula(parser.parse(cdf), parser.parse(pdf) if pdf else None, allowed)
-    entry = baseline_of(replace(formula, support=(starts_at or 0.0, POSITIVE.high)), title)
+    entry = baseline_of(
+        replace(formula, support=(starts_at or domain.low, domain.high), ends=ends), title
+    )
     if not chain:
         return entry
-    usual = {"scale": "scale" if "scale" in allowed else None, "support": None, "domain": POSITIVE}
+    scale = "scale" if "scale" in allowed and domain == POSITIVE else None
+    usual = {"scale": scale, "support": None, "domain": domain}
     rates = () if (usual | facts)["scale"] else entry.rates
     return replace(
         entry, **{"links": tuple(chain), "tails": tails, "rates": rates, **usual, **facts}
     )
+
+
+def count_baseline(title: str, pmf: str, parameters: str, **ranges: Range) -> Baseline:
+    """An entry from its probabilities on 0, 1, 2 and so on."""
+    allowed = {name: ranges.get(name, POSITIVE) for name in parameters.split()}
+    tree = Parser(counts=True).parse(pmf)
+    entry = baseline_of(Formula(None, tree, allowed, counts=True), title)
+    return replace(entry, tex=f"P(X = x) = {as_tex(tree)}")
 
 
 def generator(
@@ -106,6 +130,7 @@ def generator(
     parameters: str,
     chain: Sequence[Link] = (),
     pdf: str = "",
+    defective: bool = False,
     **ranges: Range,
 ) -> Generator:
     """An entry from its cdf in terms of G. A `chain` of the kernel's steps is an optional fast path.
@@ -115,5 +140,5 @@ def generator(
     parser = Parser(["G"])
     tree, slope = parser.parse(cdf), substituted(parser.parse(pdf), {"G": X}) if pdf else None
     allowed = {name: ranges.get(name, POSITIVE) for name in parameters.split()}
-    formula = Formula(substituted(tree, {"G": X}), slope, allowed, PROBABILITIES)
+    formula = Formula(substituted(tree, {"G": X}), slope, allowed, PROBABILITIES, defective)
     return Generator(tuple(allowed), tuple(chain) or formula.links, title, as_tex(tree), formula)

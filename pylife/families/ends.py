@@ -101,7 +101,8 @@ def _written_in(whole: Structure, ends: Mapping[str, float]) -> Structure | None
     by_kernel = any(each.names & ends.keys() and not _formula_of(each) for each in links[:size])
     if by_kernel and baseline.formula:
         formulas.append(_formula_at(baseline.formula, ends))
-        baseline = replace(baseline_of(formulas[0], baseline.title), recipe=baseline.recipe)
+        baseline = baseline_of(formulas[0], baseline.title)
+        baseline = replace(baseline, recipe=whole.baseline.recipe, counts=whole.baseline.counts)
         links[:size], size = baseline.links, len(baseline.links)
     for position in range(size if formulas else 0, len(links)):
         each = links[position]
@@ -146,7 +147,7 @@ def _rises_from_0_to_1(structure: Structure, ends: Mapping[str, float]) -> bool:
     trace = Trace(structure.links, Odds(_INPUTS), params)
     cdf = trace.odds.cdf + np.zeros_like(_INPUTS)
     return bool(
-        (cdf < _WHOLE_MASS).any()
-        and (cdf > 1 - _WHOLE_MASS).any()
+        (structure.has_atom or (cdf < _WHOLE_MASS).any())
+        and (structure.is_defective or (cdf > 1 - _WHOLE_MASS).any())
         and (np.isfinite(trace.log_density) & (cdf > 0) & (cdf < 1)).any()
     )

@@ -1,18 +1,20 @@
 """A law or a generator given by its formulas, and the chain that computes it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pylife.arrays import Real
+from pylife.families.count_steps import count_step
 from pylife.families.formula_steps import Quantities, formula_step, offset_step
 from pylife.families.ranges import REAL, Range
 from pylife.formulas.compiled import Compiled, Support
 from pylife.graph.algebra import Term, fold, make
 from pylife.graph.calculus import derivative
-from pylife.graph.written import ONE, substituted, symbol
+from pylife.graph.written import ONE, has_reduction, substituted, symbol
 from pylife.kernel.chain import Link, link
 
 LIFETIMES: Support = (0.0, np.inf)
@@ -22,12 +24,22 @@ PROBABILITIES: Support = (0.0, 1.0)
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """Trees in ``x`` and the parameters, of which one at least is given. `ranges` has them in order."""
+    """Trees in ``x`` and the parameters, of which one at least is given. `ranges` has them in order.
+
+    Attributes:
+        defective: Whether the cdf may stay below 1, because some units never fail.
+        counts: Whether `pdf` is the probability of each whole number. The law is then held as that
+            of the count plus a uniform fraction, so `support` ends one beyond the greatest count.
+        ends: The support at some parameters, where it is narrower than `support`.
+    """
 
     cdf: Term | None
     pdf: Term | None
     ranges: Mapping[str, Range]
     support: Support = LIFETIMES
+    defective: bool = False
+    counts: bool = False
+    ends: Callable[..., tuple[Real, Real]] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, tuple(getattr(self, each.name) for each in fields(self))
@@ -35,6 +47,11 @@ class Formula:
     @cached_property
     def density(self) -> Term:
         return self.pdf or derivative(self.cdf or ONE)
+
+    @cached_property
+    def has_reduction(self) -> bool:
+        """Whether it holds a sum or an integral."""
+        return any(has_reduction(tree) for tree in (self.cdf, self.pdf) if tree)
 
     @property
     def threshold(self) -> str | None:
@@ -48,7 +65,9 @@ class Formula:
     @cached_property
     def rates(self) -> tuple[str, ...]:
         """The parameters that multiply or shift a power of x, and so follow its unit."""
-        found: set[str] = set()
+        found = set(
+            self.ranges if self.counts or has_reduction(self.cdf or self.density, "x") else ()
+        )
 
         def visit(node: Term, *args: tuple[set[str], bool, bool]) -> tuple[set[str], bool, bool]:
             """Its parameters if it is constant, whether it varies, and whether it is like a power of x."""
@@ -78,6 +97,8 @@ class Formula:
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
+        if self.counts:
+            return (link(count_step(self), *self.ranges),)
         own = link(formula_step(self, tuple(self.ranges.values())), *self.ranges)
         if self.threshold is None:
             return (own,)
@@ -86,9 +107,9 @@ class Formula:
     def renamed(self, names: Mapping[str, str]) -> "Formula":
         parts = {old: symbol(new) for old, new in names.items()}
         cdf, pdf = (tree and substituted(tree, parts) for tree in (self.cdf, self.pdf))
-        return Formula(
-            cdf, pdf, {names[name]: each for name, each in self.ranges.items()}, self.support
-        )
+        ranges = {names[name]: each for name, each in self.ranges.items()}
+        start = names[self.threshold] if self.threshold else self.support[0]
+        return replace(self, cdf=cdf, pdf=pdf, ranges=ranges, support=(start, self.support[1]))
 
     def under(self, generator: "Formula") -> "Formula | None":
         """This law with a generator applied, if both have a cdf."""
@@ -98,4 +119,8 @@ class Formula:
             substituted(tree, {"x": self.cdf}) for tree in (generator.cdf, generator.density)
         )
         pdf = make("*", slope, self.density) if self.pdf or generator.pdf else None
-        return replace(self, cdf=cdf, pdf=pdf, ranges={**self.ranges, **generator.ranges})
+        ranges, defective = (
+            {**self.ranges, **generator.ranges},
+            self.defective or generator.defective,
+        )
+        return replace(self, cdf=cdf, pdf=pdf, ranges=ranges, defective=defective)

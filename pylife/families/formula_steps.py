@@ -16,6 +16,7 @@ from pylife.graph.algebra import Term
 from pylife.graph.symbolic import applied, declined, is_symbolic
 from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import Odds
+from pylife.kernel.roots import solve_increasing
 from pylife.kernel.step import DensityStep, Partials, Step
 
 # The rounding errors in a log beyond which an optimiser turns back, and a careful step adds digits.
@@ -28,6 +29,8 @@ OVERFLOWED = 1e280
 NEGLIGIBLE = -100.0
 # A log density whose error may be larger than this is of no use even in an integral.
 ROUGH = 0.1
+# A cdf that stays below 1 is taken to have reached its limit at this input, the log of 1e304.
+FOR_EVER = 700.0
 
 
 class Quantities:
@@ -76,6 +79,12 @@ class Quantities:
 
 class FormulaSource(Protocol):
     @property
+    def defective(self) -> bool: ...
+
+    @property
+    def has_reduction(self) -> bool: ...
+
+    @property
     def cdf(self) -> Term | None: ...
 
     @property
@@ -90,6 +99,8 @@ class _FormulaStep(Step):
     is_careful: ClassVar[bool] = False
 
     def __init__(self, at: Odds, *params: Real) -> None:
+        if self.levels_off:
+            at = Odds(np.where(at.z == np.inf, FOR_EVER, at.z))
         super().__init__(at, *params)
         self._quantities = self.source.quantities
         self._compiled = self._quantities.compiled
@@ -190,6 +201,22 @@ class _FromCdf(_FormulaStep):
         step = self.integrating(Odds(t), *params)
         found[deep] = step.value if quantity is self._quantities.odds else step.log_slope
         return found
+
+    @classmethod
+    def invert(cls, target: Odds, *params: Real) -> Array:
+        if not cls.source.has_reduction:
+            return super().invert(target, *params)
+
+        def value_and_slope(point: Array, *values: Real) -> tuple[Array, Array]:
+            # A series gives out far from the body of its law, and the search must turn back there.
+            step = cls(Odds(point), *values)
+            return np.where(
+                np.isnan(step.value), np.copysign(np.inf, point), step.value
+            ), step.slope
+
+        root = solve_increasing(value_and_slope, cls.within_reach(target.z, *params), params)
+        is_found = np.isclose(cls(Odds(root), *params).value, target.z, rtol=1e-3, atol=1e-3)
+        return np.where(is_found | np.isinf(root), root, np.nan)
 
     def is_lost(self) -> Real:
         return self._is_lost(self._quantities.odds, 1e-4)
@@ -295,10 +322,16 @@ class FromPdf(_FormulaStep, DensityStep):
 
 
 def formula_step(source: FormulaSource, ranges: tuple[Range, ...]) -> type[Step]:
-    base, known = _FromCdf if source.cdf else FromPdf, {"source": source, "ranges": ranges}
+    base = _FromCdf if source.cdf else FromPdf
+    known = {"source": source, "ranges": ranges, "levels_off": source.defective}
+    known["traceable"] = not source.has_reduction
     integrating = type("IntegratingStep", (FromPdf,), known)
+    # No more digits can be had of a sum or an integral.
+    is_careful = not source.has_reduction
     careful = type(
-        "CarefulFormulaStep", (base,), known | {"is_careful": True, "integrating": integrating}
+        "CarefulFormulaStep",
+        (base,),
+        known | {"is_careful": is_careful, "integrating": integrating},
     )
     return type("FormulaStep", (base,), known | {"careful": careful})
 
@@ -315,6 +348,9 @@ class Offset(Step):
     @lazy
     def log_slope(self) -> Array:
         return np.where(self.value == -np.inf, -np.inf, -self.value)
+
+    def log_slope_derivative(self) -> Array:
+        return -self.slope
 
     def value_partials(self) -> Partials:
         return (-self.slope * self.allowed.slope(self.params[0]),)

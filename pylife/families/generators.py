@@ -3,6 +3,7 @@
 from pylife.families.definitions import Generator, generator
 from pylife.families.ranges import REAL, Range
 from pylife.kernel.chain import Link, link
+from pylife.kernel.cure import Inflation, MixtureCure, PromotionTime
 from pylife.kernel.incomplete import Beta
 from pylife.kernel.linear import Flip, Tilt
 from pylife.kernel.powers import OddsPower, Power
@@ -100,3 +101,33 @@ GENERATORS: dict[str, Generator] = {
     "oddweibull": generator("odd Weibull, or Weibull-G", "1 - exp(-a*(G/(1 - G))^b)", "a b"),
     "oddge": generator("odd generalised exponential", "(1 - exp(-b*G/(1 - G)))^a", "a b"),
 }
+
+_SHARE = Range(0.0, 1.0, (True, False))
+# These are applied as generators are, but change the kind of law.
+MODIFIERS: dict[str, Generator] = {
+    "cure": generator(
+        "mixture cure",
+        "(1 - cured)*G",
+        "cured",
+        [link(MixtureCure, "cured")],
+        defective=True,
+        cured=_SHARE,
+    ),
+    "nmcure": generator(
+        "non-mixture cure",
+        "1 - cured^G",
+        "cured",
+        [link(PromotionTime, "cured")],
+        defective=True,
+        cured=Range(0.0, 1.0),
+    ),
+    "discrete": Generator((), (), "the whole part of the lifetime", "G(x + 1)", discretises=True),
+    "zi": generator(
+        "zero-inflated",
+        "inflation + (1 - inflation)*G",
+        "inflation",
+        [link(Inflation, "inflation")],
+        inflation=_SHARE,
+    ),
+}
+PREFIXES = GENERATORS | MODIFIERS

@@ -9,7 +9,7 @@ from pylife.families.ends import at_ends
 from pylife.families.measured import measured_tail
 from pylife.families.ranges import POSITIVE
 from pylife.families.structure import Structure
-from pylife.families.tails import Tail
+from pylife.families.tails import Tail, power_law
 from pylife.kernel.chain import Params, Trace, invert
 from pylife.kernel.odds import Odds
 
@@ -38,7 +38,7 @@ class Law:
         value = trace.log_density - self._log_stretch(points)
         # Where log-odds overflow the density is 0, whatever ∞ − ∞ the terms made.
         if not (np.abs(value) < 1e280).all():
-            value = np.where(np.isinf(trace.odds.z), -np.inf, value)
+            value = np.where(np.isinf(trace.odds.z) | np.isinf(points), -np.inf, value)
         return self._shaped(self._with_lower_limit(points, value), x)
 
     @quiet
@@ -65,11 +65,11 @@ class Law:
 
     @quiet
     def ppf(self, q: Real) -> Real:
-        return self._quantile(logit(q))
+        return self.quantile(logit(q))
 
     @quiet
     def isf(self, q: Real) -> Real:
-        return self._quantile(-logit(q))
+        return self.quantile(-logit(q))
 
     def support(self) -> tuple[Real, Real]:
         return self.structure.support(self.params)
@@ -79,7 +79,7 @@ class Law:
         shape = self.shape if size is None else np.broadcast_shapes(size)
         if np.broadcast_shapes(shape, self.shape) != shape:
             raise ValueError(f"size {size} does not hold parameters of shape {self.shape}.")
-        return self._quantile(np.random.default_rng(random_state).logistic(size=shape))
+        return self.quantile(np.random.default_rng(random_state).logistic(size=shape))
 
     def tails(self) -> tuple[Tail, Tail]:
         return self.tail(-1), self.tail(1)
@@ -93,10 +93,22 @@ class Law:
 
     @quiet
     def _tail(self, side: int) -> Tail | None:
+        if side > 0 and np.all((never := self.log_never) > -np.inf):
+            return power_law(0.0, never)
         declared = self.structure.tails(self.params)
         return (
             declared[side > 0] if declared else measured_tail(self.structure, self.unscaled, side)
         )
+
+    @property
+    def log_never(self) -> Real:
+        """The log of the share of the units that never fail."""
+        return self._shaped(self.structure.odds_at_end(self.params, 1).log_sf, 0.0)
+
+    @property
+    def continuous(self) -> "Law":
+        """The chain's own law. For a count, it is that of a lifetime whose whole part is the count."""
+        return self
 
     @property
     def lower(self) -> Real:
@@ -108,6 +120,11 @@ class Law:
         return np.broadcast_to(values, np.broadcast_shapes(values.shape, self.shape, (1,)))
 
     def _shaped(self, result: Array, argument: Real) -> Real:
+        formula = self.structure.baseline.formula
+        if formula and formula.has_reduction and (np.isnan(result) & ~np.isnan(argument)).any():
+            raise ArithmeticError(
+                f"A sum or an integral in {self!r} diverges, or converges too slowly to compute."
+            )
         return result.reshape(np.broadcast_shapes(np.shape(argument), self.shape))[()]
 
     def _trace(self, x: Real) -> tuple[Array, Trace]:
@@ -139,9 +156,11 @@ class Law:
         if np.any((end := self.support()[1]) < np.inf):
             value = np.where(points >= end, np.inf, value)
         if np.isposinf(points).any() and np.all(self.support()[1] == np.inf):
-            right = self.tail(1)
+            right = self._tail(1)
             limit: Real = -np.inf
-            if right.kind == "exponential":
+            if right is None:
+                limit = Law.log_hazard(self, 1e300)
+            elif right.kind == "exponential":
                 limit = _limit(1.0 / right.power, np.log(right.rate / self.scale))
             value = np.where(np.isposinf(points), limit, value)
         return self._shaped(self._with_lower_limit(points, value), x)
@@ -161,11 +180,17 @@ class Law:
         return np.select([points < self.lower, points == self.lower], [-np.inf, limit], log_rate)
 
     @quiet
-    def _quantile(self, z: Real) -> Real:
+    def quantile(self, z: Real) -> Real:
+        """The value at which the log-odds of failure are `z`."""
         t = invert(self.structure.careful_links, self._batch(z), self.unscaled)
         if self.structure.baseline.domain != POSITIVE:
-            return self._shaped(self.structure.baseline.domain.from_coordinate(t), z)
-        x = np.where(np.abs(t) < 700, self.scale * np.exp(t), np.exp(t + np.log(self.scale)))
+            x = self.structure.baseline.domain.from_coordinate(t)
+        else:
+            x = np.where(np.abs(t) < 700, self.scale * np.exp(t), np.exp(t + np.log(self.scale)))
+        if self.structure.baseline.combination:
+            x = np.clip(x, *self.structure.support(self.params))
+        if self.structure.is_defective:
+            x = np.where((t == np.inf) & (self.log_never > -np.inf), np.inf, x)
         return self._shaped(x, z)
 
 

@@ -14,7 +14,7 @@ DEPTHS = ((600.0, 1e-10), (1e7, 1e-5), (1e14, 1e-5))
 
 def measured_tail(structure: Structure, params: Params, side: int) -> Tail | None:
     """The left (−1) or right (1) one. None for a batch of laws, and for functions that underflow."""
-    if any(map(np.ndim, params.values())) or not any(each.step.careful for each in structure.links):
+    if any(map(np.ndim, params.values())) or any(each.step.is_supplied for each in structure.links):
         return None
     domain, links = structure.baseline.domain, structure.careful_links[structure.offsets :]
     whole_line, width = domain.unbounded and not structure.offsets, domain.high - domain.low

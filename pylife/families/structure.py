@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from pylife.arrays import Real
+from pylife.arrays import Array, Real
 from pylife.errors import unknown_name
 from pylife.families.definitions import Baseline, Generator
 from pylife.families.formula import Formula
 from pylife.families.formula_steps import Offset
-from pylife.families.generators import GENERATORS
+from pylife.families.generators import PREFIXES
 from pylife.families.ranges import POSITIVE, Range
-from pylife.families.tails import Tail, through_generators
+from pylife.families.tails import Tail, power_law, through_generators
 from pylife.formulas.text.spelling import spelt_out
-from pylife.kernel.chain import Link, Params, with_care
+from pylife.kernel.chain import Link, Params, Trace, invert_roughly, with_care
+from pylife.kernel.odds import Odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,27 +34,46 @@ class Structure:
     ranges: Mapping[str, Range]
     # The whole model's, where every part has one.
     formula: Formula | None
+    # Whether some units may never fail.
+    is_defective: bool = False
+    # Whether the values are counts. The chain is then that of a lifetime whose whole part they are.
+    is_discrete: bool = False
     # Where `pylife.families.ends` has written some parameters' values in, the model without them.
     whole: "Structure | None" = field(default=None, init=False)
 
     @classmethod
     def of(cls, name: str, baseline: Baseline) -> "Structure":
         parameters, links = baseline.parameters, baseline.links
-        return cls(name, parameters, links, (), name, baseline, baseline.ranges, baseline.formula)
+        own = baseline.ranges, baseline.formula, baseline.defective, baseline.counts
+        return cls(name, parameters, links, (), name, baseline, *own)
 
     def under(self, generators: Sequence[str]) -> "Structure":
         """The model with more generators applied, which are named outermost first."""
         result = self
         for name in reversed(generators):
+            result.check_takes(name)
             result = replace(
-                result.followed_by(GENERATORS[name]),
+                result.followed_by(PREFIXES[name]),
                 name=f"{name}-{result.name}",
                 generators=(name, *result.generators),
             )
         return result
 
+    def check_takes(self, prefix: str) -> None:
+        if prefix == "discrete" and self.is_discrete:
+            raise ValueError(
+                f"{self.name} is a law of counts already, so it cannot be made discrete."
+            )
+        if prefix == "zi" and not (self.is_discrete and self.baseline.domain.low == 0):
+            raise ValueError(
+                f"Zero inflation needs a law of counts from 0 up, such as poisson or "
+                f"discrete-weibull, and {self.name} is not one."
+            )
+
     def followed_by(self, generator: Generator) -> "Structure":
         """Parameters whose names are taken get a suffix."""
+        if generator.discretises:
+            return replace(self, is_discrete=True)
         renamed = self.fresh_names(generator.parameters)
         own = generator.formula.renamed(renamed) if generator.formula else None
         return replace(
@@ -62,6 +82,7 @@ class Structure:
             links=(*self.links, *(each.renamed(renamed) for each in generator.links)),
             ranges={**self.ranges, **(own.ranges if own else {})},
             formula=self.formula.under(own) if self.formula and own else None,
+            is_defective=self.is_defective or bool(own and own.defective),
         )
 
     def fresh_names(self, names: Iterable[str]) -> dict[str, str]:
@@ -88,8 +109,51 @@ class Structure:
 
     @property
     def is_signed(self) -> bool:
-        """Whether data may be zero or negative."""
+        """Whether the chain's values may be negative."""
         return self.lowest < 0
+
+    @property
+    def allows_zero(self) -> bool:
+        """Whether data are to be read as a `Sample` that is signed."""
+        return self.is_signed or self.is_discrete
+
+    @property
+    def has_atom(self) -> bool:
+        """Whether the chain may put some probability at the very start of its support."""
+        combined = self.baseline.combination.parts if self.baseline.combination else ()
+        return "zi" in self.generators or any(each.structure.has_atom for each in combined)
+
+    @property
+    def is_stepwise(self) -> bool:
+        """Whether the chain's density between two whole numbers is the probability of the first."""
+        combination, formula = self.baseline.combination, self.baseline.formula
+        if not set(self.generators) <= {"cure", "zi"}:
+            return False
+        if combination:
+            parts = (each.structure.is_stepwise for each in combination.parts)
+            return combination.kind == "mixture" and all(parts)
+        return bool(formula and formula.counts)
+
+    @np.errstate(all="ignore")
+    def odds_at_end(self, params: Params, side: int) -> Odds:
+        """The log-odds at the start of the domain (−1), or after the longest time (1)."""
+        shape = np.broadcast_shapes((1,), *map(np.shape, params.values()))
+        end = Odds(np.full(shape, side * np.inf))
+        is_reached = self.is_defective if side > 0 else self.has_atom
+        return Trace(self.careful_links, end, params).odds if is_reached else end
+
+    def among_failures(self, z: Array, params: Params) -> Array:
+        """The log-odds where those of the units that fail at some positive time are `z`."""
+        if not (self.is_defective or self.has_atom):
+            return z
+        first, last, part = self.odds_at_end(params, -1), self.odds_at_end(params, 1), Odds(z)
+        return np.logaddexp(
+            first.log_cdf + part.log_sf, last.log_cdf + part.log_cdf
+        ) - np.logaddexp(first.log_sf + part.log_sf, last.log_sf + part.log_cdf)
+
+    def rough_inputs(self, z: Array, params: Params, skipped: int = 0) -> Array:
+        """Roughly, the inputs at these log-odds `among_failures`, after some `skipped` links."""
+        return invert_roughly(self.links[skipped:], self.among_failures(z, params), params)
 
     @property
     def has_declared_tails(self) -> bool:
@@ -112,7 +176,7 @@ class Structure:
 
     @property
     def has_single_peak(self) -> bool:
-        return self.baseline.single_peak and not self.generators
+        return self.baseline.single_peak and set(self.generators) <= {"discrete"}
 
     def check_names(self, names: Iterable[str]) -> None:
         for name in names:
@@ -160,7 +224,11 @@ class Structure:
         if baseline.tails is None or not self.has_declared_tails:
             return None
         generator_links = self.links[len(baseline.links) :]
-        return through_generators(baseline.tails(**self._shapes(params)), generator_links, params)
+        left, right = through_generators(
+            baseline.tails(**self._shapes(params)), generator_links, params
+        )
+        never = self.odds_at_end(params, 1).log_sf
+        return left, power_law(0.0, np.squeeze(never)[()]) if (never > -np.inf).all() else right
 
 
 def _unused(name: str, taken: Sequence[str]) -> str:

@@ -17,7 +17,7 @@ from pylife.formulas.text.parsing import Parser
 from pylife.formulas.text.spelling import spelt_out
 from pylife.graph.algebra import Term, make
 from pylife.graph.doubles import in_doubles
-from pylife.graph.written import ONE, X, substituted, symbol, symbols
+from pylife.graph.written import ONE, X, has_reduction, substituted, symbol, symbols
 
 MAX_PARAMETERS = 10
 
@@ -37,11 +37,19 @@ def typed_baseline(
     support: Sequence[float | str],
     inner: Structure | None,
     name: str | None,
+    defective: bool = False,
 ) -> tuple[str, Baseline]:
     if name is not None and not (isinstance(name, str) and name.strip()):
         raise ValueError(f"A model's name is some text, not {name!r}.")
     name = name or (f"formula-{inner.name}" if inner else "formula")
     typed, other_cdf = _parsed(texts, ranges or {}, _checked_support(support), inner)
+    if defective and not typed.cdf:
+        raise ValueError("A law under which some units never fail needs its cdf or its sf.")
+    typed = replace(typed, defective=defective)
+    if inner and inner.is_discrete and not _as_generator(typed):
+        raise ValueError(
+            f"Over a law of counts such as {inner.name}, a formula can use G but not x."
+        )
     try:
         if inner and (own := _as_generator(typed)):
             own = _checked(
@@ -90,14 +98,18 @@ def _parsed(
         raise TypeError(f"ranges maps symbols to pairs, such as {{'l': (-1, 1)}}; got {ranges!r}.")
     if inner and support != LIFETIMES:
         raise ValueError("With a baseline the support is the baseline's, so it cannot be given.")
+    if counts := texts.get("pmf") is not None:
+        support = _count_support(texts, support, inner)
     variables = ["x", "G", "g"] if inner else ["x"]
-    parser = Parser(variables, list(ranges))
+    parser = Parser(variables, list(ranges), counts)
     trees = {role: parser.parse(text, role) for role, text in texts.items() if text is not None}
     if not trees:
-        raise ValueError("A formula needs a cdf, an sf or a pdf.")
+        raise ValueError("A formula needs a cdf, an sf, a pdf or a pmf.")
     used = dict.fromkeys(each for tree in trees.values() for each in symbols(tree))
     for role, tree in trees.items():
-        if not set(symbols(tree)) & set(variables) and (role != "pdf" or support == LIFETIMES):
+        if not set(symbols(tree)) & set(variables) and (
+            role not in ("pdf", "pmf") or support == LIFETIMES
+        ):
             hint = " G stands for a cdf only if a baseline is named." * ("G" in used)
             raise ValueError(f"The {role} does not depend on {' or '.join(variables[:2])}.{hint}")
     if inner and not {"G", "g"} & set(used):
@@ -122,9 +134,26 @@ def _parsed(
         for role in ("cdf", "sf")
         if role in trees
     ]
-    return Formula(next(iter(cdfs), None), trees.get("pdf"), allowed, support), cdfs[1] if cdfs[
-        1:
-    ] else None
+    first, second, *_ = *cdfs, None, None
+    return Formula(
+        first, trees.get("pdf") or trees.get("pmf"), allowed, support, counts=counts
+    ), second
+
+
+def _count_support(
+    texts: Mapping[str, str | None], support: Support, inner: Structure | None
+) -> Support:
+    if inner or sum(text is not None for text in texts.values()) > 1:
+        raise ValueError(
+            "A pmf stands alone, without a cdf, an sf, a pdf or a baseline. To take the whole part "
+            "of a continuous model, use pylife.model('discrete', model)."
+        )
+    low, high = support
+    if isinstance(low, str) or not low.is_integer() or not (high == np.inf or high.is_integer()):
+        raise ValueError(
+            f"The support of a pmf is its least and its greatest count, or inf; got {support!r}."
+        )
+    return low, high + 1
 
 
 def _named(kind: str, name: str, names: Sequence[str]) -> str:
@@ -147,7 +176,7 @@ def _as_generator(typed: Formula) -> Formula | None:
         if not np.isclose(twice, 2 * once):
             return None
     cdf, pdf = (tree and substituted(tree, {"G": X, "g": ONE}) for tree in (typed.cdf, typed.pdf))
-    return Formula(cdf, pdf, typed.ranges, PROBABILITIES)
+    return replace(typed, cdf=cdf, pdf=pdf, support=PROBABILITIES)
 
 
 def _written_out(typed: Formula, inner: Structure | None) -> Formula:
@@ -164,7 +193,9 @@ def _written_out(typed: Formula, inner: Structure | None) -> Formula:
     }
     cdf, pdf = (tree and substituted(tree, parts) for tree in (typed.cdf, typed.pdf))
     ranges = {**below.ranges, **{renamed[name]: each for name, each in typed.ranges.items()}}
-    return Formula(cdf, pdf, ranges, below.support)
+    return replace(
+        below, cdf=cdf, pdf=pdf, ranges=ranges, defective=typed.defective or below.defective
+    )
 
 
 def _checked(formula: Formula, second: Formula | None, variable: str) -> Formula:
@@ -182,6 +213,13 @@ def _checked(formula: Formula, second: Formula | None, variable: str) -> Formula
             POSITIVE in formula.ranges.values()
         )
         raise NotADistribution(" ".join(found) + hint)
+    if formula.cdf and has_reduction(formula.cdf, "x") and not formula.defective:
+        # The integral of a density keeps its digits in both tails only if the density is given.
+        formula = (
+            formula
+            if has_reduction(formula.density, "x")
+            else replace(formula, cdf=None, pdf=formula.density)
+        )
     ranges = validity.with_valid_ends(formula)
     return formula if ranges == formula.ranges else replace(formula, ranges=ranges)
 
@@ -200,5 +238,7 @@ def _over(inner: Structure, generator: Generator, title: str) -> Baseline:
         support=support and (lambda **params: support(**{name: params[name] for name in shapes})),
         single_peak=False,
         formula=whole.formula,
+        defective=whole.is_defective,
+        counts=whole.is_discrete,
         recipe=None,
     )

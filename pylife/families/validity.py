@@ -10,9 +10,11 @@ import numpy as np
 from scipy.special import logsumexp
 
 from pylife.arrays import Array, Real
+from pylife.families import series_validity
 from pylife.families.formula import Formula
 from pylife.families.ranges import POSITIVE, Range
 from pylife.graph.algebra import Term
+from pylife.graph.written import has_reduction
 from pylife.kernel.odds import Odds
 from pylife.optimisation.multistart import even_fractions
 
@@ -21,6 +23,9 @@ TOLERANCE = 1e-6
 # In the variable that spreads the support over the line: dense in the middle, and then very far out.
 _HALF = np.r_[np.linspace(0.04, 8, 100), np.geomspace(8.3, 1e9, 90)]
 _GRID = np.r_[-_HALF[::-1], _HALF]
+_DEFECTIVE = (
+    " If some units are meant never to fail, say so with defective=True, or with --defective."
+)
 
 
 def _trials(formula: Formula) -> dict[str, Array]:
@@ -47,6 +52,11 @@ class _Inspection:
             if formula.support == (-np.inf, np.inf)
             else _GRID
         )
+        if has_reduction(formula.cdf or formula.density, "x"):
+            # Each point costs a sum or an integral, which has no digits to spare in the tails.
+            self.t = self.t[np.abs(self.t) < 40][::4]
+        # Where a value must be defined. A sum or an integral may be beyond its limits of work.
+        self._is_ordinary = (np.abs(self.t) < 9) & (not formula.has_reduction)
         self._run = self.compiled.run(self.t[None], list(params.values()))
 
     def values(self, term: Term) -> Array:
@@ -71,8 +81,7 @@ class _Inspection:
                 yield row, column, values
 
     def at(self, row: int) -> str:
-        shown = ", ".join(f"{name} = {values[row, 0]:.6g}" for name, values in self.params.items())
-        return f"with {shown}" if shown else "as it stands"
+        return series_validity.setting(self.params, row)
 
     def place(self, row: int, column: int) -> tuple[str, float]:
         """A point in words, and dx/dt there."""
@@ -84,14 +93,14 @@ class _Inspection:
     def cdf_faults(self) -> Iterator[str]:
         cdf, sf = self.quantities.tails
         values, slope = self.values(cdf), self.compiled.slope(cdf, sf)
-        for row, column, _ in self.confirmed(
-            np.isnan(values) & (np.abs(self.t) < 9), [cdf], np.isnan
-        ):
+        for row, column, _ in self.confirmed(np.isnan(values) & self._is_ordinary, [cdf], np.isnan):
             yield f"The cdf is not defined at {self.place(row, column)[0]}, {self.at(row)}."
         for term, end, limit, side in ((cdf, 0, 0, "lower"), (sf, -1, 1, "upper")):
             gaps = self.values(term)
             outermost = np.flatnonzero(~np.isnan(gaps).all(axis=0))[[end]]
             suspects = (np.abs(gaps) > TOLERANCE) & np.isin(np.arange(len(self.t)), outermost)
+            if limit and self.formula.defective:
+                suspects &= ~((gaps > 0) & (gaps < 1))
             # A very slow tail is still on its way.
             suspects &= ~(
                 np.abs(gaps) < (1 - TOLERANCE) * np.abs(np.roll(gaps, 1 if end else -1, axis=1))
@@ -103,6 +112,8 @@ class _Inspection:
                 yield (
                     f"The cdf does not rise from 0 to 1: {self.at(row)}, it tends to {reached:.6g} at the "
                     f"{side} end of the support, not to {limit}."
+                    + _DEFECTIVE
+                    * bool(limit and 0 < gap < 1)
                 )
         for row, column, (value, _) in self.confirmed(
             self.values(slope) < -1e-12, [cdf, slope], lambda _, f: f < 0
@@ -116,7 +127,7 @@ class _Inspection:
         typed = self.quantities.typed_density
         assert typed
         values = self.values(typed)
-        suspects = (values < -1e-12) | (np.isnan(values) & (np.abs(self.t) < 9))
+        suspects = (values < -1e-12) | (np.isnan(values) & self._is_ordinary)
         for row, column, (value,) in self.confirmed(
             suspects, [typed], lambda value: not value >= 0
         ):
@@ -157,6 +168,12 @@ def faults(
     params = _trials(formula) | {
         name: np.full((TRIALS, 1), value) for name, value in (held or {}).items()
     }
+    if formula.has_reduction:
+        failure, params = series_validity.computable(formula, params, variable)
+        if failure:
+            return [failure]
+    if formula.counts:
+        return series_validity.mass_faults(formula, params)
     inspection = _Inspection(formula, params, variable)
     if formula.cdf and (fault := next(inspection.cdf_faults(), None)):
         return [fault]

@@ -23,7 +23,7 @@ _FLAGS = ("event", "censored")
 
 
 def lifetimes_in(
-    frame: pd.DataFrame, parts: Mapping[str, str], covariates: Collection[str]
+    frame: pd.DataFrame, parts: Mapping[str, str], covariates: Collection[str], signed: bool = False
 ) -> Sample:
     """The sample whose `times`, `event` and other parts are in the columns named."""
     check_one_censoring(*map(parts.get, (*_FLAGS, "upper")))
@@ -43,7 +43,7 @@ def lifetimes_in(
                     warn_caller(f"column {name!r} {remark}")
             else:
                 values[part] = found
-        sample = Sample(**values)
+        sample = Sample(**values, signed=signed)
     except BadValue as error:
         raise at_row(frame, error.index, parts[error.field], error.cause) from None
     if parts.keys().isdisjoint({*_FLAGS, "upper"}):
@@ -81,12 +81,14 @@ class TableFile:
             taken = {self._layout.find(name) for name in used}
         return [name for j, name in enumerate(self._layout.header) if name and j not in taken]
 
-    def lifetimes(self, parts: Mapping[str, str], covariates: Collection[str]) -> lifetimes.Reading:
+    def lifetimes(
+        self, parts: Mapping[str, str], covariates: Collection[str], signed: bool = False
+    ) -> lifetimes.Reading:
         """As `read_data` reads them. The rows that it passes over, at the foot, are dropped here too."""
         with blamed_on(self.name), code_page_named(self._content):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", FitWarning)
-                reading = lifetimes.read_table(self._table, parts, self._content)
+                reading = lifetimes.read_table(self._table, parts, self._content, signed)
             needless = tuple(
                 f"column {self._layout.name(self._layout.find(name))} is not used"
                 for name in covariates

@@ -54,6 +54,7 @@ def read_data(
     decimal: str | None = None,
     encoding: str | None = None,
     signed: bool = False,
+    weights: Column | None = None,
 ) -> Sample:
     """Read lifetimes from CSV, TSV, .xlsx, one value a line, or a pasted list.
 
@@ -73,7 +74,8 @@ def read_data(
         sheet: The sheet of a workbook that has several.
         decimal: ``"."`` or ``","``, where the file does not show which it uses.
         encoding: The text's encoding, if it is not UTF-8, UTF-16 or Windows-1252.
-        signed: Whether values may be zero or negative, for a model on the whole line.
+        signed: Whether values may be zero or negative, for a model on the whole line or of counts.
+        weights: The column of sampling weights.
 
     Returns:
         A `Sample`.
@@ -95,6 +97,7 @@ def read_data(
         "count": count,
         "entry": entry,
         "upper": upper,
+        "weights": weights,
     }
     return read(source, parts, sheet, decimal, encoding, signed).sample
 

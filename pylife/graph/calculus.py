@@ -1,13 +1,15 @@
 """Derivatives of terms: one table of rules, and the chain rule in either direction."""
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from pylife.graph.algebra import PI, Term, fold, parts
+from pylife.graph.algebra import PI, Term, fold, make, parts
 from pylife.graph.symbolic import Symbolic, applied, term_of
-from pylife.graph.written import ONE, ZERO, symbol
+from pylife.graph.written import INDEX, ONE, ZERO, Reduction, placeholders, substituted, symbol
 
 # An operation's derivative in each of its arguments. One that is None or missing counts as 0.
 Slopes = Sequence[Any]
@@ -18,7 +20,6 @@ def _erf_slope(u: Symbolic) -> Any:
 
 
 # A quotient's two slopes are given without the divisor that they share, as a textbook prints them.
-# The later arguments of pgamma and pbeta are shapes, which the parser keeps free of the variable.
 SLOPES: dict[str, Callable[..., Slopes]] = {
     "+": lambda u, v: (1, 1),
     "-": lambda u, v: (1, -1),
@@ -46,8 +47,22 @@ SLOPES: dict[str, Callable[..., Slopes]] = {
     "pnorm": lambda u: (applied("dnorm", u),),
     "dnorm": lambda u: (-u * applied("dnorm", u),),
     "gamma": lambda u: (applied("gamma", u) * applied("digamma", u),),
-    "pgamma": lambda u, a: (u ** (a - 1) * np.exp(-u) / applied("gamma", a),),
-    "pbeta": lambda u, a, b: (u ** (a - 1) * (1 - u) ** (b - 1) / applied("beta", a, b),),
+    "pgamma": lambda u, a: (
+        u ** (a - 1) * np.exp(-u) / applied("gamma", a),
+        applied("pgamma_by_shape", u, a),
+    ),
+    "pbeta": lambda u, a, b: (
+        u ** (a - 1) * (1 - u) ** (b - 1) / applied("beta", a, b),
+        applied("pbeta_by_first", u, a, b),
+        applied("pbeta_by_second", u, a, b),
+    ),
+    "beta": lambda a, b: [
+        -applied("beta", a, b) * applied("digamma_rise", *pair) for pair in ((a, b), (b, a))
+    ],
+    "choose": lambda n, k: [
+        applied("choose", n, k) * applied("digamma_rise", *pair)
+        for pair in ((n - k + 1, k), (k + 1, n - 2 * k))
+    ],
 }
 
 
@@ -58,11 +73,33 @@ def derivative(root: Term, variable: str = "x") -> Term:
         if all(slope is ZERO for slope in inner):
             return ONE if each is symbol(variable) else ZERO
         args = list(map(Symbolic, each.args))
-        pairs = zip(SLOPES[each.op](*args), inner, strict=False)
+        slopes = _reduction_slopes(each) if each.op == "reduction" else SLOPES[each.op](*args)
+        pairs = zip(slopes, inner, strict=True)
         total = sum(outer * Symbolic(slope) for outer, slope in pairs if slope is not ZERO)
         return term_of(total / args[1] if each.op == "/" else total)
 
     return fold(root, chained)
+
+
+@lru_cache(maxsize=1024)
+def reduction_slope(what: Reduction, size: int, position: int) -> Term:
+    """The derivative of a sum or an integral in one of its `size` placeholders, by Leibniz's rule."""
+    names = placeholders(size)
+    inside, total = derivative(what.term, names[position]), Symbolic(ZERO)
+    if inside is not ZERO:
+        total = Symbolic(make("reduction", *map(symbol, names), data=replace(what, term=inside)))
+    for sign, limit in ((1, what.upper), (-1, what.lower)) if what.kind == "integral" else ():
+        if (speed := derivative(limit, names[position])) is not ZERO:
+            total = total + sign * Symbolic(substituted(what.term, {INDEX: limit})) * Symbolic(
+                speed
+            )
+    return total.term
+
+
+def _reduction_slopes(node: Term) -> Slopes:
+    size = len(node.args)
+    args = dict(zip(placeholders(size), node.args, strict=True))
+    return [Symbolic(substituted(reduction_slope(node.data, size, j), args)) for j in range(size)]
 
 
 def gradient(

@@ -2,34 +2,19 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from scipy import special
 
 from pylife.arrays import Real
 from pylife.graph.algebra import Term, parts
+from pylife.graph.elementary import FUNCTIONS as ELEMENTARY
+from pylife.graph.elementary import Functions
+from pylife.graph.in_logs import reduced
 from pylife.graph.schedule import schedule
-from pylife.graph.written import OPERATORS, symbol
+from pylife.graph.written import symbol
 
-Functions = Mapping[str, Callable[..., Any]]
-
-# Any other operation is the ufunc of its name, in NumPy or in SciPy.
-FUNCTIONS: Functions = {
-    name: each
-    for library in (special, np)
-    for name, each in vars(library).items()
-    if isinstance(each, np.ufunc)
-} | {
-    **OPERATORS,
-    "pi": lambda: np.float64(np.pi),
-    "where": np.where,
-    "acot": lambda u: np.arctan2(1, u),
-    "pnorm": special.ndtr,
-    "dnorm": lambda z: np.exp(-z * z / 2) / np.sqrt(2 * np.pi),
-    "pgamma": lambda z, a: special.gammainc(a, z),
-    "pbeta": lambda z, a, b: special.betainc(a, b, z),
-}
+# An operation that has `data` is given that before its arguments.
+FUNCTIONS: Functions = {**ELEMENTARY, "reduction": lambda *args: reduced(*args).value}
 _LEAVES = ("numeral", "symbol", "parameter", "t")
 
 
@@ -66,6 +51,8 @@ class Program:
                 continue
             if each.op == "where" and not holds_anywhere(each.args[0]):
                 values[each] = values[each.args[2]]
+            elif each.data:
+                values[each] = functions[each.op](each.data, *[values[arg] for arg in each.args])
             else:
                 values[each] = functions[each.op](*[values[arg] for arg in each.args])
             for arg in () if keep else finished:

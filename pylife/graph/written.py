@@ -1,11 +1,13 @@
 """Terms as they are written, whose operations are neither reordered nor simplified.
 
 Such a term is a ``numeral`` or a ``symbol``, with its text as `data`; ``pi``; ``neg``; one of the
-operators ``+ - * / ^``; or a function.
+operators ``+ - * / ^``; or a function. A sum or an integral is a ``reduction``, with a `Reduction` as
+`data`.
 """
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from pylife.graph.algebra import Term, fold, make, parts
@@ -22,6 +24,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
 FUNCTIONS = {
     **dict.fromkeys("exp log sqrt expm1 log1p sin cos tan asin atan sinh cosh tanh".split(), 1),  # noqa: SIM905
     **{"erf": 1, "erfc": 1, "gamma": 1, "pnorm": 1, "dnorm": 1, "beta": 2, "pgamma": 2, "pbeta": 3},
+    **{"factorial": 1, "choose": 2, "sum": 4, "integral": 4},
 }
 
 
@@ -51,3 +54,46 @@ def substituted(root: Term, values: Mapping[str, Term]) -> Term:
         return make(each.op, *args, data=each.data)
 
     return fold(root, replaced)
+
+
+INDEX = "#"
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A ``sum`` or an ``integral`` of `term`, as the symbol `INDEX` goes from `lower` to `upper`.
+
+    Its other symbols are its `placeholders`, which stand for the arguments of its node. So a change
+    of symbols outside it never touches the index, which the user called `name`.
+    """
+
+    kind: str
+    name: str
+    lower: Term
+    upper: Term
+    term: Term
+
+    def __str__(self) -> str:
+        return f"{self.kind}{self.name}{self.lower.key + self.upper.key + self.term.key!r}"
+
+
+def placeholders(size: int) -> list[str]:
+    return [f"{INDEX}{j}" for j in range(size)]
+
+
+def reduction(kind: str, name: str, lower: Term, upper: Term, term: Term) -> Term:
+    """The node for a sum or an integral over the symbol with this name."""
+    term = substituted(term, {name: symbol(INDEX)})
+    free = dict.fromkeys(n for each in (lower, upper, term) for n in symbols(each) if n != INDEX)
+    closing = dict(zip(free, map(symbol, placeholders(len(free))), strict=True))
+    closed = (substituted(each, closing) for each in (lower, upper, term))
+    # A node without arguments would pass for a leaf.
+    return make(
+        "reduction", *(list(map(symbol, free)) or [ONE]), data=Reduction(kind, name, *closed)
+    )
+
+
+def has_reduction(root: Term, of: Collection[str] | None = None) -> bool:
+    """Whether a term holds a sum or an integral; or one that depends on any of some symbols."""
+    found = (each for each in parts(root) if each.op == "reduction")
+    return any(of is None or not set(symbols(each)).isdisjoint(of) for each in found)

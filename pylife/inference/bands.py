@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pylife.arrays import Array, Real
+from pylife.data.sample import warn_caller
 from pylife.errors import unknown_name
 from pylife.estimation.estimate import Estimate
 from pylife.inference.confidence import Confidence
@@ -46,6 +47,7 @@ def chosen_method(
             "Use the method 'profile', or the bootstrap."
         )
     checkable = method is None and function in _TRENDS and fit.method == "mle"
+    checkable = checkable and not fit.data.sampling
     broken = checkable and turns_back(fit, curves, function, confidence.z)
     return "profile" if broken else method or "wald"
 
@@ -84,6 +86,7 @@ def band(
         method = chosen_method(fit, curves, function, method, confidence)
     name, limits = limits_by(method)
     columns = curve_columns(fit, curves, function, points, confidence, limits)
+    say_if_infinite(fit, function, columns["estimate"])
     shape = len(labels), len(points)
     table = pd.DataFrame(
         {key: np.broadcast_to(each.T, shape).ravel() for key, each in columns.items()},
@@ -110,6 +113,7 @@ def curve_columns(
     estimate = getattr(curves, function)(curves.laws.params(fit.theta), arguments[:, None])[0]
     # At the very ends every member of the family gives the same answer, or the hazard's limit.
     first = given if given and function == "survival" else scale.ends[0]
+    first = -np.inf if function == "mean_residual_life" else first
     inner, ends = (points > first) & (points < scale.ends[1]), np.array([estimate, estimate])
     if inner.any():
         ends[:, inner] = (
@@ -125,6 +129,22 @@ def curve_columns(
     lower, upper = confidence.ends(*ends)
     columns = {"estimate": estimate, "lower": lower, "upper": upper}
     return {name: scale.restore(values) for name, values in columns.items()}
+
+
+def say_if_infinite(fit: Estimate, function: str, estimates: Array) -> bool:
+    """Warn of a mean or a quantile that a cure fraction makes infinite, and say whether there is one."""
+    found = bool(fit.model.structure.is_defective and np.isposinf(estimates).any())
+    if found and function != "hazard":
+        which = (
+            "A quantile beyond the share that fails"
+            if function == "quantile"
+            else f"The {function.replace('_', ' ')}"
+        )
+        warn_caller(
+            f"{fit.model.name}: {which} is infinite, because some units never fail. The restricted "
+            "mean is finite."
+        )
+    return found
 
 
 def _rising(upper: Array) -> Array:

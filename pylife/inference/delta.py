@@ -40,7 +40,11 @@ def turns_back(fit: Estimate, curves: Curves, function: str, z: float) -> bool:
     Those of the quantiles count for survival too, since either shows that the method has broken down.
     """
     odds = np.linspace(-7, 7, 141)[:, None]
-    checked = (_DeltaCurve(fit, curves, each) for each in {function, "quantile"})
+    structure, functions = fit.model.structure, {function, "quantile"}
+    if structure.is_defective or structure.is_discrete:
+        # A quantile's error is unbounded beside a cure fraction, and jumps with a count.
+        functions = set() if structure.is_discrete else {"survival"}
+    checked = (_DeltaCurve(fit, curves, each) for each in functions)
     limits = (each.at_odds(odds, sign * z) for each in checked for sign in (-1, 1))
     return any((np.diff(each, axis=0) < 0).any() for each in limits)
 

@@ -12,7 +12,7 @@ from pylife.data.sample import warn_caller
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import refitted
 from pylife.inference.confidence import Confidence
-from pylife.inference.curves import Curves
+from pylife.inference.curves import MEANS, Curves
 from pylife.inference.nearby import points_at_limits
 from pylife.inference.profiles import CoordinateProfile, Profile, Start, Surface, curve_profile
 from pylife.inference.tracing import CLOSE, End, ProfilePoint, Walk, walk
@@ -47,9 +47,13 @@ def curve_limits(
     if not fit.estimated:
         return np.array([estimate, estimate])
     starts = accepted_points(surface, confidence.z)
-    if np.isinf(estimate).any() and function != "mean":
+    if np.isinf(estimate).any() and function not in MEANS:
         # Such a point is outside the fitted support, but may be inside that of an extreme law.
-        extremes = curve_profile(surface, curves, "quantile", np.array([-30.0, 30.0]))[0]
+        ends = ("quantile", np.array([-30.0, 30.0]))
+        if fit.model.structure.is_defective:
+            # A law with fewer cured may have the quantile that this one lacks.
+            ends = ("survival", np.array([np.inf]))
+        extremes = curve_profile(surface, curves, *ends)[0]
         found = walked_limits(extremes, _two_sided(confidence.z - 2 * CLOSE), starts)
         starts += [(end.last.theta, end.last.drop) for end in found.values()]
     profile, restore = curve_profile(surface, curves, function, at)

@@ -12,14 +12,16 @@ from pylife.estimation.covariates.rows import RowLaws
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import symmetry_of
-from pylife.inference.bands import curve_columns, limits_by
+from pylife.inference.bands import Limits, curve_columns, limits_by, say_if_infinite
 from pylife.inference.confidence import Confidence
 from pylife.inference.curves import SCALES, Curves
+from pylife.inference.delta import delta_limits
 from pylife.inference.groups import determined_laws
 
 MAX_PREDICTIONS = 10_000_000
 # Each function, and the curve that it is a point of.
 _FUNCTIONS = {"median": "quantile", "mean": "mean"} | {name: name for name in SCALES}
+_ABBREVIATIONS = {"rmst": "restricted_mean", "mrl": "mean_residual_life"}
 
 
 @np.errstate(all="ignore")
@@ -31,30 +33,25 @@ def predictions(
     method: str | Array,
     confidence: Confidence,
 ) -> pd.DataFrame:
+    function = _ABBREVIATIONS.get(function, function)
     if function not in _FUNCTIONS:
         raise unknown_name("function", function, _FUNCTIONS)
     method, limits = limits_by(method)
     argument = SCALES[function].argument if function in SCALES else ""
-    points, laws = _points(function, argument, at), determined_laws(fit.usable(), rows)
+    points = _points(Curves(fit.usable().laws()), function, argument, at)
     index = fit.coding.index if rows is None else rows.index
     if len(points) * len(index) > MAX_PREDICTIONS:
         raise ValueError(f"The limit is {MAX_PREDICTIONS:,} predictions at a time.")
-    has_limits = method != "wald" or not (fit.at_edge or np.isnan(fit.covariance).any())
-    columns = curve_columns(
-        fit, Curves(laws), _FUNCTIONS[function], points, confidence, limits if has_limits else None
-    )
-    if not has_limits:
-        warn_caller(
-            f"A {fit.status} fit gives no limits for its predictions, except by the method "
-            f"'profile'. {fit.message}"
-        )
-    elif np.isnan(list(columns.values())).any():
-        warn_caller(f"The {function} has no limits where it is infinite, or too far into a tail.")
-    # Without covariates, one law serves every row.
-    shape = len(index), len(points)
+    known = np.ones(len(index), bool) if rows is None else _complete_rows(fit, rows)
+    columns = {
+        name: np.full((len(index), len(points)), np.nan) for name in ("estimate", "lower", "upper")
+    }
+    if known.any():
+        curves = Curves(determined_laws(fit, rows if rows is None or known.all() else rows[known]))
+        for name, each in _columns(fit, curves, function, points, confidence, limits).items():
+            columns[name][known] = each.T
     table = pd.DataFrame(
-        {name: np.broadcast_to(each.T, shape).ravel() for name, each in columns.items()},
-        index=index.repeat(len(points)),
+        {name: each.ravel() for name, each in columns.items()}, index=index.repeat(len(points))
     )
     if argument:
         table.insert(0, argument, np.tile(points, len(index)))
@@ -62,16 +59,59 @@ def predictions(
     return table
 
 
-def _points(function: str, argument: str, at: Real) -> Array:
+def _complete_rows(fit: Estimate, rows: pd.DataFrame) -> Array:
+    """Which rows have every covariate. The others are named in a warning."""
+    gaps = {
+        name: gap for e in fit.coding.predictors for name, gap in e.design.missing(rows).items()
+    }
+    lacking = np.any([np.zeros(len(rows), bool), *gaps.values()], axis=0)
+    if lacking.any():
+        name = next(name for name, gap in gaps.items() if gap[lacking.argmax()])
+        others = int(lacking.sum()) - 1
+        warn_caller(
+            f"row {rows.index[lacking.argmax()]}, column {name!r}: the value is missing, so its "
+            f"prediction is missing too.{f' So are those of {others:,} more.' * bool(others)}"
+        )
+    return ~lacking
+
+
+def _columns(
+    fit: Estimate,
+    curves: Curves,
+    function: str,
+    points: Array,
+    confidence: Confidence,
+    limits: Limits,
+) -> dict[str, Array]:
+    has_limits = limits is not delta_limits or not (fit.at_edge or np.isnan(fit.covariance).any())
+    curve = _FUNCTIONS[function]
+    columns = curve_columns(fit, curves, curve, points, confidence, limits if has_limits else None)
+    is_explained = say_if_infinite(fit, curve, columns["estimate"])
+    if not has_limits:
+        warn_caller(
+            f"A {fit.status} fit gives no limits for its predictions, except by the method "
+            f"'profile'. {fit.message}"
+        )
+    elif np.isnan(list(columns.values())).any() and not is_explained:
+        warn_caller(
+            f"The {function.replace('_', ' ')} has no limits where it is infinite, or too far into a tail."
+        )
+    return columns
+
+
+def _points(curves: Curves, function: str, argument: str, at: Real) -> Array:
     if not argument:
         if at is not None:
             raise ValueError(f"The {function} is not taken at a time or a probability.")
         return np.array([0.5])
     if at is None:
         raise ValueError(f"The {function} needs a {argument}, or several, as at.")
-    points, high = np.ravel(np.asarray(at, dtype=float)), 1 if argument == "probability" else np.inf
-    if (outside := ~((points > 0) & (points < high))).any():
-        raise ValueError(f"A {argument} must lie between 0 and {high}, not {points[outside][0]}.")
+    points, (low, high) = np.ravel(np.asarray(at, dtype=float)), curves.scale(function).ends
+    above = points >= low if function == "mean_residual_life" else points > low
+    if (outside := ~(above & (points < high))).any():
+        raise ValueError(
+            f"A {argument} must lie between {low:g} and {high:g}, not {points[outside][0]}."
+        )
     return points
 
 
@@ -85,7 +125,7 @@ def distribution(fit: Estimate, row: pd.DataFrame) -> Distribution:
 def distribution_of(fit: Estimate, law: RowLaws) -> Distribution:
     """One row's: a member of the model where that has a scale, or else of the model with one added."""
     model, own = fit.model, law.params(fit.theta)
-    params = fit.params | {name: float(own[name][0]) for name in law.covariates}
+    params = fit.params | {name: float(np.ravel(own[name])[0]) for name in law.covariates}
     shift = params.pop(LOG_TIME, 0.0)
     if isinstance(searched := fit.coding.model, Scaled):
         shift += np.log(fit.point[searched.added])

@@ -25,6 +25,7 @@ OPEN_REACH = 5.0
 
 @np.errstate(all="ignore")
 def profile_curve(fit: Estimate, name: str, values: Real = None) -> pd.DataFrame:
+    fit.check_likelihood("A profile likelihood")
     intervals.check_names(fit, [name])
     intervals.check_free(fit, [name])
     if name in fit.confounded:

@@ -10,7 +10,7 @@ from pylife.arrays import Array
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.maxima.confirmation import Confirmation
 from pylife.estimation.maxima.starts import spread_starts, starts_holding
-from pylife.inference.curves import Curves, Graded
+from pylife.inference.curves import MEANS, Curves, Graded
 from pylife.inference.tracing import ProfilePoint
 from pylife.inference.wald import delta_errors
 from pylife.optimisation.multistart import Bests, best_of_groups, varied_starts
@@ -45,6 +45,7 @@ class Surface:
     def __init__(self, fit: Estimate) -> None:
         if fit.method != "mle":
             raise ValueError(f"A profile likelihood needs an mle fit, not {fit.method}.")
+        fit.check_likelihood("A profile likelihood")
         self.fit, self.problem = fit, replace(fit.problem, bounds={})
         self.objective, self.region = self.problem.objective, self.problem.region
         # The log-likelihood of the sample that the search saw.
@@ -255,7 +256,7 @@ def curve_profile(
     surface: Surface, curves: Curves, function: str, at: Array
 ) -> tuple[Profile, Callable[[Array], Array]]:
     """That of a curve at each point under each law, and the way from its levels back to the curve."""
-    size, is_time = len(curves.laws), function in ("quantile", "mean")
+    size, is_time = len(curves.laws), function == "quantile" or function in MEANS
     plain = is_time and not curves.times.unbounded
 
     def levels(theta: Array, which: Array) -> Graded:
@@ -266,10 +267,11 @@ def curve_profile(
         # In a light tail the log-odds grow exponentially with the coordinates.
         return np.arcsinh(value), laws.chained(gradient) / np.hypot(1, value)[..., None]
 
-    labels = ["the mean" if function == "mean" else f"the {function} band"] * (len(at) * size)
+    name = function.replace("_", " ")
+    labels = [f"the {name}" if function in MEANS else f"the {name} band"] * (len(at) * size)
     span = LOG_RANGE if is_time else np.arcsinh(LOG_RANGE)
     profile = FunctionProfile(surface, levels, labels, span)
-    profile.may_be_infinite = function == "mean"
+    profile.may_be_infinite = function in ("mean", "mean_residual_life")
     return profile, np.asarray if plain else np.sinh
 
 

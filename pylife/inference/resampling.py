@@ -19,9 +19,10 @@ from pylife.data.sample import covariates_of_rows
 from pylife.errors import check_count, unknown_name
 from pylife.estimation.covariates.rows import RowLaws
 from pylife.estimation.criteria.compiled import quickest
-from pylife.estimation.criteria.likelihood import complete_likelihood, likelihood
+from pylife.estimation.criteria.likelihood import likelihood
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
+from pylife.estimation.parameters.order import in_order
 from pylife.estimation.replicates import (
     FAILED,
     OUTCOMES,
@@ -29,13 +30,16 @@ from pylife.estimation.replicates import (
     batch_rows,
     fit_rows,
     fit_samples,
+    objective_of,
 )
+from pylife.families.count_law import law_of
 from pylife.families.law import Law
 from pylife.inference.bands import band
 from pylife.inference.confidence import Confidence
 from pylife.inference.intervals import sided
 from pylife.kernel.odds import Odds
 from pylife.optimisation.optima import is_definite
+from pylife.optimisation.problem import Problem
 from pylife.progress import progress_bar
 
 KINDS = ("parametric", "nonparametric")
@@ -145,9 +149,14 @@ def refits(fit: Estimate, replications: int, kind: str, seed: int) -> tuple[pd.D
     check_count("seed", seed, 0)
     if kind not in KINDS:
         raise unknown_name("kind of bootstrap", kind, KINDS)
+    if kind == "parametric" and fit.model.structure.is_defective:
+        raise ValueError(
+            "A parametric bootstrap would draw units that never fail, and has no model of their "
+            "censoring. Use kind='nonparametric'."
+        )
     if kind == "parametric" and not fit.data.complete:
         raise ValueError(
-            "The parametric bootstrap is not defined under censoring or late entry, for which "
+            "The parametric bootstrap is not defined under censoring, late entry or weights, for which "
             "there is no model. Use kind='nonparametric'."
         )
     rng = np.random.default_rng(seed)
@@ -172,8 +181,8 @@ def _sorted(fit: Estimate, kind: str, size: int, rng: np.random.Generator) -> _R
         fit.dist.rvs(shape, rng) if kind == "parametric" else rng.choice(times, shape)
     )
     found = fit_samples(METHODS[fit.method], fit.space, samples, fit.theta, fit.request.bounds)
-    laws = Law(fit.model.structure, fit.space.params(found.theta[:, None, :]))
-    return _table(fit, found, laws.logpdf(samples).sum(axis=1), laws.odds(samples))
+    laws = law_of(fit.model.structure, fit.space.params(found.theta[:, None, :]))
+    return _table(fit, found, laws.logpdf(samples).sum(axis=1), _odds(laws, samples))
 
 
 def _redrawn(fit: Estimate, _: str, size: int, rng: np.random.Generator) -> _Refits:
@@ -182,22 +191,34 @@ def _redrawn(fit: Estimate, _: str, size: int, rng: np.random.Generator) -> _Ref
     units = np.repeat(np.arange(len(sample.lower)), sample.weights.astype(int))
     laws = RowLaws(fit.space, covariates_of_rows(sample.covariates, units))
     times = laws.law(fit.theta).rvs((size, len(units)), rng)
-    objective = complete_likelihood(fit.space, times, laws.covariates)
-    found = fit_rows(objective, fit.theta, fit.region, size)
+    objective = objective_of(METHODS["mle"], fit.space, times, None, laws.covariates)
+    found = _refitted(fit, objective, size)
     refitted = laws.law(found.theta[:, None])
     loglik = refitted.logpdf(times).sum(axis=1) + fit.coding.loglik_shift()
-    return _table(fit, found, loglik, Odds(np.sort(refitted.odds(times).z)))
+    return _table(fit, found, loglik, _odds(refitted, times))
+
+
+def _odds(laws: Law, samples: Array) -> Odds | None:
+    """The fitted log-odds of each sample in rising order, unless the values are counts."""
+    return None if laws.structure.is_discrete else Odds(np.sort(laws.odds(samples).z))
+
+
+def _refitted(fit: Estimate, objective: Problem, size: int) -> Replicates:
+    found = fit_rows(objective, fit.theta, fit.region, size)
+    tied = [*fit.coding.sample.covariates, *fit.request.bounds]
+    return found._replace(theta=in_order(fit.space, found.theta, fit.theta, tied))
 
 
 def _reweighted(fit: Estimate, _: str, size: int, rng: np.random.Generator) -> _Refits:
     """Units drawn from the data with their censoring and covariates, as a new count for each row."""
     sample = fit.coding.sample
-    counts = rng.multinomial(sample.n, sample.weights / sample.n, size).astype(float)
+    units, weights = fit.coding.units
+    counts = rng.multinomial(round(units.sum()), units / units.sum(), size) * 1.0 * weights
     objective = quickest(likelihood(fit.space, sample, counts), METHODS["mle"], sample, counts)
-    found = fit_rows(objective, fit.theta, fit.region, size)
+    found = _refitted(fit, objective, size)
     value = objective.without_curvature(found.theta, np.arange(size)).value + objective.offset
     value[_loses_a_column(fit, counts)] = np.nan
-    return _table(fit, found, fit.coding.loglik_shift(counts) - value)
+    return _table(fit, found, fit.coding.mean_weight * (fit.coding.loglik_shift(counts) - value))
 
 
 def _loses_a_column(fit: Estimate, counts: Array) -> Array:

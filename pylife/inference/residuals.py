@@ -5,15 +5,25 @@ import pandas as pd
 
 from pylife.arrays import Array
 from pylife.data.sample import Sample
+from pylife.estimation.criteria.counts import lifetimes_of
 from pylife.estimation.estimate import Estimate
 
 
 @np.errstate(all="ignore")
 def cox_snell(fit: Estimate) -> tuple[Array, Array]:
     """The cumulative hazard from entry to each end of a lifetime: a unit exponential, censored alike."""
-    data, law, separated = fit.data, fit.usable().law_of_rows, fit.coding.separated
+    law, separated = fit.usable().law_of_rows.continuous, fit.coding.separated
+    data = lifetimes_of(fit.model.structure, fit.data)
+    starts, ends = data.lower, data.upper
+    if law.structure.is_discrete:
+        # A count's residual lies anywhere within its step.
+        starts, ends = np.floor(starts), np.ceil(ends)
     before = 0.0 if data.entry is None else law.logsf(data.entry)
-    lower, upper = (np.maximum(before - law.logsf(end), 0.0) for end in (data.lower, data.upper))
+    lower, upper = (np.maximum(before - law.logsf(end), 0.0) for end in (starts, ends))
+    lower, upper = (
+        np.where(starts <= data.floor, 0.0, lower),
+        np.where(ends == np.inf, np.inf, upper),
+    )
     # In the limit, a separated row's outcome is certain.
     return np.where(separated, 0.0, lower), np.where(separated, np.inf, upper)
 
@@ -22,7 +32,7 @@ def cox_snell_sample(fit: Estimate) -> Sample:
     """Those that say anything, as lifetimes."""
     (lower, upper), weights = cox_snell(fit), fit.data.weights
     rows = ((lower > 0) | (upper < np.inf)) & (upper > 0) & (lower < np.inf) & (weights > 0)
-    return Sample(lower[rows], upper=upper[rows], count=weights[rows])
+    return Sample(lower[rows], upper=upper[rows]).with_count(weights[rows])
 
 
 @np.errstate(all="ignore")

@@ -1,6 +1,6 @@
 """Tests of a regression's coefficients and terms."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import refitted
 from pylife.inference.nearby import drops_at_zero
 from pylife.inference.profiles import Surface
-from pylife.inference.wald import standard_errors
+from pylife.inference.wald import covariance, standard_errors
 
 # A log-likelihood that is this much higher is no error of convergence.
 HIGHER = 1e-4
@@ -49,6 +49,10 @@ def term_tests(fit: Estimate) -> pd.DataFrame:
         for term, own in free.items():
             above = frozenset[str]().union(*(free[name] for name in each.design.containing(term)))
             pairs[qualified(term, each.on)] = above | own, above
+    if fit.data.sampling:
+        return _tabulated(
+            {term: _wald_test(fit, null - full) for term, (null, full) in pairs.items()}
+        )
     reduced = _without(fit, dict.fromkeys(zeros for pair in pairs.values() for zeros in pair))
 
     rows, at_edge = {}, []
@@ -68,9 +72,27 @@ def term_tests(fit: Estimate) -> pd.DataFrame:
             f"The p-value of {', '.join(at_edge)} is only a guide, because a fit is at the edge of "
             "its parameter space."
         )
+    return _tabulated(rows)
+
+
+def _tabulated(rows: Mapping[str, tuple[float, int, float]]) -> pd.DataFrame:
     return pd.DataFrame(
         list(rows.values()), index=list(rows), columns=["statistic", "df", "pvalue"]
     )
+
+
+def _wald_test(fit: Estimate, names: Collection[str]) -> tuple[float, int, float]:
+    """That some coefficients are 0, by their covariance. It is NaN if one of them has none."""
+    chosen = np.isin(list(fit.estimates), list(names))
+    values, matrix = (
+        np.array(list(fit.estimates.values()))[chosen],
+        covariance(fit)[chosen][:, chosen],
+    )
+    if not (len(names) and np.isfinite(matrix).all()):
+        warn_caller("A term whose coefficients lack standard errors has no Wald test.")
+        return np.nan, len(names), np.nan
+    statistic = float(values @ np.linalg.solve(matrix, values))
+    return statistic, len(names), chdtrc(len(names), statistic)
 
 
 def _without(fit: Estimate, sets: Collection[frozenset[str]]) -> dict[frozenset[str], _Reduced]:

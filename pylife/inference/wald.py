@@ -35,7 +35,8 @@ def _gradients(fit: Estimate) -> Array:
     slopes = [space.range(name).slope(value) for name, value in fit.params.items()]
     own = np.equal.outer(np.array(list(fit.params), str), np.array(space.free, str))
     rows = [each.coefficients_at(space, fit.theta)[1] for each in fit.coding.predictors]
-    return np.vstack([*rows, np.where(own, np.reshape(slopes, (-1, 1)), 0.0)])
+    shown = [np.vstack(rows)[fit.coding.is_shown]] if rows else []
+    return np.vstack([*shown, np.where(own, np.reshape(slopes, (-1, 1)), 0.0)])
 
 
 def _is_lost(fit: Estimate) -> Array:

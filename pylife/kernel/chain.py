@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pylife.arrays import Array, Real
+from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import Odds
 from pylife.kernel.step import Partials, Step
 
@@ -89,11 +90,26 @@ class Trace:
     """A chain evaluated at a batch of points. Derivatives run backwards through it."""
 
     def __init__(self, links: Sequence[Link], at: Odds, params: Params) -> None:
-        self.links = links
-        self.steps: list[Step] = []
-        for each in links:
-            point = self.steps[-1].out if self.steps else at
-            self.steps.append(each.step(point, *each.values(params)))
+        self.links, self._at, self._params = links, at, params
+
+    @lazy
+    def steps(self) -> list[Step]:
+        steps: list[Step] = []
+        for each in self.links:
+            steps.append(
+                each.step(steps[-1].out if steps else self._at, *each.values(self._params))
+            )
+        return steps
+
+    @lazy
+    def _scaled(self) -> tuple["Trace", Real, Partials] | None:
+        """If the last step only multiplies the density: the chain before it, and its `density_factor`."""
+        *before, last = self.links
+        if not (before and last.step.scales_density):
+            return None
+        return Trace(before, self._at, self._params), *last.step.density_factor(
+            *last.values(self._params)
+        )
 
     @property
     def odds(self) -> Odds:
@@ -111,6 +127,8 @@ class Trace:
     @property
     def log_density(self) -> Array:
         """log(dF / d input)."""
+        if self._scaled:
+            return self._scaled[0].log_density + self._scaled[1]
         return self.steps[-1].log_density() + _total_log_slope(self.steps[:-1])
 
     def odds_partials(self) -> dict[str, Real]:
@@ -126,8 +144,12 @@ class Trace:
 
     def density_partials(self) -> dict[str, Real]:
         """d log_density / d parameter at every point."""
+        last = len(self.links) - 1
+        if self._scaled:
+            inner = self._scaled[0].density_partials()
+            self._add(inner, last, self._scaled[2])
+            return inner
         partials: dict[str, Real] = {}
-        last = len(self.steps) - 1
         self._add(partials, last, self.steps[last].density_partials())
         weight = self.steps[last].density_slope() if last else 0.0
         for position in reversed(range(last)):

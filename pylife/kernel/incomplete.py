@@ -12,8 +12,7 @@ import numpy as np
 from scipy import special
 
 from pylife.arrays import Array, Real
-from pylife.graph.symbolic import applied, declined, is_symbolic
-from pylife.kernel.gamma_ratios import (
+from pylife.graph.gamma_ratios import (
     LARGE,
     LOG_ROOT_TWO_PI,
     digamma_rise,
@@ -22,6 +21,7 @@ from pylife.kernel.gamma_ratios import (
     log_scaled_beta,
     stirling_remainder,
 )
+from pylife.graph.symbolic import applied, declined, is_symbolic
 from pylife.kernel.lazy import lazy
 from pylife.kernel.odds import FLOOR, Odds
 from pylife.kernel.step import Asymptotes, DensityStep, Partials

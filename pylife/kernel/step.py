@@ -26,6 +26,12 @@ class Step:
     linear: ClassVar[bool] = False
     # Whether its NumPy code keeps to what `pylife.graph.symbolic` can write down, and so compile.
     traceable: ClassVar[bool] = True
+    # Whether it rests on functions from outside, whose tails may underflow.
+    is_supplied: ClassVar[bool] = False
+    # Whether its value may stay finite as its input goes to either infinity.
+    levels_off: ClassVar[bool] = False
+    # Whether it only multiplies the density by its `density_factor`, which needs no cdf.
+    scales_density: ClassVar[bool] = False
     # A slower twin that is exact where this step's arithmetic may cancel.
     careful: ClassVar["type[Step] | None"] = None
 
@@ -89,12 +95,27 @@ class Step:
             step = cls(Odds(point), *values)
             return step.value, step.slope
 
-        return solve_increasing(value_and_slope, target.z, params)
+        return solve_increasing(value_and_slope, cls.within_reach(target.z, *params), params)
+
+    @classmethod
+    def within_reach(cls, goal: Array, *params: Real) -> Array:
+        """Some values, with each that the step never reaches replaced by an infinity."""
+        for end in (-np.inf, np.inf) if cls.levels_off else ():
+            at_end = np.full(np.broadcast_shapes((1,), *map(np.shape, params)), end)
+            goal = np.where(
+                np.sign(end) * (goal - cls(Odds(at_end), *params).value) >= 0, end, goal
+            )
+        return goal
 
     @classmethod
     def invert_roughly(cls, target: Odds, *params: Real) -> Array:
         """As `invert`, where two digits will do. Targets share their parameters along the last axis."""
         return cls.invert(target, *params)
+
+    @staticmethod
+    def density_factor(*params: Real) -> tuple[Real, Partials]:
+        """The log of that factor, and its partials."""
+        raise NotImplementedError
 
     @staticmethod
     def asymptotes(*params: Real) -> Asymptotes:

@@ -23,20 +23,23 @@ Example:
     'log'
 """
 
+from pylife.plots.counts import rootogram
 from pylife.plots.curves import cdf, density, hazard, survival
 from pylife.plots.diagnostics import pp, profile, qq, ttt
 from pylife.plots.probability_plot import probability
-from pylife.plots.regression import residuals
+from pylife.plots.regression import life_stress, residuals
 
 __all__ = [
     "cdf",
     "density",
     "hazard",
+    "life_stress",
     "pp",
     "probability",
     "profile",
     "qq",
     "residuals",
+    "rootogram",
     "survival",
     "ttt",
 ]

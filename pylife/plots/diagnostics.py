@@ -27,7 +27,12 @@ def pp(fits: Any, data: Any = None, ax: Axes | None = None, *, rows: Any = None)
     shown = residual_layers(fits, data, rows) or layers(fits, data, rows)
     points, note = _positions(shown)
     series = [
-        (label, levels, layer.seen.cdf(dist, times))
+        # A plotting position is the middle of a step, and the cdf of a count has steps too.
+        (
+            label,
+            levels,
+            (layer.seen.cdf(dist, times) + layer.seen.cdf(dist, times - layer.of_counts)) / 2,
+        )
         for layer, (times, levels) in zip(shown, points, strict=True)
         for label, dist in layer.drawn
     ]

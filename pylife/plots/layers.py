@@ -43,6 +43,10 @@ class Layer(NamedTuple):
     def seen(self) -> Survivors:
         return Survivors(self.sample)
 
+    @property
+    def of_counts(self) -> bool:
+        return any(dist.law.structure.is_discrete for _, dist in self.drawn)
+
     def about(self, remark: str) -> str:
         """A remark on the data, which names the group if there are groups."""
         return (
@@ -85,7 +89,7 @@ def layers(fits: Any, data: Any, rows: Any, signed: bool = False) -> list[Layer]
                 "Give data alone as data=."
             )
     if drawn:
-        signed = any(dist.law.structure.is_signed for _, dist in drawn)
+        signed = any(dist.law.structure.allows_zero for _, dist in drawn)
     elif data is None:
         raise ValueError("There is nothing to plot: give fits or data.")
     first = given[0][1] if given else None

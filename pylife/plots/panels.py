@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from pylife.api.fit import Fit
 from pylife.data.sample import Sample
 from pylife.plots import curves, diagnostics
+from pylife.plots.counts import rootogram
 from pylife.plots.probability_plot import probability
 from pylife.plots.style import DATA_COLOUR, axes, finish, line, literal
 
@@ -38,6 +39,8 @@ def overview_figure(
 ) -> Figure:
     """Every plot that these data allow. `label` names the time axis; the rest is for `probability`."""
     fits = [fit for fit in fits if fit.status != "failed"]
+    if any(fit.model.structure.is_discrete for fit in fits):
+        return _counts_figure(fits, sample)
     plots: list[Any] = [curves.density, curves.cdf] if sample.complete else [curves.survival]
     plots += [curves.hazard, diagnostics.pp, diagnostics.qq] if fits else []
     on_test = sample.complete and not sample.signed
@@ -57,6 +60,16 @@ def overview_figure(
     for ax in figure.axes:
         if ax.get_xlabel() == "time" and label:
             ax.set_xlabel(literal(label[:60]))
+    return figure
+
+
+def _counts_figure(fits: Sequence[Fit], sample: Sample) -> Figure:
+    plots: list[Any] = [curves.density, curves.cdf] if sample.complete else [curves.survival]
+    figure, panels = grid_figure(len(plots) + 1 + sample.complete, 2)
+    for plot, ax in zip([*plots, curves.hazard], panels, strict=False):
+        plot(fits, sample, ax)
+    if sample.complete:
+        rootogram(fits[0], panels[-1])
     return figure
 
 

@@ -36,8 +36,8 @@ def probability(
     """The data and fits on probability paper, with a band at `level` around the first fit.
 
     `paper` is ``weibull``, ``lognormal``, ``exponential``, ``loglogistic`` or ``normal``. By default
-    it is the first fit's own, on which that fit is straight whatever its model. Data alone get
-    Weibull paper; plain values that are not all positive need ``normal``.
+    it is the first fit's own, on which that fit is straight whatever its model. Data alone, and cure
+    models, get Weibull paper; plain values that are not all positive need ``normal``.
 
     A failure time is plotted at the middle of the empirical curve's step, which is (i − ½)/n for
     complete data without ties. An interval of Turnbull's estimate is a box, with a point at the two
@@ -50,6 +50,10 @@ def probability(
     named = None if paper is None else named_paper(paper)
     confidence = None if level is None else Confidence(level)
     shown = layers(fits, data, rows, signed=named is PAPERS["normal"])
+    if shown[0].of_counts:
+        raise ValueError(
+            "Probability paper is for continuous laws. For counts, use rootogram or density."
+        )
     samples = [each.sample for each in shown if each.sample]
     ends = np.ravel([_observed_range(each) for each in samples])
     ruled = _chosen_paper(named, shown[0].drawn, shown[0].seen, ends)
@@ -106,7 +110,7 @@ def _chosen_paper(
     seen: Survivors,
     times: Array,
 ) -> ProbabilityPaper:
-    if named is None and drawn:
+    if named is None and drawn and not drawn[0][1].law.structure.is_defective:
         return own_paper(drawn[0][1], seen, times)
     if named is None:
         return PAPERS["weibull" if (times > 0).all() else "normal"]

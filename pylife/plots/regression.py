@@ -1,19 +1,26 @@
-"""A regression's residuals, in a plot of their own and in place of its groups."""
+"""A regression's residuals, alone or in place of its groups; and its quantiles against a stress."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from pylife.api.regression import Regression
+from pylife.arrays import Array
 from pylife.data.empirical import empirical_curve
+from pylife.data.sketch import typical_times
 from pylife.distributions.model import model
+from pylife.errors import unknown_name
 from pylife.inference.groups import has_few_groups
 from pylife.inference.residuals import cox_snell_sample
+from pylife.plots.bands import shading
 from pylife.plots.layers import Layer, label_of, labelled
 from pylife.plots.observed import points, remark
-from pylife.plots.style import DATA_COLOUR, axes, finish, line
+from pylife.plots.style import DATA_COLOUR, axes, finish, line, literal
+
+_MARKERS = {"exact": "o", "right": "^", "left": "v", "interval": "s"}
 
 
 def residuals(regression: Regression, ax: Axes | None = None) -> Axes:
@@ -45,3 +52,70 @@ def residual_layers(fits: Any, data: Any, rows: Any) -> list[Layer]:
         return []
     drawn = [(label_of(fit, label), model("exponential")(scale=1.0))]
     return [Layer(drawn, cox_snell_sample(fit.estimate))]
+
+
+def life_stress(
+    regression: Regression,
+    stress: str,
+    quantiles: Sequence[float] = (0.1, 0.5, 0.9),
+    ax: Axes | None = None,
+    level: float | None = 0.95,
+    *,
+    held: Mapping[str, Any] | None = None,
+    xlim: Any = None,
+) -> Axes:
+    """Quantiles of the lifetime against one numeric column, over the data, with a band at `level`.
+
+    The band is around the quantile nearest to the median. Other columns are `held` at given values,
+    or else at their means or commonest levels, but every unit is drawn at its own time. `xlim` can
+    extend the lines to the stress of normal use.
+    """
+    if not isinstance(regression, Regression):
+        raise TypeError(
+            f"A life–stress plot takes a regression, not a {type(regression).__name__}."
+        )
+    data, predictors = regression.data, regression.estimate.usable().coding.predictors
+    read = {name: values for each in predictors for (name, _), values in each.design.read.items()}
+    for name in (stress, *(held or {})):
+        if name not in read:
+            raise unknown_name("covariate", name, read)
+    if isinstance(x := read.pop(stress), pd.Categorical):
+        raise ValueError(
+            f"{stress} holds levels, so it is no stress. Draw its groups with survival."
+        )
+    settings = {name: _typical(values, data.weights) for name, values in read.items()} | dict(
+        held or {}
+    )
+    low, high = (x.min(), x.max()) if xlim is None else xlim
+    grid = np.linspace(low, high, 100)
+    rows, ax = pd.DataFrame(settings | {stress: grid}), axes(ax, literal(stress), "time")
+    levels = np.ravel(quantiles)
+    for index, share in enumerate(levels):
+        found = regression.predict(rows, "quantile", share, level or 0.95)
+        ax.plot(grid, found.estimate, label=f"{100 * share:g}% failed", **line(index))
+        if level and index == np.abs(levels - 0.5).argmin():
+            ax.fill_between(
+                grid, found.lower, found.upper, **shading(f"{100 * level:g}% band", index)
+            )
+    times = typical_times(data)
+    for kind, marked in data.kinds.items():
+        style: dict[str, Any] = {
+            "color": DATA_COLOUR,
+            "markersize": 4,
+            "fillstyle": "full" if kind == "exact" else "none",
+        }
+        label = "failure" if kind == "exact" else f"{kind}-censored"
+        ax.plot(x[marked], times[marked], _MARKERS[kind], label=label, **style)
+    if times.min() > 0 and not regression.model.structure.is_discrete:
+        ax.set_yscale("log")
+    note = ", ".join(
+        f"{k} = {v if isinstance(v, str) else format(v, '.4g')}" for k, v in settings.items()
+    )
+    return finish(ax, literal(f"Lines at {note}") if note else None)
+
+
+def _typical(values: Any, weights: Array) -> Any:
+    if isinstance(values, pd.Categorical):
+        return values.categories[np.bincount(values.codes, weights).argmax()]
+    mean = np.average(values, weights=weights)
+    return bool(mean > 0.5) if values.dtype == bool else mean

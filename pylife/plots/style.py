@@ -8,6 +8,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 
+from pylife.plots.legends import free_place
 from pylife.reports import escaping
 
 # Okabe and Ito's colour-blind-safe palette. Dashes and markers vary too, for print.
@@ -59,22 +60,25 @@ def once(ax: Axes, label: str) -> str:
 
 
 def finish(
-    ax: Axes, note: str | None = None, place: Any = "best", groups: Collection[str] = ()
+    ax: Axes, note: str | None = None, place: str = "upper right", groups: Collection[str] = ()
 ) -> Axes:
-    """Add the legend. Several `groups` leave no corner free, so theirs stands beside the plot."""
+    """Add the legend, at a `place` or another that is free of data, or else beside the plot."""
     entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
     entries.sort(key=lambda entry: entry[1] not in groups)
-    beside = len(groups) > 1
-    if entries:
-        legend = ax.legend(
-            *zip(*entries, strict=True),
-            loc="upper left" if beside else place,
-            bbox_to_anchor=(1, 1) if beside else None,
-            frameon=False,
-            fontsize="small",
-            title=textwrap.fill(note, 24 if beside else 42) if note else None,
-            title_fontsize="small",
-            alignment="left",
+
+    def legend(width: int, **where: Any) -> Legend:
+        title = textwrap.fill(note, width) if note else None
+        style: dict[str, Any] = {"frameon": False, "fontsize": "small", "title_fontsize": "small"}
+        return unguarded(
+            ax.legend(*zip(*entries, strict=True), title=title, alignment="left", **style, **where)
         )
-        unguarded(legend)
+
+    if entries:
+        # Several groups seldom leave a corner free, and measuring TeX would mean running it.
+        is_hopeless = len(groups) > 1 or rcParams["text.usetex"]
+        free = None if is_hopeless else free_place(ax, legend(42, loc=place), place)
+        if free:
+            legend(42, loc=free)
+        else:
+            legend(24, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

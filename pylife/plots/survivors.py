@@ -27,10 +27,12 @@ class Survivors:
 
     @np.errstate(all="ignore")
     def cdf(self, dist: Distribution, times: Array) -> Array:
-        return expit(-self._curves(dist).survival(dist.params, times)[0])
+        curves = self._curves(dist)
+        ends = curves.scale("survival").prepare(times)
+        return np.where(ends > curves.times.low, expit(-curves.survival(dist.params, ends)[0]), 0.0)
 
     @np.errstate(all="ignore")
     def quantiles(self, dist: Distribution, odds: Array) -> Array:
         """The times at which the log-odds of failure are `odds`."""
         curves = self._curves(dist)
-        return curves.times.from_coordinate(curves.quantile(dist.params, odds)[0])
+        return curves.scale("quantile").restore(curves.quantile(dist.params, odds)[0])

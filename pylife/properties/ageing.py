@@ -12,7 +12,7 @@ from pylife.properties.expectation import (
     quantiles_at,
     trusted_range,
 )
-from pylife.properties.moments import condition, mean
+from pylife.properties.moments import condition, incomplete_moment, mean
 
 # The quantiles at which a hazard is read, and at which many hazards are first sorted into kinds.
 HAZARD_POINTS, COARSE_POINTS = 4001, 401
@@ -27,9 +27,20 @@ _SHAPES = {
 
 @elementwise
 def mean_residual_life(law: Law, x: Real) -> Real:
-    if x <= law.lower or not has_moment(law, 1):
+    if (
+        x < law.lower
+        or (x == law.lower and not law.structure.is_discrete)
+        or not has_moment(law, 1)
+    ):
         return mean(law) - x
     return _mean_gap(law, x, "above")
+
+
+@elementwise
+def restricted_mean(law: Law, x: Real) -> Real:
+    if x == np.inf:
+        return mean(law)
+    return incomplete_moment(law, 1, x) + x * law.sf(x)
 
 
 @elementwise
@@ -50,6 +61,12 @@ def mean_deviation(law: Law, about: str) -> Real:
 
 @elementwise
 def hazard_shape(law: Law) -> Real:
+    if law.structure.is_discrete:
+        z = np.sinh(np.linspace(-4.0, 4.0, COARSE_POINTS))
+        counts = np.unique(law.quantile(law.structure.among_failures(z, law.params)))
+        levels = law.log_hazard(counts[counts < 1e9])
+        runs = "-".join(_runs(levels.tolist(), [1e-8] * len(levels)))
+        return _SHAPES.get(runs, runs)
     return _shapes(law, trusted_range(law), HAZARD_POINTS)[0]
 
 
@@ -84,6 +101,8 @@ def _shapes(law: Law, log_odds: tuple[float, float], points: int) -> list[str]:
     """The shape of each member of a law whose parameters are numbers or columns."""
     low, high = np.arcsinh(np.clip(log_odds, -1e3, 1e3))
     z = np.sinh(np.linspace(low, high, points))
+    if law.structure.is_defective:
+        z = law.structure.among_failures(np.minimum(z, 10.0), law.params)
     at = quantiles_at(law, np.broadcast_to(z, np.broadcast_shapes(z.shape, law.shape)).copy())
     levels = np.atleast_2d(at.odds.log_cdf + at.log_slope)
     known = law.structure.has_declared_tails
@@ -109,7 +128,8 @@ def _mean_gap(law: Law, x: float, given: str) -> float:
         return at.distance(x)[0], 1.0
 
     # Deep in a tail X − x cancels; the same mean is that of S/f, or of F/f on the left.
-    in_tail = z > 0 if given == "above" else z < 0
+    is_smooth = not (law.structure.is_discrete or law.structure.baseline.combination)
+    in_tail = is_smooth and (z > 0 if given == "above" else z < 0)
     return expect(law, reciprocal_rate if in_tail else distance, **{given: z})
 
 

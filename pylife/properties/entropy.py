@@ -7,6 +7,7 @@ from pylife.families.law import Law
 from pylife.kernel.odds import TINY
 from pylife.properties.expectation import (
     Quantiles,
+    check_continuous,
     elementwise,
     expect,
     has_moment,
@@ -15,12 +16,18 @@ from pylife.properties.expectation import (
 )
 
 
+def _check_all_fail(law: Law) -> None:
+    if law.log_never > -np.inf:
+        raise ValueError(f"Under {law!r} some units never fail, so it has no entropy.")
+
+
 def _log_pdf(at: Quantiles) -> Array:
     return at.odds.log_density + at.log_slope
 
 
 @elementwise
 def entropy(law: Law) -> Real:
+    _check_all_fail(law)
     return expect(law, lambda at: (np.log(np.abs(_log_pdf(at))), -np.sign(_log_pdf(at))))
 
 
@@ -28,15 +35,17 @@ def entropy(law: Law) -> Real:
 def renyi_entropy(law: Law, order: Real) -> Real:
     if not 0 < order < np.inf:
         raise ValueError(f"The order must be positive and finite, not {order}.")
+    _check_all_fail(law)
     if order == 1:
         return entropy(law)
-    if not _has_density_power(law, order):
+    if not law.structure.is_discrete and not _has_density_power(law, order):
         return np.inf / (1 - order)
     return log_expect(law, lambda at: ((order - 1) * _log_pdf(at), 1.0))[0] / (1 - order)
 
 
 @elementwise
 def cumulative_entropy(law: Law) -> Real:
+    check_continuous(law, "The cumulative entropy")
 
     def per_density(at: Quantiles) -> tuple[Array, Real]:
         ratio = np.maximum(-at.odds.log_cdf, TINY) / np.maximum(at.odds.sf, TINY)

@@ -9,11 +9,17 @@ import numpy as np
 from pylife.arrays import Array, Real
 from pylife.families.law import Law
 from pylife.families.ranges import POSITIVE
+from pylife.graph.signed import total
 from pylife.kernel.chain import Trace, invert, invert_with_slope
 from pylife.kernel.odds import Odds
+from pylife.properties.counts import over_counts
 from pylife.properties.quadrature import log_integral
 
 Property = TypeVar("Property", bound=Callable[..., Any])
+
+
+# This far short of a cure fraction's log-odds, the quantiles are still finite.
+PLATEAU = 1e-13
 
 
 class Quantiles(NamedTuple):
@@ -55,7 +61,7 @@ def elementwise(function: Property) -> Property:
         results = []
         for index in np.ndindex(shape):
             params = {k: float(np.broadcast_to(v, shape)[index]) for k, v in law.params.items()}
-            one = Law(law.structure, params) if law.shape else law
+            one = type(law)(law.structure, params) if law.shape else law
             with np.errstate(all="ignore"):
                 results.append(
                     function(one, *(np.broadcast_to(a, shape).item(*index) for a in arrays))
@@ -89,6 +95,19 @@ def log_expect(
     law: Law, function: LogFunction, *, above: float = -np.inf, below: float = np.inf
 ) -> tuple[float, float]:
     """The expectation, given that the log-odds are above or below a value."""
+    if law.structure.is_discrete and law.continuous is not law:
+
+        def at_counts(counts: Array, masses: Array) -> tuple[Array, Real]:
+            # A function may ask for the log density, as the log-odds' own plus the slope.
+            odds, sign = (
+                Odds(np.nan * counts, log_density=0 * counts),
+                np.where(counts < 0, -1.0, 1.0),
+            )
+            return function(Quantiles(odds, np.log(np.abs(counts)), masses, sign))
+
+        return over_counts(law, at_counts, above, below)
+    if below == np.inf and law.log_never > -np.inf:
+        return _with_survivors(law, function, above)
     low, high = trusted_range(law)
 
     def integrand(y: Array) -> tuple[Array, Real]:
@@ -116,6 +135,21 @@ def log_expect(
     return size, sign
 
 
+def _with_survivors(law: Law, function: LogFunction, above: float) -> tuple[float, float]:
+    """The expectation under a law whose units may never fail, which gives them an infinite time."""
+    last, end = law.structure.odds_at_end(law.params, 1), np.array([np.inf])
+    logs, signs = function(Quantiles(last, end, -end))
+    if logs[0] == np.inf:
+        return np.inf, float(np.ravel(signs)[0])
+    if above > -np.inf or np.isnan(logs[0]):
+        raise ValueError(
+            f"Under {law!r} some units never fail, so this expectation is not defined."
+        )
+    size, sign = log_expect(law, function, below=float(last.z[0]) - PLATEAU)
+    found = total(np.r_[size + last.log_cdf, logs + last.log_sf], np.r_[sign, signs])
+    return float(found.log), float(found.sign)
+
+
 @lru_cache(maxsize=16)
 def trusted_range(law: Law) -> tuple[float, float]:
     """The log-odds between which the baseline's formulas hold; users' ones underflow."""
@@ -125,6 +159,7 @@ def trusted_range(law: Law) -> tuple[float, float]:
         law.structure.links[law.structure.offsets :],
         np.geomspace(1, 1e4, 200) * np.array([[-1.0], [1.0]]),
     )
+    z = law.structure.among_failures(z, law.params)
     t = invert(links, z, law.unscaled)
     back = Trace(links, Odds(t + 1e-13 * np.minimum(np.abs(t), 1.0)), law.unscaled)
     # A formula works in logs throughout, where supplied functions are given x itself.
@@ -133,7 +168,10 @@ def trusted_range(law: Law) -> tuple[float, float]:
         (np.abs(back.odds.z - z) < 1e-4) & within & ~back.is_lost, axis=1
     )
     low, high = z[[0, 1], np.maximum(sound.sum(axis=1) - 1, 0)]
-    return low, high
+    # Towards a cure fraction or an end of the support, the quantiles do not give out.
+    moves = law.structure.baseline.regular_from and not law.structure.baseline.combination
+    ends = np.isfinite(law.support()) & bool(moves)
+    return -np.inf if ends[0] else low, np.inf if ends[1] or law.log_never > -np.inf else high
 
 
 def _log_remainder(law: Law, function: LogFunction, end: float) -> float:
@@ -146,6 +184,8 @@ def _log_remainder(law: Law, function: LogFunction, end: float) -> float:
 
 def has_moment(law: Law, order: float) -> bool:
     """Whether E X^order is finite; where the tails are unknown, the integral will tell."""
+    if order > 0 and law.log_never > -np.inf:
+        return False
     tails = law.structure.tails(law.params)
     if tails is None or (order < 0 and law.lower > 0):
         return True
@@ -165,3 +205,8 @@ def _given_above(level: Odds, start: float) -> Array:
     cut = Odds(np.array(start))
     log_cdf = np.logaddexp(cut.log_cdf, cut.log_sf + level.log_cdf)
     return log_cdf - (cut.log_sf + level.log_sf)
+
+
+def check_continuous(law: Law, what: str) -> None:
+    if law.structure.is_discrete:
+        raise ValueError(f"{what} is computed only for continuous laws, and {law!r} is of counts.")

@@ -7,6 +7,7 @@ import numpy as np
 from pylife.arrays import Real
 from pylife.families.law import Law
 from pylife.families.tails import Tail
+from pylife.properties.expectation import check_continuous
 
 
 class Norming(NamedTuple):
@@ -42,7 +43,10 @@ def minimum_norming(law: Law, n: Real) -> Norming:
 
 
 def _tail(law: Law, side: int) -> Tail:
+    check_continuous(law, "The limit of an extreme")
     tail = law.tail(side)
+    if tail.kind == "power" and np.any(tail.rate == 0):
+        raise ValueError(f"Under {law!r} some units never fail, so the largest value is infinite.")
     if tail.kind == "lognormal" and np.any(tail.power < 1):
         raise ValueError(
             f"That tail of {law!r} is slower than any power, so no norming gives a limit."

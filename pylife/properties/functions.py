@@ -5,9 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from pylife.arrays import Array, Real
 from pylife.families.law import Law
 from pylife.kernel.odds import Odds
-from pylife.properties.expectation import elementwise, log_odds_at, quantiles_at
+from pylife.properties.expectation import (
+    Quantiles,
+    elementwise,
+    log_expect,
+    log_odds_at,
+    quantiles_at,
+)
 
 # The integral runs over the log-odds, in pieces that lengthen away from its bulk, this far each way.
 STEPS = np.array([0.0, 1.0, 3.0, 9.0, 30.0, 100.0, 300.0])
@@ -23,6 +30,10 @@ def expect(
 
     if not low < high:
         raise ValueError(f"The lower bound must be below the upper; got {low} and {high}.")
+    if law.structure.is_discrete:
+        return _over_counts(law, function, low, high, conditional)
+    if high == np.inf and law.log_never > -np.inf:
+        raise ValueError(f"Under {law!r} some units never fail, so give a finite upper bound.")
     first, last = log_odds_at(law, low), log_odds_at(law, high)
     if first == last:
         if conditional:
@@ -59,3 +70,26 @@ def expect(
         return total
 
     return integral(integrand) * (1 / integral(weight) if conditional else np.exp(log_peak))
+
+
+def _over_counts(
+    law: Law, function: Callable[[float], float], low: float, high: float, conditional: bool
+) -> float:
+    def logs(at: Quantiles) -> tuple[Array, Real]:
+        counts = np.round(at.sign * np.exp(at.log_x))
+        inside = (counts >= low) & (counts <= high)
+        values = np.zeros(counts.shape)
+        values[inside] = [function(each) for each in counts[inside].tolist()]
+        return np.log(np.abs(values)), np.sign(values)
+
+    first = log_odds_at(law, np.ceil(low) - 1)
+    size, sign = (
+        log_expect(law, logs, above=first)
+        if high == np.inf
+        else log_expect(law, logs, below=log_odds_at(law, high))
+    )
+    given = law.sf(np.ceil(low) - 1) if high == np.inf else law.cdf(high)
+    share = law.sf(np.ceil(low) - 1) - law.sf(high)
+    if conditional and not share:
+        raise ValueError(f"The distribution has no probability between {low} and {high}.")
+    return float(sign * np.exp(size) * given / (share if conditional else 1.0))

@@ -4,7 +4,7 @@ import numpy as np
 
 from pylife.arrays import Real
 from pylife.families.law import Law, logit
-from pylife.properties.expectation import elementwise
+from pylife.properties.expectation import check_continuous, elementwise
 from pylife.properties.moments import log_moment
 
 
@@ -14,6 +14,7 @@ def lorenz(law: Law, p: Real) -> Real:
 
 @elementwise
 def bonferroni(law: Law, p: Real) -> Real:
+    check_continuous(law, "The Lorenz curve")
     if law.lower < 0:
         raise ValueError(f"{law!r} takes negative values, so it has no Lorenz curve.")
     z, log_mean = float(logit(p)), log_moment(law, 1)

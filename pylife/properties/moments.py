@@ -5,6 +5,7 @@ import numpy as np
 from pylife.arrays import Array, Real
 from pylife.families.law import Law
 from pylife.properties.expectation import (
+    PLATEAU,
     Quantiles,
     elementwise,
     expect,
@@ -58,6 +59,8 @@ def factorial_moment(law: Law, order: Real) -> Real:
 @elementwise
 def incomplete_moment(law: Law, order: Real, x: Real) -> Real:
     z = log_odds_at(law, x)
+    if law.log_never > -np.inf and x < np.inf:
+        z = min(z, log_odds_at(law, np.inf) - PLATEAU)
     return 0.0 if z == -np.inf else _value(*signed_log_moment(law, order, below=z), law.logcdf(x))
 
 

@@ -1,11 +1,13 @@
 """What the report of each command says."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pylife.assessment.comparison import cautions
+from pylife.assessment.frequencies import LEAST_EXPECTED, frequencies
 from pylife.assessment.statistics import CRITERIA, goodness_of
 from pylife.data.description import describe
 from pylife.data.sample import LOG_TIME, Sample
@@ -61,7 +63,11 @@ def fit_report(fit: Estimate, method: str = "wald", confidence: Confidence = USU
     own = own.assign(se=[errors[name] for name in fit.params]).join(ends)
     held = f" Fixed: {', '.join(fit.fixed)}." if fit.fixed else ""
     limits = f"with {limits_caption(confidence, INTERVAL_NAMES[method])}.{held}"
-    document["goodness"] = statistics = goodness_of(fit).to_dict()
+    limits += " The errors are the sandwich formula's." * bool(fit.data.sampling)
+    # The table shows if a chi-square test has no degree of freedom.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*no degree of freedom")
+        document["goodness"] = statistics = goodness_of(fit).to_dict()
     if formula:
         rows, tables = _coefficient_tables(fit, document, wald_tests(fit).join(ends), own, limits)
         columns = {name: statistics[name] for name in ("loglik", *CRITERIA)}
@@ -74,10 +80,20 @@ def fit_report(fit: Estimate, method: str = "wald", confidence: Confidence = USU
     report.blocks += [table for table in tables if len(table.frame)]
     report.blocks.append(Table("Goodness of fit.", pd.DataFrame([statistics])))
     if not fit.data.complete and not formula:
-        report.blocks.append("W*, A* and KS are not defined under censoring or late entry.")
+        report.blocks.append(
+            "W*, A* and KS are not defined under censoring, late entry or weights."
+        )
+    if "chi2" in statistics:
+        cells = _frequencies(fit)
+        report.blocks.append(Table("Frequencies, pooled until each cell expects five.", cells))
+        document["frequencies"] = records(cells)
     if len(fit.optima) > 1:
         report.blocks.append(Table("The optima that the search found.", optima_table(fit)))
     return report
+
+
+def _frequencies(fit: Estimate) -> pd.DataFrame:
+    return frequencies(fit.law_of_rows, fit.data, LEAST_EXPECTED)
 
 
 @np.errstate(over="ignore")
@@ -106,17 +122,29 @@ def _coefficient_tables(
     ]
 
 
-def add_tests(report: Report, tests: pd.DataFrame) -> None:
+def add_tests(report: Report, tests: pd.DataFrame, kind: str) -> None:
     table = tests.reset_index(names="term")
-    caption = "Likelihood-ratio tests of each term, given all the terms that do not contain it."
+    caption = f"{kind} tests of each term, given all the terms that do not contain it."
     report.blocks += [Table(caption, table)] * bool(len(table))
     report.document["tests"] = records(table)
     _extend_tidy(report, "test", tests)
 
 
+def add_hazard_ratios(report: Report, ratios: pd.DataFrame, confidence: Confidence) -> None:
+    table, limits = ratios.reset_index(names="term"), INTERVAL_NAMES[ratios.attrs["method"]]
+    caption = f"Hazard ratios for one more unit, with {limits_caption(confidence, limits)}."
+    if not ratios.attrs["proportional"]:
+        caption += " The hazards are not proportional, so each ratio is given at several times."
+    report.blocks.append(Table(caption, table))
+    report.document["hazard_ratios"] = records(table)
+    _extend_tidy(report, "hazard_ratio", ratios.rename(columns={"ratio": "estimate"}))
+
+
 def add_predictions(report: Report, name: str, table: pd.DataFrame, confidence: Confidence) -> None:
     limits = limits_caption(confidence, _BAND_NAMES[table.attrs["method"]])
-    report.blocks.append(Table(f"Predicted {name}, with {limits}.", table.reset_index(names="row")))
+    report.blocks.append(
+        Table(f"Predicted {name.replace('_', ' ')}, with {limits}.", table.reset_index(names="row"))
+    )
     report.document.setdefault("predictions", {})[name] = records(table.reset_index(names="row"))
     report.document["prediction_limits"] = table.attrs["method"]
     _extend_tidy(report, name, table)
@@ -146,7 +174,7 @@ def add_bootstrap(report: Report, resampled: Bootstrap, confidence: Confidence) 
         **resampled.counts,
         "summary": records(summary),
     }
-    if resampled.kind == "parametric":
+    if resampled.kind == "parametric" and not resampled.estimate.model.structure.is_discrete:
         pvalues = resampled.pvalues().reset_index(names="name")
         report.blocks.append(
             Table("P-values that allow for the fitting.", _headed(pvalues, "name"))
@@ -160,11 +188,11 @@ def comparison_report(table: pd.DataFrame, fits: list[Estimate], sample: Sample,
     rows = records(table)
     for row, fit in zip((row for row in rows if row["status"] != "failed"), fits, strict=True):
         row |= {"params": fit.params, "se": standard_errors(fit)}
-    warnings = cautions(table)
+    remarks = cautions(table)
     report = Report(
         f"{len(table)} models ranked by {heading(by)}",
         table,
-        {"n": sample.n, "by": by, "cautions": warnings, "models": rows},
+        {"n": sample.n, "by": by, "cautions": remarks, "models": rows},
     )
     brief = [
         name
@@ -176,7 +204,7 @@ def comparison_report(table: pd.DataFrame, fits: list[Estimate], sample: Sample,
         for fit in fits
         for name, error in standard_errors(fit).items()
     ]
-    report.blocks += [f"Fitted to {sample}.", *warnings, Table("Best first.", table[brief])]
+    report.blocks += [f"Fitted to {sample}.", *remarks, Table("Best first.", table[brief])]
     report.blocks += [
         f"{row.model}: {row.note}"
         for row in table.itertuples()
@@ -214,6 +242,7 @@ def simulation_report(table: pd.DataFrame, truth: str, seed: int) -> Report:
         "median_bias",
         "runaway",
         "failed",
+        *(name for name in ("coverage", "coverage_se", "length", "censored") if name in table),
     ]
     caption = f"{table.replications[0]:,} replications, seed {seed}. SE is the Monte Carlo error."
     document = {"distribution": truth, "seed": seed, "results": records(table)}
@@ -228,11 +257,16 @@ def simulation_report(table: pd.DataFrame, truth: str, seed: int) -> Report:
 def models_report(table: pd.DataFrame) -> Report:
     report = Report("Models", table, records(table))
     report.blocks.append(
-        "A name is generators, outermost first, then a baseline: noll-ghn, beta-mo-ghn, kw-weibull."
+        "A name is generators, outermost first, then a baseline: noll-ghn, beta-mo-ghn, kw-weibull. "
+        "A modifier goes where a generator does, as in cure-weibull. Several models are joined as "
+        "mixture(weibull, gamma) or competing(weibull, exponential)."
     )
     for kind, rows in table.groupby("kind"):
         report.blocks.append(
-            Table(f"{str(kind).capitalize()}s.", rows[["name", "parameters", "title"]])
+            Table(
+                "Laws of counts." if kind == "count" else f"{str(kind).capitalize()}s.",
+                rows[["name", "parameters", "title"]],
+            )
         )
     return report
 

@@ -16,6 +16,7 @@ _HESSIAN_DIGITS = 10
 # Numbers are written out in full from 10⁻⁴ up to 10⁶.
 _WRITTEN_OUT = range(-4, 6)
 _STATISTIC_PLACES = {"w_star": -4, "w2": -4, "a_star": -3, "a2": -3, "ks": -3, "ks_pvalue": -3}
+_STATISTIC_PLACES |= {"chi2_df": 0, "chi2_pvalue": -3}
 
 
 def _magnitude(value: float) -> int:
@@ -31,7 +32,7 @@ def statistic_place(name: str, values: Iterable[float]) -> int:
 
 
 def statistic_text(name: str, value: float, place: int) -> str:
-    if name == "ks_pvalue" and value < 10.0**place:
+    if name.endswith("pvalue") and value < 10.0**place:
         return f"<{10.0**place:g}"
     return f"{value:z.{-place}f}" if abs(value) < 1e12 else f"{value:.5e}"
 

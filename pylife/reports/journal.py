@@ -8,8 +8,16 @@ from math import isfinite, isnan
 from typing import NamedTuple
 
 from pylife.assessment.comparison import Failure
-from pylife.assessment.statistics import CRITERIA, DISTANCES
+from pylife.assessment.statistics import (
+    CRITERIA,
+    DISTANCES,
+    OF_COUNTS,
+    are_of_counts,
+    check_statistic,
+    tests_of_fit,
+)
 from pylife.data.sample import Sample
+from pylife.distributions.model import Model
 from pylife.errors import FitWarning, unknown_name
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.estimate import Estimate
@@ -21,10 +29,12 @@ from pylife.reports.model_names import written_name
 from pylife.reports.report import Report
 from pylife.reports.typeset import Typeset, bold, joined, number, words
 
-STATISTICS = ("nll", "loglik", *CRITERIA, *DISTANCES, "ks_pvalue")
-_USUAL = ("nll", "aic", "bic", "w_star", "a_star", "ks")
-_NEED_COMPLETE_DATA = (*DISTANCES, "ks_pvalue")
-_LARGER_IS_BETTER = ("loglik", "ks_pvalue")
+STATISTICS = ("nll", "loglik", *CRITERIA, *DISTANCES, "ks_pvalue", *OF_COUNTS)
+_USUAL = ("nll", "aic", "bic", "w_star", "a_star", "ks", *OF_COUNTS)
+_NEED_COMPLETE_DATA = (*DISTANCES, "ks_pvalue", *OF_COUNTS)
+_LARGER_IS_BETTER = ("loglik", "ks_pvalue", "chi2_pvalue")
+# Each model pools its own cells, so neither of these ranks the models.
+_UNRANKED = ("chi2", "chi2_df")
 
 _BOUNDARY, _UNIDENTIFIED, _LOCAL, _FAILED = "†", "‡", "¶", "§"
 _FOOTNOTES = {
@@ -57,17 +67,23 @@ class JournalReport(Report):
         return self.table.with_source(source).render(form)
 
 
-def chosen_statistics(sample: Sample, asked: Sequence[str] | None, by: str | None) -> list[str]:
+def chosen_statistics(
+    sample: Sample, models: Sequence[Model], asked: Sequence[str] | None, by: str | None
+) -> list[str]:
     """By default the usual ones that these data define, with the one that ranks the rows."""
+    of_counts = are_of_counts(models)
     if asked is None:
-        usual = [name for name in _USUAL if sample.complete or name not in _NEED_COMPLETE_DATA]
+        usual = [
+            name
+            for name in _USUAL
+            if name in tests_of_fit(sample, of_counts) or name not in _NEED_COMPLETE_DATA
+        ]
         return [name for name in STATISTICS if name in usual or name == by != "loglik"]
     names = list(dict.fromkeys([asked] if isinstance(asked, str) else asked))
     for name in names:
         if name not in STATISTICS:
             raise unknown_name("statistic", name, STATISTICS)
-        if name in _NEED_COMPLETE_DATA:
-            sample.values(f"The statistic {name}")
+        check_statistic(name, sample, of_counts)
     return names
 
 
@@ -125,7 +141,7 @@ def _column(name: str, values: Mapping[int, float], place: int) -> dict[int, Typ
     texts = {
         i: digits.statistic_text(name, each, place) for i, each in values.items() if not isnan(each)
     }
-    finite = [i for i in texts if isfinite(values[i])]
+    finite = [i for i in texts if isfinite(values[i]) and name not in _UNRANKED]
     choose = max if name in _LARGER_IS_BETTER else min
     best = texts[choose(finite, key=values.__getitem__)] if finite and len(values) > 1 else None
     return {i: bold(number(text)) if text == best else number(text) for i, text in texts.items()}
@@ -176,6 +192,8 @@ def _general_notes(
         yield joined(" and ", corrected) + (
             f" {'are' if corrected[1:] else 'is'} in the corrected form of Chen and Balakrishnan."
         )
+    if "chi2" in statistics:
+        yield "For the chi-square test, counts are pooled until each cell expects five."
     if "ks_pvalue" in statistics:
         yield "The p-value does not allow for the fitting, and so is too large."
     if set(methods) - {"mle"} and set(statistics) - set(_NEED_COMPLETE_DATA):

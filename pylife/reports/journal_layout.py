@@ -24,6 +24,8 @@ class JournalRow(NamedTuple):
     label: Typeset
     estimates: dict[Typeset, Typeset]
     statistics: list[Typeset]
+    # Further cells that name the row, and stand beside its label in every panel.
+    keys: Sequence[Typeset] = ()
 
 
 class _Panel(NamedTuple):
@@ -58,6 +60,7 @@ class JournalTable:
     _rows: list[JournalRow]
     _notes: list[Typeset]
     _source: str = ""
+    _corner: Sequence[Typeset] = (_CORNER,)
 
     def render(self, form: str = "text") -> str:
         """The table as ``text``, ``markdown``, ``latex``, or a page of ``html``."""
@@ -106,10 +109,11 @@ class JournalTable:
         return panels
 
     def _by_column(self, symbols: Sequence[Typeset], columns: Sequence[int]) -> _Panel:
-        header = [_CORNER, *symbols, *(self._headings[j] for j in columns)]
+        header = [*self._corner, *symbols, *(self._headings[j] for j in columns)]
         lines = [
             [
                 row.label,
+                *row.keys,
                 *(row.estimates.get(each, NOTHING) for each in symbols),
                 *(row.statistics[j] for j in columns),
             ]
@@ -120,7 +124,7 @@ class JournalTable:
     def _listed(self, across: int) -> _Panel:
         """For too many symbols to have a column each: every estimate follows its own."""
         lines = [[_CORNER, words("Estimates (SE)"), *[_EMPTY] * (across - 1)]]
-        for label, estimates, _ in self._rows:
+        for label, estimates, *_ in self._rows:
             cells = [name + " = " + cell for name, cell in estimates.items()] or [NOTHING]
             cells += [_EMPTY] * (-len(cells) % across)
             lines += [

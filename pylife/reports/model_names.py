@@ -2,14 +2,17 @@
 
 from pylife.distributions.model import Model, model
 from pylife.families.baselines import BASELINES
-from pylife.families.generators import GENERATORS
+from pylife.families.generators import PREFIXES
 
-_INITIALS = "ghn hn hl shl nhl lfr oll noll eg mo tiihl tihl zb rb eep gep"
+_INITIALS = "ghn hn hl shl nhl lfr oll noll eg mo tiihl tihl zb rb eep gep gev gpd zi"
 # Where neither capitals nor a baseline's title will do.
 _WRITTEN = {name: name.upper() for name in _INITIALS.split()} | {
     "pareto": "Pareto",
     "inverse-weibull": "inverse Weibull",
     "f": "F",
+    "gumbel": "Gumbel",
+    "gengamma": "generalised gamma",
+    "nmcure": "non-mixture cure",
     "lehmann2": "Lehmann II",
     "betaexp": "BetaExp",
     "betaext": "BetaExt",
@@ -44,7 +47,7 @@ def model_written_as(text: str) -> Model | None:
     for name, baseline in BASELINES.items():
         if text == _written(name, baseline.title).replace("–", "-"):
             return model(name)
-    for name in GENERATORS:
+    for name in PREFIXES:
         rest = text.removeprefix(f"{_written(name, name)}-")
         if rest != text and (inner := model_written_as(rest)):
             return model(name, inner)

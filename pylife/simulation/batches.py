@@ -1,6 +1,6 @@
 """One unit of a simulation's work: draw some samples of one size, and fit them by each method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,8 +11,9 @@ from pylife.distributions.distribution import Distribution
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import in_units_of
-from pylife.estimation.replicates import batch_rows, fit_samples
-from pylife.families.law import Law
+from pylife.estimation.replicates import batch_rows, fit_samples, standard_errors
+from pylife.families.law import Law, logit
+from pylife.simulation.censoring import Censoring
 
 MAX_ROWS = 5000
 
@@ -26,10 +27,11 @@ class Batch(NamedTuple):
 
 
 class Fits(NamedTuple):
-    """A row for each sample: the free parameters' estimates, and an index into `OUTCOMES`."""
+    """A row for each sample: the free parameters' estimates, an index into `OUTCOMES`, and any errors."""
 
     values: Array
     outcome: Array
+    errors: Array | None = None
 
 
 def batches(n: int, replications: int) -> list[Batch]:
@@ -48,9 +50,11 @@ class SamplingDesign:
     held: dict[str, float]
     start: dict[str, float]
     seed: int
+    censoring: Censoring | None = None
+    with_errors: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SamplingDesign, (self.dist, self.held, self.start, self.seed)
+        return SamplingDesign, tuple(getattr(self, each.name) for each in fields(self))
 
     @cached_property
     def space(self) -> Space:
@@ -58,22 +62,46 @@ class SamplingDesign:
         # Only a coordinate without bounds has a unit, and quantiles can be slow to find.
         if not any(each.unbounded for each in space.ranges.values()):
             return space
-        return in_units_of(space, self.dist.ppf([0.01, 0.5, 0.99]))
+        return in_units_of(space, self._quantiles([0.01, 0.5, 0.99]))
+
+    def _quantiles(self, levels: list[float]) -> Array:
+        law = self.dist.law.continuous
+        return law.quantile(law.structure.among_failures(logit(levels), law.params))
 
     def samples(self, batch: Batch) -> Array:
         """Sorted rows, from a random stream of the batch's own."""
         stream = np.random.SeedSequence(self.seed, spawn_key=(batch.n, batch.first))
         return np.sort(self.dist.rvs((batch.rows, batch.n), np.random.default_rng(stream)))
 
-    def fits(self, samples: Array, method: str) -> Fits:
-        space = self.space
-        found = fit_samples(METHODS[method], space, samples, space.coordinates(self.start))
+    def observed(self, batch: Batch) -> tuple[Array, Array | None]:
+        """The `samples` as they are seen, still sorted, and which of their values are censored."""
+        lifetimes = self.samples(batch)
+        if not self.censoring:
+            return lifetimes, None
+        stream = np.random.SeedSequence(self.seed, spawn_key=(batch.n, batch.first, 1))
+        limits = self.censoring.limits(lifetimes, np.random.default_rng(stream))
+        times = np.minimum(
+            lifetimes, np.floor(limits) if self.space.structure.is_discrete else limits
+        )
+        order = np.argsort(times, axis=1, kind="stable")
+        return np.take_along_axis(times, order, 1), np.take_along_axis(lifetimes > limits, order, 1)
+
+    def fits(self, samples: Array, method: str, censored: Array | None = None) -> Fits:
+        space, estimator = self.space, METHODS[method]
+        found = fit_samples(
+            estimator, space, samples, space.coordinates(self.start), None, censored
+        )
         params = space.params(found.theta)
-        return Fits(np.column_stack([params[name] for name in space.free]), found.outcome)
+        errors = (
+            standard_errors(estimator, space, samples, censored, found)
+            if self.with_errors
+            else None
+        )
+        return Fits(np.column_stack([params[name] for name in space.free]), found.outcome, errors)
 
     def run(self, batch: Batch, methods: tuple[str, ...]) -> tuple[Batch, dict[str, Fits]]:
-        samples = self.samples(batch)
-        return batch, {name: self.fits(samples, name) for name in methods}
+        samples, censored = self.observed(batch)
+        return batch, {name: self.fits(samples, name, censored) for name in methods}
 
     @np.errstate(all="ignore")
     def fingerprint(self) -> list[float]:
@@ -81,7 +109,7 @@ class SamplingDesign:
 
         Two models that merely share a name differ here.
         """
-        space, x = self.space, self.dist.ppf([0.01, 0.2, 0.5, 0.8, 0.99])
+        space, x = self.space, self._quantiles([0.01, 0.2, 0.5, 0.8, 0.99])
         moves = 0.3 * np.eye(len(space.free) + 1)[:, None, 1:]
         laws = Law(space.structure, space.params(space.coordinates(self.dist.params) + moves))
         return np.r_[np.arcsinh(x), laws.cdf(x).ravel(), (x * laws.pdf(x)).ravel()].tolist()

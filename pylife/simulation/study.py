@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
-from pylife.arrays import Array
 from pylife.progress import progress_bar
 from pylife.simulation.batches import Batch, Fits, SamplingDesign, batches
-from pylife.simulation.summary import summarise
+from pylife.simulation.summary import Errors, summarise
 from pylife.simulation.workers import completed
 
 
@@ -32,6 +33,8 @@ class Study:
     sizes: list[int]
     methods: list[str]
     replications: int
+    # How many standard errors an interval reaches on either side, if its coverage is wanted.
+    z: float | None = None
 
     @property
     def size(self) -> int:
@@ -61,10 +64,22 @@ class Study:
     def table(self, store: Store) -> pd.DataFrame:
         truth, free = self.design.dist.params, self.design.space.free
 
-        def errors(method: str, n: int, name: str) -> Iterator[tuple[Array, Array]]:
+        def errors(method: str, n: int, name: str) -> Iterator[Errors]:
             for batch in batches(n, self.replications):
-                values, outcome = store.read(method, batch)
-                yield values[:, free.index(name)] - truth[name], outcome
+                (values, outcome, spreads), j = store.read(method, batch), free.index(name)
+                margins = None if self.z is None or spreads is None else self.z * spreads[:, j]
+                yield Errors(values[:, j] - truth[name], outcome, margins)
+
+        @cache
+        def censored(n: int) -> dict[str, float]:
+            if not self.design.censoring:
+                return {}
+            marks = (self.design.observed(batch)[1] for batch in batches(n, self.replications))
+            return {
+                "censored": sum(np.sum(each) for each in marks if each is not None)
+                / n
+                / self.replications
+            }
 
         return pd.DataFrame(
             {
@@ -75,6 +90,7 @@ class Study:
                 "replications": self.replications,
             }
             | summarise(errors(method, n, name), self.replications)
+            | censored(n)
             for method in self.methods
             for n in self.sizes
             for name in free

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +16,28 @@ IN_MEMORY = 5_000_000
 MEANS = ("bias", "abs_bias", "mse")
 
 
+class Errors(NamedTuple):
+    """For some fits: the estimate less the truth, the outcome, and half the length of any interval."""
+
+    errors: Array
+    outcome: Array
+    margins: Array | None = None
+
+
+def _powers(errors: Array) -> tuple[Array, ...]:
+    return errors, np.abs(errors), errors**2
+
+
 class _Means:
     """Running means and their standard errors, merged as by Chan, Golub and LeVeque (1979)."""
 
-    def __init__(self) -> None:
-        self.count, self.mean, self._squares = 0, np.zeros(len(MEANS)), np.zeros(len(MEANS))
+    def __init__(self, size: int = len(MEANS)) -> None:
+        self.count, self.mean, self._squares = 0, np.zeros(size), np.zeros(size)
 
-    def add(self, errors: Array) -> None:
-        if not (size := len(errors)):
+    def add(self, *columns: Array) -> None:
+        if not (size := len(columns[0])):
             return
-        values = np.array([errors, np.abs(errors), errors**2])
+        values = np.array(columns, float)
         shift, total = values.mean(axis=1) - self.mean, self.count + size
         self._squares += values.var(axis=1) * size + shift**2 * self.count * size / total
         self.mean += shift * size / total
@@ -47,16 +60,18 @@ def _room_for(count: int) -> Array:
 
 
 @np.errstate(all="ignore")
-def summarise(parts: Iterable[tuple[Array, Array]], replications: int) -> dict[str, float]:
-    """Summaries of (estimate − truth, outcome) pairs."""
+def summarise(parts: Iterable[Errors], replications: int) -> dict[str, float]:
     usable, regular, counts = _Means(), _Means(), np.zeros(len(OUTCOMES), int)
-    kept = _room_for(replications)
-    for errors, outcome in parts:
+    kept, intervals, margins = _room_for(replications), _Means(2), None
+    for errors, outcome, margins in parts:
         counts += np.bincount(outcome, minlength=len(OUTCOMES))
         found = errors[outcome != FAILED]
         kept[usable.count : usable.count + len(found)] = found
-        usable.add(found)
-        regular.add(errors[outcome == CONVERGED])
+        usable.add(*_powers(found))
+        regular.add(*_powers(errors[outcome == CONVERGED]))
+        if margins is not None:
+            known = np.isfinite(margins)
+            intervals.add((np.abs(errors) <= margins)[known], 2 * margins[known])
     values = kept[: usable.count]
     medians = [np.nan, np.nan]
     if usable.count:
@@ -66,9 +81,14 @@ def summarise(parts: Iterable[tuple[Array, Array]], replications: int) -> dict[s
     for name, mean, error in zip(MEANS, *usable.estimates(), strict=True):
         summary |= {name: mean, f"{name}_se": error}
     bias, _, mse = regular.estimates()[0]
-    return summary | {
+    summary |= {
         "median_bias": float(medians[0]),
         "median_abs_error": float(medians[1]),
         "bias_converged": bias,
         "mse_converged": mse,
+        "rmse": np.sqrt(summary["mse"]),
+        "rmse_se": summary["mse_se"] / (2 * np.sqrt(summary["mse"])),
     }
+    for name, mean, error in zip(("coverage", "length"), *intervals.estimates(), strict=True):
+        summary |= {} if margins is None else {name: mean, f"{name}_se": error}
+    return summary

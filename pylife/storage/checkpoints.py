@@ -19,7 +19,7 @@ from pylife.files.writing.atomic import WriteError, check_writable
 from pylife.simulation.batches import Batch, Fits, SamplingDesign
 from pylife.storage.ranges_v1 import range_in_format_1
 
-FORMAT, VERSION = "pylife-checkpoint", 2
+FORMAT, VERSION = "pylife-checkpoint", 3
 # Seconds to wait for another process to release the file.
 PATIENCE = 5.0
 # SQLite's names for the errors that are the disk's or the folder's, not the file's.
@@ -34,8 +34,9 @@ class Checkpoint:
     """An SQLite file, whose transactions survive a kill at any moment.
 
     Table ``design`` holds one JSON text. Table ``batch`` holds, for each method and batch, the
-    estimates as little-endian doubles and an outcome byte for each. Format 1 held the logs of
-    positive parameters, and no fingerprint; it is converted when a batch is first added.
+    estimates as little-endian doubles and an outcome byte for each. Since format 3, any standard
+    errors follow the estimates, and the design has its censoring. Format 1 held the logs of positive
+    parameters, and no fingerprint. An earlier format is converted when a batch is first added.
 
     If the disk fails during a study, batches wait in memory until it takes them again.
     """
@@ -51,6 +52,7 @@ class Checkpoint:
             "held": design.held,
             "start": design.start,
             "seed": int(design.seed),
+            "censoring": design.censoring and design.censoring.described(),
             # A temporary file is never opened again.
             "fingerprint": [] if path is None else design.fingerprint(),
         }
@@ -106,7 +108,7 @@ class Checkpoint:
         return stored
 
     def _check_same(self, stored: Mapping[str, Any]) -> None:
-        if stored.get("version") not in (1, VERSION):
+        if stored.get("version") not in range(1, VERSION + 1):
             raise ValueError(
                 f"{self._path} has checkpoint format {stored.get('version')}; this pylife reads "
                 f"formats up to {VERSION}."
@@ -114,7 +116,7 @@ class Checkpoint:
         wanted, name = self._described, self._design.dist.model.name
         faults = [
             f"its {key} is {stored.get(key)}, not {wanted[key]}"
-            for key in ("format", "params", "held", "start", "seed")
+            for key in ("format", "params", "held", "start", "seed", "censoring")
             if stored.get(key) != wanted[key]
         ]
         if stored.get("model") != name and (faults or not self._computes_alike(stored)):
@@ -156,9 +158,10 @@ class Checkpoint:
 
     def has(self, method: str, batch: Batch) -> bool:
         """Whether the whole batch is stored. One of the wrong length is damaged, and is run again."""
-        whole = (8 * batch.rows * len(self._design.space.free), batch.rows)
+        size = 8 * batch.rows * len(self._design.space.free)
+        whole = [(2 * size, batch.rows), *[(size, batch.rows)] * (not self._design.with_errors)]
         with self._explained():
-            return self._select("length(estimates), length(outcomes)", method, batch) == whole
+            return self._select("length(estimates), length(outcomes)", method, batch) in whole
 
     def read(self, method: str, batch: Batch) -> Fits:
         if (method, batch) in self._unsaved:
@@ -166,10 +169,10 @@ class Checkpoint:
         with self._explained():
             estimates, outcomes = self._select("estimates, outcomes", method, batch)
             version = self._version()
-        values = np.frombuffer(estimates, "<f8").reshape(batch.rows, -1)
-        return Fits(
-            self._from_format_1(values) if version == 1 else values, np.frombuffer(outcomes, "i1")
-        )
+        shape = (-1, batch.rows, len(self._design.space.free))
+        values, *errors = np.frombuffer(estimates, "<f8").reshape(shape)
+        values = self._from_format_1(values) if version == 1 else values
+        return Fits(values, np.frombuffer(outcomes, "i1"), *errors)
 
     def _from_format_1(self, theta: Array) -> Array:
         space = self._design.space
@@ -206,6 +209,7 @@ class Checkpoint:
                     "SELECT method, n, first, rows FROM batch"
                 ).fetchall():
                     self._write(method, Batch(*old), self.read(method, Batch(*old)))
+            if self._version() < VERSION:
                 self._db.execute("UPDATE design SET json = ?", (json.dumps(self._described),))
             for (method, batch), fits in results.items():
                 self._write(method, batch, fits)
@@ -213,7 +217,8 @@ class Checkpoint:
             del self._unsaved[key]
 
     def _write(self, method: str, batch: Batch, fits: Fits) -> None:
-        blobs = fits.values.astype("<f8").tobytes(), fits.outcome.astype("i1").tobytes()
+        numbers = [fits.values] if fits.errors is None else [fits.values, fits.errors]
+        blobs = np.array(numbers, "<f8").tobytes(), fits.outcome.astype("i1").tobytes()
         self._db.execute(
             "INSERT OR REPLACE INTO batch VALUES (?, ?, ?, ?, ?, ?)", (method, *batch, *blobs)
         )

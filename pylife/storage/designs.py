@@ -44,7 +44,7 @@ def restored_design(document: dict[str, Any], taken: Collection[str], size: int)
     frame = pd.DataFrame(columns, index=pd.Index(document["rows"]))
     # Any doubt about the columns was told when they were fitted.
     with warnings.catch_warnings(action="ignore", category=FitWarning):
-        return Design(parse_terms(document["formula"], document["others"]), frame, taken, read)
+        return Design(parse_terms(document["formula"], document["others"], ""), frame, taken, read)
 
 
 def _column(stored: dict[str, Any]) -> Any:

@@ -1,6 +1,7 @@
 """Fits and regressions as versioned JSON.
 
 Format 2 replaced the search's box by the user's bounds. Format 3 added covariates, under ``designs``.
+Format 4 added sampling weights, and the definitions of combinations, pmfs and defective laws.
 """
 
 import json
@@ -27,7 +28,7 @@ from pylife.storage.designs import design_document, restored_design
 from pylife.storage.ranges_v1 import range_in_format_1
 from pylife.version import VERSION as RELEASE
 
-FORMAT, VERSION = "pylife-fit", 3
+FORMAT, VERSION = "pylife-fit", 4
 
 
 def save(fit: Estimate, path: str | PathLike[str]) -> None:
@@ -53,7 +54,8 @@ def save(fit: Estimate, path: str | PathLike[str]) -> None:
         "data": {
             "lower": sample.lower,
             "upper": None if sample.upper is sample.lower else sample.upper,
-            "count": sample.count,
+            "count": sample.sampling.units if sample.sampling else sample.count,
+            "weights": sample.sampling and sample.sampling.weights,
             "entry": sample.entry,
             "signed": sample.signed,
         },
@@ -102,7 +104,9 @@ def _model(name: str, recipe: Any, given: Model | None) -> Model:
 def _request(document: dict[str, Any], family: Model) -> Request:
     data, search = document["data"], document["search"]
     columns = {name: data[name] for name in ("upper", "count", "entry")}
-    sample = Sample(data["lower"], **columns, signed=data.get("signed", False))
+    sample = Sample(
+        data["lower"], **columns, signed=data.get("signed", False), weights=data.get("weights")
+    )
     designs = {
         each["on"]: restored_design(each, family.parameters, len(sample.lower))
         for each in document.get("designs", [])

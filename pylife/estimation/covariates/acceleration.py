@@ -3,58 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from pylife.arrays import Array, Real
-from pylife.data.sample import LOG_TIME
+from pylife.data.sample import LOG_TIME, Sample
 from pylife.distributions.model import Model
+from pylife.families.definitions import baseline_of
+from pylife.families.domains import taking
 from pylife.families.ends import at_ends
-from pylife.families.ranges import POSITIVE, REAL, Range
+from pylife.families.ranges import POSITIVE, REAL
 from pylife.families.structure import Structure
-from pylife.kernel.chain import Link, link
-from pylife.kernel.lazy import lazy
+from pylife.kernel.chain import link
 from pylife.kernel.linear import Shift, Tilt
-from pylife.kernel.odds import Odds
 from pylife.kernel.step import Step
-
-
-class _IntoDomain(Step):
-    """log x → the coordinate of x, for a law whose chain does not begin at log x."""
-
-    domain: ClassVar[Range]
-
-    @lazy
-    def _x(self) -> Array:
-        return np.exp(self.at.z)
-
-    @lazy
-    def value(self) -> Array:
-        return self.domain.place(self._x)
-
-    @lazy
-    def log_slope(self) -> Array:
-        return np.where(np.isinf(self.value), 0.0, self.at.z - self.domain.log_slope(self.value))
-
-    def log_slope_derivative(self) -> Array:
-        return 1.0 - self._x / (self._x - self.domain.low) + self._x / (self.domain.high - self._x)
-
-    @classmethod
-    def invert(cls, target: Odds, *params: Real) -> Array:
-        return np.log(cls.domain.from_coordinate(target.z))
-
-
-def _from_log_time(structure: Structure) -> tuple[Link, ...]:
-    """The model's chain, taking log x whatever its domain."""
-    links, domain = structure.links, structure.baseline.domain
-    if domain == POSITIVE:
-        return links
-    if structure.offsets:
-        # At the head of a chain, where it otherwise stands, log(x − m) needs no second derivative.
-        curved = {"log_slope_derivative": lambda step: -step.slope}
-        links = (Link(type("Offset", (links[0].step,), curved), links[0].args), *links[1:])
-    return (link(type("IntoDomain", (_IntoDomain,), {"domain": domain})), *links)
 
 
 class Scaled(Model):
@@ -71,6 +33,36 @@ class Scaled(Model):
         return Scaled, (self.inner, self.held)
 
 
+class OfLifetimes(Model):
+    """A model whose threshold is kept positive, so that covariates can multiply it."""
+
+    def __init__(self, inner: Model) -> None:
+        super().__init__(of_lifetimes(inner.structure))
+        self.inner = inner
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OfLifetimes, (self.inner,)
+
+
+def as_positive(sample: Sample) -> Sample:
+    """A sample that was read as signed, for a model of positive lifetimes."""
+    if not sample.signed:
+        return sample
+    lower = np.where(sample.lower == -np.inf, 0.0, sample.lower)
+    return Sample(lower, upper=sample.upper, entry=sample.entry).with_count(sample.count)
+
+
+@lru_cache(maxsize=256)
+def of_lifetimes(structure: Structure) -> Structure:
+    """The model with its support kept from starting below 0, if that start is a parameter."""
+    own = structure.baseline
+    if not (structure.is_signed and structure.offsets and own.formula and own.formula.cdf):
+        return structure
+    formula = replace(own.formula, ranges={**own.formula.ranges, str(own.threshold): POSITIVE})
+    kept = Structure.of(structure.baseline_name, baseline_of(formula, own.title))
+    return kept.under(structure.generators)
+
+
 @lru_cache(maxsize=256)
 def accelerated(structure: Structure) -> Structure:
     """The model with one more parameter, `LOG_TIME`, which is added to the log of the time."""
@@ -84,7 +76,8 @@ def _with_time_scale(structure: Structure) -> Structure:
 
 
 def _with_scale(structure: Structure, name: str, step: type[Step]) -> Structure:
-    own, links = structure.baseline, (link(step, name), *_from_log_time(structure))
+    own = structure.baseline
+    links = link(step, name), *taking(POSITIVE, own.domain, structure.links)
     baseline = replace(
         own,
         parameters=(*own.parameters, name),

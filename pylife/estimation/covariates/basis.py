@@ -12,6 +12,8 @@ from pylife.arrays import Array, Real
 ROUNDING, SAVED = 1e-12, 2e-14
 # A share of a sum this small is the error of solving for it.
 NEGLIGIBLE = 1e-10
+# A value is far if it lies this many times further from the middle of its column than most do.
+FAR = 300.0
 
 
 class Basis(NamedTuple):
@@ -86,6 +88,23 @@ def basis_of(
     return Basis(
         centre, constant, axes, leading, np.reshape(null, (len(null), p)).T, repeats, residue
     )
+
+
+def nearness(design: Array) -> Array:
+    """A weight for each row, which is 1 unless the row is far from the others in some column.
+
+    One far row would otherwise drag the centre to where no double can hold the fitted scale.
+    """
+    weights, some = np.ones(len(design)), design[:: 1 + len(design) // 1000]
+    varied = (some != some.min(axis=0)) & (some != some.max(axis=0))
+    for j in np.flatnonzero(varied.any(axis=0)):
+        values = np.unique(some[:, j])
+        middle = values[(len(values) - 1) // 2]
+        reach = FAR * np.quantile(np.abs(values[values != middle] - middle), 0.5, method="lower")
+        weights = np.minimum(
+            weights, (reach / np.maximum(np.abs(design[:, j] - middle), reach)) ** 2
+        )
+    return weights
 
 
 def products(rows: Array, vectors: Array) -> Array:

@@ -10,6 +10,7 @@ from pylife.arrays import Array, Real
 from pylife.data.sample import LOG_TIME, Covariates, covariates_of_rows
 from pylife.estimation.covariates.acceleration import accelerated
 from pylife.estimation.parameters.space import Space
+from pylife.families.count_law import law_of
 from pylife.families.law import Law
 
 
@@ -76,7 +77,7 @@ class RowLaws:
         return {name: free.get(name, self.space.held.get(name)) for name in self.space.names}
 
     def law(self, theta: Array) -> Law:
-        return Law(self.space.structure, self.params(theta))
+        return law_of(self.space.structure, self.params(theta))
 
     def chained(self, gradient: Array) -> Array:
         """A gradient in the coordinates of `space` as one in the fit's. Both are on the last axis."""

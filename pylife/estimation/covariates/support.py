@@ -50,8 +50,16 @@ def check_support_can_stretch(space: Space, sample: Sample, started: Collection[
             "accelerated-failure-time regression the covariates multiply the lifetime, so they "
             "would move that bound, and predict values beyond it. Transform the times to run from "
             "0 to infinity, as with t - low or (t - low)/(high - t), and choose a model of "
-            f"positive lifetimes.{remedy}"
+            f"positive lifetimes.{remedy} {on_advice(structure)}"
         )
+
+
+def on_advice(structure: Structure) -> str:
+    first = next(iter(structure.parameters), "shape")
+    return (
+        f"To let a parameter depend on the covariates, write ~ 1 and give on={{{first!r}: 'x + z'}}, "
+        f"or in the command --on '{first} ~ x + z'."
+    )
 
 
 def _is_one_number(ends: Array) -> bool:

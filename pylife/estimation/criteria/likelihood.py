@@ -13,7 +13,7 @@ from pylife.estimation.criteria.objective import LogTerm, Objective, Points, of_
 from pylife.estimation.criteria.regression import RegressionLikelihood
 from pylife.estimation.parameters.space import Space
 from pylife.families.law import Law
-from pylife.kernel.chain import Params
+from pylife.kernel.chain import Params, with_care
 from pylife.kernel.odds import KNOWN, Odds
 
 # Late entry subtracts a log survival probability. Beyond this size the difference is rounding
@@ -124,12 +124,33 @@ class RowsOfKind(NamedTuple):
     weights: Array | None
 
 
-def complete_likelihood(
-    space: Space, samples: Array, covariates: Mapping[str, Covariates] | None = None
-) -> Objective:
+def complete_likelihood(space: Space, samples: Array) -> Objective:
     """The likelihood of each row of exact times."""
     parts = (RowsOfKind("exact", s, samples[:, s], None) for s in spans(samples.shape[1]))
-    return _summed(space, covariates or {}, parts, samples.shape[1])
+    return _summed(space, {}, parts, samples.shape[1])
+
+
+def batch_likelihood(
+    space: Space, lower: Array, upper: Array, covariates: Mapping[str, Covariates] | None = None
+) -> Objective:
+    """The likelihood of each row of lifetimes between two ends, whose censoring may differ by row."""
+    exact, right = lower == upper, upper == np.inf
+    left = lower == (-np.inf if space.structure.is_signed else 0.0)
+    # A unit is given to each kind of term, with a weight in its own kind only.
+    ends = {"lower": np.where(left, upper - np.abs(upper) / 2, lower), "upper": upper}
+    ends["upper"] = np.where(exact | right, ends["lower"] + 1 + np.abs(ends["lower"]), upper)
+    kinds = {"exact": exact, "right": right, "left": left, "interval": ~(exact | right | left)}
+    parts = (
+        RowsOfKind(
+            kind,
+            span,
+            np.hstack([ends[end][:, span] for end in COLUMNS[kind]]),
+            None if marked.all() else marked[:, span] * 1.0,
+        )
+        for kind, marked in kinds.items()
+        for span in (spans(lower.shape[1]) if marked.any() else ())
+    )
+    return _summed(space, covariates or {}, parts, lower.shape[1])
 
 
 def likelihood(space: Space, sample: Sample, counts: Array | None = None) -> Objective:
@@ -171,11 +192,30 @@ def _summed(
 
 @np.errstate(all="ignore")
 def log_likelihood(law: Law, sample: Sample) -> float:
+    """For a law of counts, `sample` holds their `lifetimes_of`."""
     if sample.complete:
         rows = sample.kinds["exact"]
-        return float(law.logpdf(sample.lower[rows]) @ sample.weights[rows])
+        return float(law.continuous.logpdf(sample.lower[rows]) @ sample.weights[rows])
     objective = likelihood(Space(law.structure, law.params), sample)
     return -float((objective(np.empty((1, 0)), np.zeros(1, int)).value + objective.offset)[0])
+
+
+@np.errstate(all="ignore")
+def row_logliks(space: Space, sample: Sample, theta: Array) -> tuple[Array, Array]:
+    """The log-likelihood of one unit of each row, and its scores with the rows on the last axis."""
+    every, first = RowLaws(space, sample.covariates), np.zeros(1, int)
+    logs, scores = np.zeros(len(sample.lower)), np.zeros((len(theta), len(sample.lower)))
+    for kind, rows, times, _ in rows_by_kind(sample):
+        points, laws = Points(every.space, times), every.take(rows)
+        points.links = with_care(points.links)
+        own, slopes = _TERMS[kind](points, None).logs_and_scores(
+            laws.params(theta[None, None]), first
+        )
+        if kind == "exact":
+            own = own + points.log_slope - np.log(points.domain.slope(times))
+        logs[rows] += own[0]
+        scores[:, rows] += slopes[0, laws.target] * laws.columns
+    return logs, scores
 
 
 def spacings(space: Space, samples: Array) -> Objective:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from pylife.arrays import Array
+from pylife.arrays import Array, Real
 from pylife.data.sample import Sample
 from pylife.data.sketch import extent
 from pylife.errors import unknown_name
@@ -40,7 +40,16 @@ class Method:
         # Under covariates the support's limit moves with the slopes, so no box can hold it.
         boxed = self.needs_support and not sample.covariates
         first_failure = sample.first_failure if boxed else np.inf
-        return search_region(space, extent(sample), first_failure, bounds)
+        return self.region_for(space, extent(sample), first_failure, bounds)
+
+    def region_for(self, space: Space, times: Array, first_failure: Real, bounds: Bounds) -> Region:
+        """As `search_region`, but short of the shapes at which this method has no optimum."""
+        region = search_region(space, times, first_failure, bounds)
+        for name, least in space.structure.baseline.regular_from.items():
+            if self.name == "mle" and name in space.free and name not in bounds:
+                for box in (region.initial, region.outermost):
+                    box.low[..., space.free.index(name)] = space.ranges[name].to_coordinate(least)
+        return region
 
     def objective(self, space: Space, sample: Sample) -> Objective:
         if self.name == "mle":

@@ -97,11 +97,19 @@ class LogTerm(Contribution):
     def __call__(self, params: Params, rows: Array) -> Evaluation:
         return self.summed(*self.logs_and_scores(params, rows), rows)
 
+    @staticmethod
+    def counted(logs: Array, scores: Array, weights: Array) -> tuple[Array, Array]:
+        """A point with no weight may lie outside the support, and must spoil nothing."""
+        if weights.all() or np.isfinite(logs.sum() + scores.sum()):
+            return logs, scores
+        return np.where(weights > 0, logs, 0.0), np.where(weights[:, None] > 0, scores, 0.0)
+
     def summed(self, logs: Array, scores: Array, rows: Array) -> Evaluation:
         if self.weights is None:
             minus = np.full((1, logs.shape[1]), -1.0)
             return assembled(np.vecdot(logs, minus), scores, minus, None)
         weights = of_rows(self.weights, rows)
+        logs, scores = self.counted(logs, scores, weights)
         return assembled(-np.vecdot(logs, weights), scores, -weights, weights)
 
 

@@ -55,6 +55,7 @@ class RegressionLikelihood(Objective):
             logs, scores = term.logs_and_scores(laws.params(theta[:, None]), rows)
             if term.weights is not None:
                 weights = of_rows(term.weights, rows)
+                logs, scores = term.counted(logs, scores, weights)
                 logs, scores = logs * weights, scores * weights[:, None]
             value -= logs.sum(axis=1)
             for j in range(scores.shape[1]):
@@ -67,7 +68,8 @@ class RegressionLikelihood(Objective):
         hessian = np.zeros((size, p, p))
         for term, laws in zip(self.terms, self.laws, strict=True):
             weights = np.ones((1, 1)) if term.weights is None else of_rows(term.weights, rows)
-            second = _differenced(term, laws, theta, rows) * weights[:, None]
+            second = _differenced(term, laws, theta, rows)
+            second = np.where(weights[:, None] > 0, second * weights[:, None], 0.0)
             for j, by_one in enumerate(second):
                 moving = _span(laws.target == j)
                 hessian[:, moving] -= (
@@ -87,7 +89,7 @@ def _differenced(term: LogTerm, laws: RowLaws, theta: Array, rows: Array) -> Arr
     """Each row's second derivatives, on the axes (coordinate, batch, coordinate, row)."""
     centre = laws.coordinates(theta[:, None])
     scores = term.logs_and_scores(laws.params_at(centre), rows)[1]
-    widths, k = difference_widths(np.sqrt(np.mean(scores**2, axis=2))), len(centre)
+    widths, k = difference_widths(np.sqrt(np.nanmean(scores**2, axis=2))), len(centre)
     # One batch holds every move: up and down along each coordinate, from each point.
     moves = np.multiply.outer([1, -1], np.eye(k))[:, :, None] * widths
     around = [at + moves[..., j, None] for j, at in enumerate(centre)]

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.estimation.maxima.components import is_collapsed
+from pylife.estimation.maxima.support_ends import AT_SUPPORT
 from pylife.estimation.problem import FitProblem
 from pylife.optimisation.optima import SAME_VALUE, Kind, Optima, is_definite
 
@@ -12,6 +14,12 @@ from pylife.optimisation.optima import SAME_VALUE, Kind, Optima, is_definite
 DRAGGED = 0.03
 # A smaller gain in the objective may be the error of convergence.
 NOTEWORTHY = 1e-4
+
+
+_SPIKE = (
+    "At every optimum that the search found, a component has collapsed onto a few failures. These "
+    "data do not support so many components."
+)
 
 
 class Diagnosis(NamedTuple):
@@ -32,7 +40,9 @@ def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
     p, chosen = len(space.free), _choice(optima)
     if chosen is None:
         reason = (
-            "The search stopped before it reached an optimum or an edge."
+            _SPIKE
+            if np.isfinite(optima.value[0]) and is_collapsed(problem, optima.theta[:1])[0]
+            else "The search stopped before it reached an optimum or an edge."
             if np.isfinite(optima.value[0])
             else f"The {measure} could not be confirmed at any optimum: rounding error swamps it."
             if optima.retreated[0]
@@ -54,6 +64,8 @@ def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
             f"At some points rounding error kept the {measure} from being confirmed, so the search "
             "retreated to where it could be."
         )
+    if is_collapsed(problem, optima.theta[[chosen]])[0]:
+        notes.append("A component rests on very few failures, so this optimum may be spurious.")
     hessian, sides = optima.hessian[chosen], optima.sides[chosen]
     if optima.kind[chosen] == Kind.INTERIOR:
         return Diagnosis(chosen, "converged", notes, np.ones(p, bool))
@@ -68,7 +80,7 @@ def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
     low, high = region.initial
     remoteness = np.abs(2 * optima.theta[chosen] - low - high) / np.maximum(high - low, 1.0)
     regular, drift = _drift(hessian, sides * np.maximum(remoteness, 1.0))
-    if region.support.touches(optima.theta[chosen]).any():
+    if region.support.touches(optima.theta[chosen]).any() or (sides == AT_SUPPORT).any():
         # The support cannot move, so it drags no other parameter along.
         drift[:] = 0.0
     runaway = tuple(name for j, name in enumerate(space.free) if sides[j] or drift[j])
@@ -108,6 +120,8 @@ def _courses(problem: FitProblem, theta: Array, sides: Array, drift: Array) -> s
     words, values = [], space.params(theta)
     for j, name in enumerate(space.free):
         course = f"{name} {'rises' if (sides[j] or drift[j]) > 0 else 'falls'}"
+        if sides[j] == AT_SUPPORT:
+            continue
         if region.support.touches(theta)[j]:
             words.append(f"{course} to the earliest failure")
         elif sides[j] and name not in space.slopes:
@@ -115,4 +129,6 @@ def _courses(problem: FitProblem, theta: Array, sides: Array, drift: Array) -> s
             words.append(f"{course} to {whose} {values[name]:.6g}")
         elif sides[j] or drift[j]:
             words.append(course)
+    if (sides == AT_SUPPORT).any():
+        words.append("an end of the support moves up to the nearest observation")
     return ", ".join(words)

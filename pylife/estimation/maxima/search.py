@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,10 @@ from pylife.data.sample import LOG_TIME, Sample
 from pylife.data.sketch import adjusted, extent, rescaled, rough_slopes, thinned, typical_times
 from pylife.distributions.model import model
 from pylife.estimation.criteria.objective import Objective
+from pylife.estimation.maxima.components import is_collapsed
 from pylife.estimation.maxima.starts import even_starts, spread_starts, starts_holding
+from pylife.estimation.maxima.support_ends import at_support_end, may_meet_support
+from pylife.estimation.parameters.order import in_order
 from pylife.estimation.parameters.region import Region
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import symmetry_of, typical_size
@@ -25,6 +29,8 @@ from pylife.optimisation.pruning import Pruner
 
 # For each parameter: how many starts are scored, and how many of them descend.
 SCORED, DESCENDED = 96, 16
+# The starts that are tried first where a second peak is unlikely. A large sample has only one.
+FEW_STARTS = 3
 # Rows in the sketches on which a larger sample is searched, and then sifted.
 SKETCH, SIFT = 250, 5000
 # How many optima of each kind are polished: on the data, or on a sketch and then on the data.
@@ -41,6 +47,37 @@ CAREFUL_STEPS, NEAR = 40, 1e-3
 
 def find_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
     """The distinct optima, best first: all that many starts lead to, or the one that `start` does."""
+    optima = _from_starts(problem, start)
+    if problem.space.free and may_meet_support(problem, optima):
+        if end := at_support_end(problem, partial(_from_starts, start=start)):
+            # The others that are not inside have only stalled against the support.
+            optima = end.joined(
+                optima.take((optima.kind == Kind.INTERIOR) | (optima.value < end.value - NEAR))
+            )
+        return optima.distinct()
+    if problem.space.structure.baseline.combination and problem.space.free and not start:
+        return _without_spikes(problem, optima)
+    return optima
+
+
+def _without_spikes(problem: FitProblem, optima: Optima) -> Optima:
+    """The optima with their components in order. A collapsed one is kept only if there is no other."""
+    collapsed = is_collapsed(problem, optima.theta)
+    optima.kind[collapsed] = Kind.UNRESOLVED
+    optima = optima.take(~collapsed | collapsed.all())
+    theta = in_order(
+        problem.space, optima.theta, tied=[*problem.sample.covariates, *problem.bounds]
+    )
+    if (moved := np.flatnonzero((theta != optima.theta).any(axis=1))).size:
+        box = problem.region.initial.rows(len(moved))
+        box = Box(np.minimum(box.low, theta[moved]), np.maximum(box.high, theta[moved]))
+        inside = optima.kind[moved, None] == Kind.INTERIOR
+        box = Box(box.low - inside, box.high + inside).within(problem.region.outermost)
+        optima.put(moved, classify(problem.objective, theta[moved], only_row(moved), box, 12))
+    return optima.distinct()
+
+
+def _from_starts(problem: FitProblem, start: Mapping[str, float]) -> Optima:
     objective, region = problem.objective, problem.region
     space, sample = problem.space, problem.sample
     if not space.free:
@@ -57,6 +94,8 @@ def find_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
         optima = _descend(objective, spread_starts(space, sample, region.initial, 1), region)
         if optima.kind[0] == Kind.INTERIOR:
             return optima
+    if problem.has_few_peaks and sample.covariates and (optima := _agreed(problem)):
+        return optima
     powers, log_size = symmetry_of(space).powers, np.log(typical_size(space, extent(sample)))
     if (
         any(each.shapes for each in powers.values())
@@ -66,6 +105,18 @@ def find_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
     ):
         return _in_own_unit(problem, log_size)
     return _searched(problem)
+
+
+def _agreed(problem: FitProblem) -> Optima | None:
+    """The interior optimum to which a few varied starts all lead, if they do."""
+    objective, box = problem.objective, problem.region.initial
+    starts = spread_starts(problem.space, problem.sample, box, 4 * FEW_STARTS - 3)[::4]
+    starts = starts[: FEW_STARTS if len(problem.sample.lower) <= SIFT else 1]
+    found = minimise(objective, starts, only_row(starts), box, gain=1e-4, move=1e-1, iterations=40)
+    if not (found.converged.all() and np.ptp(found.value) < NEAR):
+        return None
+    optima = classify(objective, found.theta[:1], only_row(starts[:1]), box)
+    return optima if optima.kind[0] == Kind.INTERIOR else None
 
 
 def _searched(problem: FitProblem) -> Optima:
@@ -147,12 +198,12 @@ def _search(problem: FitProblem) -> Optima:
     objective, box = problem.objective, problem.region.initial
     space, sample = problem.space, problem.sample
     rows = len(sample.lower) if problem.is_likelihood else sample.n
-    sketch = objective if rows <= 2 * SKETCH else _sketch(problem, SKETCH)
+    sketch = problem if rows <= 2 * SKETCH else _sketch(problem, SKETCH)
     p = len(space.free)
     theta = _ends(sketch, spread_starts(space, sample, box, SCORED * p), box, DESCENDED * p)
-    if sketch is not objective:
+    if sketch is not problem:
         if rows > 4 * SIFT:
-            found = minimise(_sketch(problem, SIFT), theta, only_row(theta), box)
+            found = minimise(_sketch(problem, SIFT).objective, theta, only_row(theta), box)
             inside = found.converged & ~box.touches(found.theta).any(axis=1)
             bar = found.value[inside].min() if inside.any() else found.value.min()
             found.value[found.value > bar + FAR_BEHIND] = np.inf
@@ -169,7 +220,7 @@ def _search_with_slopes(problem: FitProblem) -> Optima:
     if rows <= 2 * SKETCH or not space.plain.free:
         starts = starts_holding(space, sample, box, slopes, SCORED * p)
         starts = box.clip(starts + _slope_scatter(problem, slopes, len(starts)))
-        return _classified(objective, _ends(objective, starts, box, DESCENDED * p), box, rows)
+        return _classified(objective, _ends(problem, starts, box, DESCENDED * p), box, rows)
     # A sketch could miss a rare level altogether, so it is made of times with the slopes taken out.
     theta = np.empty((0, len(space.free)))
     for _ in range(2):
@@ -213,8 +264,9 @@ def _slope_scatter(problem: FitProblem, slopes: Mapping[str, float], size: int) 
     return SCATTER * errors * (2 * even_fractions(size, len(space.free)) - 1)
 
 
-def _ends(objective: Objective, starts: Array, box: Box, size: int) -> Array:
+def _ends(problem: FitProblem, starts: Array, box: Box, size: int) -> Array:
     """The best few points to which `size` of the starts descend."""
+    objective, has_spikes = problem.objective, problem.space.structure.baseline.combination
     values = objective(starts, only_row(starts)).value
     if np.isinf(values).all():
         # A light tail matched to the middle of widely spread data cannot reach their ends.
@@ -222,11 +274,27 @@ def _ends(objective: Objective, starts: Array, box: Box, size: int) -> Array:
         starts = np.hstack([even_starts(box, len(starts))[:, :own], starts[:, own:]])
         values = objective(starts, only_row(starts)).value
     starts = varied_starts(starts, values, size)
+    # A spike would outdo the descents that are wanted, and have them stopped.
     pruner = Pruner(box)
     found = minimise(
-        objective, starts, only_row(starts), box, gain=1e-6, move=1e-2, iterations=150, prune=pruner
+        objective,
+        starts,
+        only_row(starts),
+        box,
+        gain=1e-6,
+        move=1e-2,
+        iterations=150,
+        prune=None if has_spikes else pruner,
     )
     found.value[pruner.stopped] = np.inf
+    for _ in range(len(starts) if has_spikes else 0):
+        best = best_ends(found, box, KEPT)
+        spikes = best[is_collapsed(problem, best)]
+        values = found.value[(found.theta[:, None] == spikes).all(axis=2).any(axis=1)]
+        alike = (np.abs(found.value[:, None] - values) < 1e-4).any(axis=1)
+        if not alike.any() or np.isinf(found.value[~alike]).all():
+            break
+        found.value[alike] = np.inf
     return best_ends(found, box, KEPT)
 
 
@@ -281,9 +349,9 @@ def _followed(
     return optima
 
 
-def _sketch(problem: FitProblem, size: int) -> Objective:
+def _sketch(problem: FitProblem, size: int) -> FitProblem:
     sample = problem.sample
     if problem.is_likelihood:
-        return problem.on(thinned(sample, size)).objective
+        return problem.on(thinned(sample, size))
     ranks = ((np.arange(size) + 0.5) / size * sample.n).astype(int)
-    return problem.on(Sample(sample.values()[ranks], signed=sample.signed)).objective
+    return problem.on(Sample(sample.values()[ranks], signed=sample.signed))

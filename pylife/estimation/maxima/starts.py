@@ -8,12 +8,11 @@ from scipy.special import expit, logit
 
 from pylife.arrays import Array, Real
 from pylife.data.sample import Sample
-from pylife.data.sketch import adjusted, rough_quantiles, rough_slopes
+from pylife.data.sketch import adjusted, failures, rough_quantiles, rough_slopes
 from pylife.estimation.criteria.likelihood import complete_likelihood
 from pylife.estimation.criteria.objective import Points
 from pylife.estimation.parameters.space import Space
 from pylife.estimation.parameters.symmetry import Symmetry, symmetry_of
-from pylife.kernel.chain import invert_roughly
 from pylife.optimisation.minimiser import minimise
 from pylife.optimisation.multistart import even_fractions
 from pylife.optimisation.problem import Box, only_row
@@ -22,12 +21,43 @@ LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 # Half-widths, in log units, of the nested cubes that the shapes are spread over.
 SPREADS = np.array([1.5, 3.0, 5.0, 10.0])
 NEWTON_STEPS = 24
+# How many ways the failures are shared out among the components of a mixture.
+SPLITS = 24
 
 
 def spread_starts(space: Space, sample: Sample, box: Box, size: int) -> Array:
     """`size` points, the first with all shapes at 1, each placed over the data's quantiles."""
     if sample.covariates:
         return _at_rough_slopes(space, sample, box, size)
+    if space.structure.baseline.combination and size > 1:
+        return _with_split_starts(space, sample, box, size)
+    return _spread(space, sample, box, size)
+
+
+def _with_split_starts(space: Space, sample: Sample, box: Box, size: int) -> Array:
+    """Spread starts, and as many in which each component is placed over its own share of the failures."""
+    combination, failed = space.structure.baseline.combination, failures(sample)
+    starts, count = _spread(space, sample, box, size), len(combination.parts)
+    for row, fractions in enumerate(even_fractions(min(size // 2, SPLITS), 2 * count)):
+        shares = 0.05 + fractions[:count] ** 2
+        order, shares = np.argsort(fractions[count:], kind="stable"), shares / shares.sum()
+        params = space.params(np.zeros(len(space.free)))
+        for j, end in zip(order, np.cumsum(shares[order]), strict=True):
+            part, levels = combination.parts[j], end - shares[j] * np.linspace(0.98, 0.02, 20)
+            held = {name: space.held[n] for name, n in part.names.items() if n in space.held}
+            units = {name: space.units[n] for name, n in part.names.items() if n in space.units}
+            own, times = Space(part.structure, held, units), rough_quantiles(failed, levels)
+            if own.free:
+                where = np.array([space.free.index(part.names[name]) for name in own.free])
+                theta = spread_starts(own, Sample(times, signed=sample.signed), box.take(where), 1)
+                params |= {part.names[name]: value for name, value in own.params(theta[0]).items()}
+        params |= {name: shares[j] / shares[j:].sum() for j, name in enumerate(combination.weights)}
+        starts[2 * row] = box.clip(np.nan_to_num(space.coordinates(params)))
+    return starts
+
+
+def _spread(space: Space, sample: Sample, box: Box, size: int) -> Array:
+    sample = failures(sample) if space.structure.is_defective else sample
     index, quantiles = np.arange(size), rough_quantiles(sample, LEVELS)
     theta = (2 * even_fractions(size, len(space.free)) - 1) * SPREADS[index % len(SPREADS), None]
     symmetry, threshold = symmetry_of(space), space.structure.baseline.threshold
@@ -109,7 +139,7 @@ def _matched(
             params[name] = structure.range(name).from_coordinate(0 * params[name])
     params |= {location: 0 * params[location]} if location else {}
     z = np.broadcast_to(logit(LEVELS), (len(params[space.free[0]]), len(LEVELS)))
-    standard = invert_roughly(structure.links[structure.offsets :], z, params)
+    standard = structure.rough_inputs(z, params, structure.offsets)
     if structure.baseline.domain.unbounded and not structure.offsets:
         factor = np.ptp(quantiles) / np.ptp(standard, axis=1, keepdims=True)
         params, origin = (
@@ -153,6 +183,7 @@ def _through_median(space: Space, theta: Array, quantiles: Array, box: Box) -> A
     for step in range(NEWTON_STEPS):
         odds, jacobian = points.odds(space.params(trial[:, None]), only_row(trial))
         z, slope = odds.z[:, 0], jacobian[np.arange(len(rows)), axis, 0]
+        z = z - np.ravel(space.structure.among_failures(np.zeros(1), space.params(trial[:, None])))
         # In asinh the log-odds are nearly straight, however light the tail.
         miss = np.abs(np.arcsinh(z))
         better = miss < least

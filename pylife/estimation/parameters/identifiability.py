@@ -9,7 +9,7 @@ import numpy as np
 from pylife.arrays import Array
 from pylife.estimation.parameters.space import Space
 from pylife.families.structure import Structure
-from pylife.kernel.chain import Params, Trace, invert_roughly
+from pylife.kernel.chain import Params, Trace
 from pylife.kernel.odds import Odds
 
 
@@ -77,7 +77,7 @@ def sensitivity(
     everything, domain = Space(structure), structure.baseline.domain
     theta = 0.6 * np.sin(phase + 2.4 * np.arange(len(everything.free)))
     params = everything.params(np.where([name in at_zero for name in everything.free], 0.0, theta))
-    t = invert_roughly(structure.links, np.linspace(-6, 6, 40), params)
+    t = structure.rough_inputs(np.linspace(-6, 6, 40), params)
     trace = Trace(structure.links, Odds(t), params)
     partials = trace.odds_partials()
     jacobian = np.array([partials[name] + 0 * t for name in free]).reshape(-1, len(t)).T

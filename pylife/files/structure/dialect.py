@@ -10,7 +10,7 @@ from pylife.files.structure.delimiters import OPENING, find_delimiter, first_row
 from pylife.files.structure.layout import Column, Layout, asked_names, find_layout, numeric_columns
 from pylife.files.structure.pasted import LIST_WIDTH
 
-_PARTS = {"event", "censored", "count", "entry", "upper"}
+_PARTS = {"event", "censored", "count", "entry", "upper", "weights"}
 NAME_THE_ROWS = "If the first column holds row names, add a name for it to the header."
 
 

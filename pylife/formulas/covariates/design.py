@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pylife.arrays import Array, Real
-from pylife.data.columns import at_row, column
+from pylife.data.columns import at_row, column, is_missing
 from pylife.data.covariates import covariate
-from pylife.data.labels import is_numeral, level_name, value_of
+from pylife.data.labels import WrittenCell, is_numeral, level_name, value_of
 from pylife.data.sample import warn_caller
 from pylife.formulas.covariates.factors import Factor, NotFinite
 from pylife.formulas.covariates.terms import Terms
@@ -34,6 +34,7 @@ class Design:
         terms: The columns of each term but the intercept, by its name.
         index: The labels of those rows.
         exact: Which columns have no rounding error once `rounding_errors` are added to them.
+        is_offset: Which columns have the known coefficient 1. They are among no `terms`.
         others: The columns for which a full stop in the formula stands.
         read: The table's columns as they were read, by name and by whether they were wanted as
             levels. Given again, they make the same design, and `frame` need only label the rows.
@@ -68,10 +69,29 @@ class Design:
         named = {self._spelt(str(term)): term for term in terms.expanded if term.degree}
         self.terms = {name: list(self._spec.term_indices[term]) for name, term in named.items()}
         self._parts = {name: {each.expr for each in term.factors} for name, term in named.items()}
+        self.is_offset = np.zeros(len(self.names), bool)
+        for name, keys in list(self._parts.items()):
+            if any(self._factors[key].is_offset for key in keys):
+                if len(keys) > 1 or len(self.terms[name]) > 1:
+                    raise ValueError(
+                        f"An offset is one column that is added by itself, unlike {name}."
+                    )
+                self.is_offset[self.terms.pop(name)] = True
+                del self._parts[name]
         self._powers = self._remote_powers()
         self.exact = np.zeros(len(self.names), bool)
         for _, source, columns in self._powers:
             self.exact[[source, *columns]] = True
+
+    def missing(self, frame: pd.DataFrame) -> dict[str, Array]:
+        """For each column that it reads, the new rows that lack a value. A file may write that as NA."""
+        found = {}
+        for (name, _), fitted in self.read.items():
+            values, levels = column(frame, name), getattr(fitted, "categories", ())
+            marks = [each for each in ("NA", "NaN") if each not in levels]
+            is_marked = [isinstance(each, WrittenCell) and each in marks for each in values]
+            found[name] = is_missing(values) | is_marked
+        return found
 
     def containing(self, term: str) -> list[str]:
         """The interactions of which a term is a part."""

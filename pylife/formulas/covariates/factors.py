@@ -18,6 +18,7 @@ import pandas as pd
 from pylife.arrays import Array
 from pylife.data.labels import are_logical, level_name, likeness, value_of
 from pylife.errors import unknown_name
+from pylife.formulas.covariates.splines import natural_spline
 
 # A column's name, which may hold full stops as R's do, or anything at all between backquotes.
 NAME = r"`[^`]+`|[^\W\d][\w.]*"
@@ -43,6 +44,7 @@ _LEARNT = {
     "scale": ("center", "scale"),
     "poly": ("degree", "raw"),
     "bs": ("df", "knots", "degree", "lower_bound", "upper_bound"),
+    "ns": _SPLINE,
     "cr": _SPLINE,
     "cc": _SPLINE,
 }
@@ -99,6 +101,7 @@ class Factor:
             raise self._refusal("it is not well formed") from None
         self._learners, self._learns, self.is_column = 0, False, isinstance(tree, ast.Name)
         grouping = isinstance(tree, ast.Call) and self._function(tree) == "C"
+        self.is_offset = isinstance(tree, ast.Call) and self._function(tree) == "offset"
         self._operation = self._grouping(tree) if grouping else self._compiled(tree, 0)
         if not self.reads:
             raise self._refusal("it names no column")
@@ -181,6 +184,11 @@ class Factor:
                     self._label(left, [wanted])
                 self._learners += 1
                 return partial(_matches, argument, wanted, isinstance(op, ast.Eq), self._learners)
+            case ast.Call(args=[first, *_]) if self._function(node) == "offset":
+                if depth:
+                    raise self._refusal("offset() must be the outermost function")
+                self._options(node, ())
+                return _applied(np.positive, inner(first))
             case ast.Call(args=[first, *_]):
                 return self._call(node, inner(first))
         raise self._refusal(
@@ -200,7 +208,7 @@ class Factor:
         if name == "C":
             raise self._refusal("C() must be the outermost function")
         if name not in _LEARNT:
-            raise unknown_name("function in the formula", name, ["C", *_POINTWISE, *_LEARNT])
+            raise _unknown_function(name, self.label)
         options = {k: self._literal(v) for k, v in self._options(call, _LEARNT[name]).items()}
         self._check_options(options)
         if options.get("raw"):
@@ -223,7 +231,12 @@ class Factor:
         from formulaic.transforms import TRANSFORMS
 
         self._learners += 1
-        return partial(_learnt, partial(TRANSFORMS[name], **options), self._learners, argument)
+        return partial(
+            _learnt,
+            partial(TRANSFORMS.get(name, natural_spline), **options),
+            self._learners,
+            argument,
+        )
 
     def _check_options(self, options: dict[str, Any]) -> None:
         """As in R, a lone number for `knots` is one knot."""
@@ -282,6 +295,17 @@ class Factor:
         self.is_grouping = True
         self._label(call.args[0], [*(self.levels or []), *filter(None, [self.reference])])
         return self._compiled(call.args[0], 1)
+
+
+class UnknownFunction(ValueError):
+    def __init__(self, name: str, label: str, message: str) -> None:
+        super().__init__(message)
+        self.name, self.label = name, label
+
+
+def _unknown_function(name: str, label: str) -> UnknownFunction:
+    error = unknown_name("function in the formula", name, ["C", "offset", *_POINTWISE, *_LEARNT])
+    return UnknownFunction(name, label, str(error))
 
 
 class NotFinite(ValueError):

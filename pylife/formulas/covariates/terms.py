@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pylife.formulas.covariates.factors import NAME, NUMBER, TEXT, Factor
+from pylife.data.sample import LOG_TIME
+from pylife.formulas.covariates.factors import NAME, NUMBER, TEXT, Factor, UnknownFunction
 
 MAX_LENGTH = 5000
 MAX_TOKENS = 600
@@ -36,9 +37,42 @@ def response_of(formula: str) -> str:
     return _sides(formula)[0]
 
 
-def parse_terms(formula: str, others: Sequence[str]) -> Terms:
-    """`others` are the columns for which a full stop stands."""
+def all_terms(
+    formula: str, on: Mapping[str, str], others: Sequence[str], parameters: Sequence[str]
+) -> dict[str, Terms]:
+    """Those of log time, and of each parameter that is named in `on`."""
+    try:
+        found = {LOG_TIME: parse_terms(formula, others)}
+    except UnknownFunction as error:
+        if error.name not in (*parameters, "strata"):
+            raise
+        spread = next((each for each in ("shape", "sigma") if each in parameters), "shape")
+        name, terms = (
+            spread if error.name == "strata" else error.name,
+            error.label.partition("(")[2][:-1],
+        )
+        raise ValueError(
+            f"{error.label} is no term of log time. To let {name} depend on {terms}, give "
+            f"on={{{name!r}: {terms!r}}}, or in the command --on '{name} ~ {terms}'."
+        ) from None
+    for name, text in on.items():
+        if not isinstance(text, str) or not text.strip(" ~"):
+            raise TypeError(
+                f"on maps each parameter to its terms, as in {{'shape': 'sex'}}; got {text!r}."
+            )
+        left, _, terms = text.rpartition("~")
+        if left.strip() not in ("", name):
+            raise ValueError(
+                f"Give the terms of {name} alone, without {left.strip()} before the ~."
+            )
+        found[name] = parse_terms(f"{name} ~ {terms.strip()}", others, response_of(formula))
+    return found
+
+
+def parse_terms(formula: str, others: Sequence[str], times: str | None = None) -> Terms:
+    """`others` are the columns for which a full stop stands. `times` is by default the left side."""
     response, text = _sides(formula)
+    response = response if times is None else times
     keys, factors, parts = dict[str, str](), dict[str, Factor](), list[str]()
 
     def key_of(label: str) -> str:

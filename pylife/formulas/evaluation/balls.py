@@ -6,14 +6,15 @@ cannot show that it is. Both the functions of a typed formula and those of `lowe
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
-from math import nan
+from functools import lru_cache, partial
+from math import inf, nan
 from threading import RLock
 from typing import Any
 
 from flint import arb, ctx
 
 from pylife.graph.algebra import T, Term, parts
+from pylife.graph.in_logs import reduced
 
 Ball = Any
 Coefficient = Callable[[int], Ball]
@@ -201,7 +202,18 @@ _FUNCTIONS: dict[str, Callable[..., Ball]] = {
 }
 
 
+def _reduction(each: Term, *args: Ball) -> Ball:
+    """A sum or an integral comes from doubles. The radius does not hold its error."""
+    found = reduced(each.data, *(float(arg.mid()) for arg in args))
+    log = arb(float(found.log))
+    if each.op == "reduction":
+        return float(found.sign) * log.exp() if found.log > -inf else arb(0)
+    return log if each.op == "log_reduction" else arb(float(found.sign))
+
+
 def _function(each: Term) -> Callable[..., Ball]:
+    if "reduction" in each.op:
+        return partial(_reduction, each)
     if each.op not in ("number", "product"):
         return _FUNCTIONS[each.op]
     top, bottom = each.data.numerator, each.data.denominator

@@ -13,6 +13,7 @@ from scipy import special
 
 from pylife.arrays import Real
 from pylife.graph.algebra import Term
+from pylife.graph.in_logs import REDUCTION_ERROR, reduced
 from pylife.kernel.incomplete import LONG_SERIES
 
 # Relative errors allowed for one elementary operation, and for one of SciPy's special functions.
@@ -102,6 +103,12 @@ def _beta(a: Bounded, b: Bounded) -> Bounded:
     return Bounded(value, error + value * ELEMENTARY * np.abs(special.gammaln(a.value + b.value)))
 
 
+def _reduction(each: Term, *args: Bounded) -> Bounded:
+    value = reduced(each.data, *(arg.value for arg in args)).value
+    inherited = sum(arg.relative_error for arg in args if arg.error is not EXACT)
+    return _with_relative_error(value, REDUCTION_ERROR + inherited)
+
+
 _FUNCTIONS: dict[str, Callable[..., Bounded]] = {
     "pi": lambda: Bounded(np.float64(np.pi), ELEMENTARY),
     "sum": _sum,
@@ -140,6 +147,8 @@ def with_error_bound(order: list[Term], inputs: Mapping[Term, Real]) -> Bounded:
             known[each] = _number(each)
         elif each.op == "product":
             known[each] = _product(_number(each), *args)
+        elif each.op == "reduction":
+            known[each] = _reduction(each, *args)
         else:
             known[each] = _FUNCTIONS[each.op](*args)
     return known[order[-1]]

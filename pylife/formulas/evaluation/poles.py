@@ -20,6 +20,8 @@ _WEIGHTS = np.repeat([3 / 4, -3 / 10, 1 / 20], 2)
 _COARSE_WEIGHTS = np.repeat([2 / 3, -1 / 6, 0.0], 2)
 # A divisor nearly vanishes if it is below this share of its size at the nearest two points.
 NEARLY_ZERO = 0.2
+# An interpolation whose error is larger is used only where the formula itself does no better.
+SMOOTH = 1e-8
 
 # Given a parameter's position and some distances, its values that far along its coordinate.
 Moved = Callable[[int, Array], Array]
@@ -31,25 +33,36 @@ class _Interpolated(Run):
     def __init__(self, t: Real, params: Mapping[Term, Real], beside: Run, near: Array) -> None:
         super().__init__(t, params)
         self._beside, self._near, self._axes = beside, near, np.broadcast(t, near).ndim
+        self._choices: dict[Tape, tuple[Array, Real]] = {}
 
     def _middle(self, values: Real, weights: Array = _WEIGHTS) -> Real:
         return (weights.reshape(-1, *[1] * self._axes) * values).sum(axis=0)
 
+    def _choice(self, tape: Tape) -> tuple[Array, Real]:
+        """Where to interpolate, and the error of the result."""
+        if tape not in self._choices:
+            own, error = super().derivatives(tape)[1], self._beside.derivatives(tape)[1]
+            # Four points leave an error of the fourth order, and six leave one of the sixth.
+            coarse = np.abs(self._middle(self._beside.value(tape), _WEIGHTS - _COARSE_WEIGHTS))
+            error = self._middle(error, np.abs(_WEIGHTS)) + coarse**1.5
+            # A rate that multiplies large times is small, but the points are then too far apart.
+            is_better = self._near & ((error < SMOOTH) | ~(own < SMOOTH))
+            self._choices[tape] = is_better, np.where(is_better, error, own)
+        return self._choices[tape]
+
     def value(self, tape: Tape) -> Real:
-        return np.where(self._near, self._middle(self._beside.value(tape)), super().value(tape))
+        beside = self._middle(self._beside.value(tape))
+        return np.where(self._choice(tape)[0], beside, super().value(tape))
 
     def derivatives(self, tape: Tape, targets: tuple[Term, ...] = ()) -> tuple[list[Real], Real]:
-        (own, own_error), (slopes, error) = (
-            super().derivatives(tape, targets),
-            self._beside.derivatives(tape, targets),
+        own, slopes = (
+            super().derivatives(tape, targets)[0],
+            self._beside.derivatives(tape, targets)[0],
         )
-        # Four points leave an error of the fourth order, and six leave one of the sixth.
-        coarse = np.abs(self._middle(self._beside.value(tape), _WEIGHTS - _COARSE_WEIGHTS))
-        error = self._middle(error, np.abs(_WEIGHTS)) + coarse**1.5
-        return (
-            [np.where(self._near, self._middle(a), b) for a, b in zip(slopes, own, strict=True)],
-            np.where(self._near, error, own_error),
-        )
+        chosen, error = self._choice(tape)
+        return [
+            np.where(chosen, self._middle(a), b) for a, b in zip(slopes, own, strict=True)
+        ], error
 
 
 def run_across_poles(

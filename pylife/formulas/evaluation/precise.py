@@ -1,12 +1,14 @@
 """Terms in mpmath, whether written or canonical."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import mpmath as mp
 
 from pylife.graph.algebra import T, Term, fold, parts
-from pylife.graph.written import OPERATORS
+from pylife.graph.in_logs import reduced
+from pylife.graph.written import OPERATORS, Reduction
 
 Number = Any
 # Digits are added until two answers agree.
@@ -133,13 +135,22 @@ _FUNCTIONS: dict[str, Callable[..., Number]] = {
     "ibeta": beta_cdf,
     "pbeta": lambda p, a, b: beta_cdf(p, 1 - p, a, b),
     "pnorm": mp.ncdf,
+    "choose": mp.binomial,
     "dnorm": mp.npdf,
     **OPERATORS,
 }
 
 
-def _function(op: str) -> Callable[..., Number]:
-    return _FUNCTIONS.get(op) or getattr(mp, op)
+def _reduction(what: Reduction, *args: Number) -> Number:
+    """A sum or an integral has only the digits of a double, whatever the precision."""
+    found = reduced(what, *map(float, args))
+    return float(found.sign) * _exp(mp.mpf(float(found.log)))
+
+
+def _function(each: Term) -> Callable[..., Number]:
+    if each.op == "reduction":
+        return partial(_reduction, each.data)
+    return _FUNCTIONS.get(each.op) or getattr(mp, each.op)
 
 
 def in_mpmath(root: Term, values: Mapping[str, Number]) -> Number:
@@ -148,7 +159,7 @@ def in_mpmath(root: Term, values: Mapping[str, Number]) -> Number:
     def value(each: Term, *args: Number) -> Number:
         if each.op in ("numeral", "symbol"):
             return mp.mpf(each.data if each.op == "numeral" else values[each.data])
-        return _function(each.op)(*args)
+        return _function(each)(*args)
 
     return fold(root, value)
 
@@ -186,7 +197,7 @@ class PreciseValues:
         if each.op == "parameter":
             return mp.mpf(self._params[each.data[0]])
         if each.op not in ("number", "product"):
-            return _function(each.op)(*args)
+            return _function(each)(*args)
         if any(abs(power) > _HUGE for power in args[1::2]):
             return mp.nan
         return (

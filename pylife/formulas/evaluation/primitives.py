@@ -12,10 +12,14 @@ import numpy as np
 from scipy import special
 
 from pylife.arrays import Real
-from pylife.graph.calculus import SLOPES
-from pylife.graph.doubles import FUNCTIONS, Functions
-from pylife.graph.symbolic import applied, is_symbolic
-from pylife.kernel.gamma_ratios import digamma_rise, log_beta
+from pylife.graph.algebra import make
+from pylife.graph.calculus import SLOPES, reduction_slope
+from pylife.graph.doubles import FUNCTIONS
+from pylife.graph.elementary import Functions
+from pylife.graph.gamma_ratios import digamma_rise, log_beta
+from pylife.graph.in_logs import in_logs, reduced
+from pylife.graph.symbolic import Symbolic, applied, is_symbolic, term_of
+from pylife.graph.written import Reduction, placeholders
 from pylife.kernel.incomplete import Beta, Gamma
 from pylife.kernel.odds import Odds
 from pylife.kernel.step import Step
@@ -124,6 +128,20 @@ def _incomplete(name: str, z: Real, *shapes: Real) -> Result:
     return applied("step_value", step), applied("step_slope", step), *by_shapes
 
 
+def _reduced(what: Reduction, part: str, *args: Real) -> Any:
+    found = make("reduced", *map(term_of, args), data=what)
+    return Symbolic(make("part", found, data=part))
+
+
+def _log_reduction(what: Reduction, *args: Real) -> Result:
+    log, sign, slopes = _reduced(what, "log", *args), _reduced(what, "sign", *args), []
+    for j in range(len(args)):
+        slope = make("in_logs", *map(term_of, args), data=reduction_slope(what, len(args), j))
+        own_log, own_sign = (Symbolic(make("part", slope, data=each)) for each in ("log", "sign"))
+        slopes.append(own_sign * sign * np.exp(own_log - log))
+    return log, *slopes
+
+
 PRIMITIVES: dict[str, Callable[..., Result]] = {
     **{name: partial(_plain, name) for name in ("sin", "cos", "atan", "acot")},
     "pi": lambda: (applied("pi"),),
@@ -147,6 +165,8 @@ PRIMITIVES: dict[str, Callable[..., Result]] = {
     "sizes": lambda *values: (sum(map(np.abs, values)),),
     "sign": lambda v: (np.where(v < 0, -1.0, 1.0),),
     "sign_small": lambda v, tangent: (np.where(np.abs(v) < SMALL, tangent, np.sign(v)),),
+    "log_reduction": _log_reduction,
+    "reduction_sign": lambda what, *args: (_reduced(what, "sign", *args),),
     "gamma_sign": lambda v: (special.gammasgn(v),),
 }
 
@@ -162,6 +182,11 @@ def _step(kind: type[Step], z: Real, *shapes: Real) -> tuple[Step, Any]:
 # What runs the terms that the primitives write.
 PRIMITIVE_FUNCTIONS: Functions = {
     **FUNCTIONS,
+    "reduced": reduced,
+    "in_logs": lambda root, *args: in_logs(
+        [root], dict(zip(placeholders(len(args)), args, strict=True))
+    )[0],
+    "part": lambda name, found: getattr(found, name),
     "gamma_step": partial(_step, Gamma),
     "beta_step": partial(_step, Beta),
     "step_value": lambda made: made[0].value[made[1]],

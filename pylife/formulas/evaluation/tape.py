@@ -19,6 +19,7 @@ from pylife.formulas.evaluation.primitives import (
 from pylife.graph.algebra import T, Term, parts
 from pylife.graph.calculus import gradient
 from pylife.graph.doubles import Program
+from pylife.graph.in_logs import REDUCTION_ERROR
 from pylife.graph.symbolic import Symbolic, term_of
 
 
@@ -51,6 +52,8 @@ def _written_out(each: Term, *written_args: Term) -> Result:
         return (Symbolic(each),)
     if each.op in ("number", "product"):
         return _product(each, args[::2])
+    if each.data:
+        return PRIMITIVES[each.op](each.data, *args)
     return (sum(args), *[1] * len(args)) if each.op == "sum" else PRIMITIVES[each.op](*args)
 
 
@@ -77,7 +80,7 @@ class Tape:
         rounding = {
             each
             for each in self._results
-            if each.op in ("checked", "exp", "expm1")
+            if each.op in ("checked", "exp", "expm1", "log_reduction")
             or (each.op == "sum" and each not in inside_checked)
         }
         weights = gradient(self.root, {*targets, *rounding}, lambda each: self._results[each][1:])
@@ -87,6 +90,8 @@ class Tape:
     def _error(self, each: Term, weight: Symbolic) -> Any:
         """How far one operation's rounding may move the result, whose derivative in it is `weight`."""
         args: list[Any] = [Symbolic(self._value(arg)) for arg in each.args]
+        if each.op == "log_reduction":
+            return np.abs(weight) * REDUCTION_ERROR
         if each.op in ("checked", "sum"):
             size = args[1] if each.op == "checked" else sum(map(np.abs, args))
             return np.abs(weight) * (EPSILON * size)
@@ -108,6 +113,6 @@ class Run:
 
     def derivatives(self, tape: Tape, targets: tuple[Term, ...] = ()) -> tuple[list[Real], Real]:
         """The result's derivative in each target, and a first-order bound on its rounding error."""
-        self.value(tape)
+        Run.value(self, tape)
         *slopes, error = tape.derivatives(targets).run(self._known, PRIMITIVE_FUNCTIONS, keep=False)
         return slopes, error

@@ -14,8 +14,8 @@ from pylife.graph.algebra import (
     multiplied_out,
     parts,
 )
-from pylife.graph.calculus import derivative
-from pylife.graph.written import X
+from pylife.graph.calculus import derivative, reduction_slope
+from pylife.graph.written import X, placeholders
 
 
 def _doubtful(*roots: Term) -> set[Term]:
@@ -83,6 +83,13 @@ class DensityForms:
             return factored(add(map(self.of, each.args)))
         if each.op == "product":
             return each * self._relative(each)
+        if each.op == "reduction":
+            args = dict(zip(placeholders(len(each.args)), each.args, strict=True))
+            return add(
+                translated(reduction_slope(each.data, len(args), j), args) * self.of(arg)
+                for j, arg in enumerate(each.args)
+                if arg.varies
+            )
         u, *rest = each.args
         if each.op == "log_near_one":
             return (-self.of_probability(-u, rest[0]) if u.sign < 0 else self.of(u)) / rest[0]

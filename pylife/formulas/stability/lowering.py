@@ -155,8 +155,8 @@ class Lowering:
             p, q, a, b = (args[i ^ turned] for i in range(4))
             z = make("beta_odds", self.log(p) - self.log(q), self.value(a), self.value(b))
             return _log_expit(-z if turned else z)
-        if op in ("gamma", "beta"):
-            return make(f"log_{op}", *map(self.value, args))
+        if op in ("gamma", "beta", "reduction"):
+            return make(f"log_{op}", *map(self.value, args), data=each.data)
         if op in ("exp", "expit"):
             return self.value(args[0]) if op == "exp" else _log_expit(self.value(args[0]))
         if op in ("erf", "erfc", "mills"):
@@ -190,6 +190,8 @@ class Lowering:
             return make("sign", self._scaled_sum(each)[1])
         if each.op in ("expm1", "log_near_one", "erf", "atan"):
             return self.sign(each.args[0])
+        if each.op == "reduction":
+            return make("reduction_sign", *map(self.value, each.args), data=each.data)
         if each.op == "sin":
             return make("sign_small", self.value(each), self.sign(each.args[0]))
         return (

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from math import factorial
 
-from pylife.graph.algebra import HALF, ONE, PI, Term, exp, fold, log, make, term
+from pylife.graph.algebra import HALF, ONE, PI, Term, exp, fold, log, make, multiply, term
 from pylife.graph.written import OPERATORS
 
 _ROOT_HALF = HALF**HALF
@@ -23,6 +23,13 @@ def _gamma(u: Term) -> Term:
     return term(factorial(int(u.data) - 1)) if small else make("gamma", u)
 
 
+def _choose(n: Term, k: Term) -> Term:
+    if k.is_whole and k.data <= LARGEST_FACTORIAL:
+        falling = multiply(n - j for j in range(int(k.data)))
+        return falling / factorial(int(k.data)) if k.data >= 0 else term(0)
+    return _gamma(n + 1) / _gamma(k + 1) / _gamma(n - k + 1)
+
+
 _RULES: dict[str, Callable[..., Term]] = OPERATORS | {
     "pi": lambda: PI,
     "exp": exp,
@@ -36,6 +43,7 @@ _RULES: dict[str, Callable[..., Term]] = OPERATORS | {
     "cosh": lambda u: _sinh(u / 2) ** 2 * 2 + 1,
     "tanh": lambda u: make("expit", u * 2) * 2 - 1,
     "gamma": _gamma,
+    "choose": _choose,
     "erf": lambda u: 1 - make("erfc", u),
     "pnorm": lambda u: make("erfc", -u * _ROOT_HALF) / 2,
     "dnorm": lambda u: exp(-(u**2) / 2) / (PI * 2) ** HALF,
@@ -48,6 +56,6 @@ def translated(tree: Term, leaves: Mapping[str, Term]) -> Term:
     def combined(node: Term, *args: Term) -> Term:
         if node.op in ("numeral", "symbol"):
             return leaves[node.data] if node.op == "symbol" else term(Fraction(node.data))
-        return _RULES.get(node.op, partial(make, node.op))(*args)
+        return _RULES.get(node.op, partial(make, node.op, data=node.data))(*args)
 
     return fold(tree, combined)

@@ -8,11 +8,23 @@ from typing import NamedTuple
 
 from pylife.formulas.text.spelling import GREEK, spelt_out
 from pylife.graph.algebra import Term, make
-from pylife.graph.written import FUNCTIONS, symbol
+from pylife.graph.doubles import in_doubles
+from pylife.graph.written import (
+    FUNCTIONS,
+    ONE,
+    ZERO,
+    number,
+    reduction,
+    substituted,
+    symbol,
+    symbols,
+)
 
 MAX_LENGTH, MAX_DEPTH = 2000, 50
 # Numbers, symbols and operations, once every named part is written out.
 MAX_SIZE = 3000
+# Sums and integrals within one another; and the size up to which a finite sum is written out.
+MAX_NESTED, WRITTEN_OUT = 3, 1000
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
@@ -25,7 +37,8 @@ _SIGNS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ALIASES = {"ln": "log", "arcsin": "asin", "arctan": "atan", "Gamma": "gamma", "Phi": "pnorm"}
 # The arguments from this position on are shapes, which cannot depend on the time.
-_FIRST_SHAPE = {"gamma": 0, "beta": 0, "pgamma": 1, "pbeta": 1}
+_FIRST_SHAPE = {"gamma": 0, "factorial": 0, "choose": 0, "beta": 0, "pgamma": 1, "pbeta": 1}
+_ALSO_PARAMETERS = ("gamma", "beta", "factorial", "choose", "sum", "integral")
 # As in R: pnorm(x, mean, sd), dnorm(x, mean, sd) and pgamma(x, shape, rate).
 _OPTIONAL_ARGUMENTS = {"pnorm": 2, "dnorm": 2, "pgamma": 1}
 _R_DISTRIBUTION = re.compile("[dpq](beta|cauchy|chisq|exp|gamma|lnorm|logis|norm|unif|weibull)")
@@ -50,14 +63,21 @@ class Parser:
     Args:
         variables: The symbols that stand for the time, or for functions of it.
         declared: Symbols known to be parameters. Any other ``e`` that is raised to a power is Euler's.
+        counts: Whether the variable is a whole number, so that no derivative in it is needed.
 
     Attributes:
         parameters: The free symbols so far, each as it was first spelt, by its spelt-out name.
     """
 
-    def __init__(self, variables: Collection[str] = ("x",), declared: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        variables: Collection[str] = ("x",),
+        declared: Collection[str] = (),
+        counts: bool = False,
+    ) -> None:
         self.parameters: dict[str, str] = {}
-        self._variables, self._declared = variables, declared
+        self._variables, self._declared, self._counts = variables, declared, counts
+        self._indices: list[str] = []
         self._parts: dict[str, _Subtree] = {}
 
     def parse(self, text: str, role: str = "formula") -> Term:
@@ -202,11 +222,13 @@ class Parser:
 
     def _symbol(self, token: _Token) -> _Subtree:
         key = spelt_out(token.text)
+        if key in self._indices:
+            return _Subtree(symbol(key))
         if key in self._parts:
             return self._parts[key]
         if key in (*self._variables, "pi"):
             return _Subtree(make("pi")) if key == "pi" else _Subtree(symbol(key), varies=True)
-        if key in FUNCTIONS and key not in ("gamma", "beta"):
+        if key in FUNCTIONS and key not in _ALSO_PARAMETERS:
             raise self._mistake(token, f"{key} is a function, so a bracket must follow it")
         stem = re.split(r"[\d_]", token.text)[0]
         if len(stem) > 1 and any(letter in GREEK for letter in stem):
@@ -223,6 +245,8 @@ class Parser:
             if _R_DISTRIBUTION.fullmatch(name):
                 hint = "of R's distributions only pnorm, dnorm, pgamma and pbeta are known"
             raise self._mistake(token, f"{token.text} is not a known function; {hint}")
+        if name in ("sum", "integral"):
+            return self._reduction(token, name)
         opening, parts = self._tokens.pop(), [self._sum()]
         while self._take(","):
             parts.append(self._sum())
@@ -233,16 +257,69 @@ class Parser:
             plural = "s" * (count + optional > 1)
             raise self._mistake(token, f"{name} takes {allowed} argument{plural}, not {len(parts)}")
         parts, extra = parts[:count], parts[count:]
-        if any(each.varies for each in parts[_FIRST_SHAPE.get(name, count) :]):
+        if not self._counts and any(each.varies for each in parts[_FIRST_SHAPE.get(name, count) :]):
             which = "arguments" if _FIRST_SHAPE[name] == 0 else "later arguments"
             raise self._mistake(
                 token, f"the {which} of {name} are shapes, which cannot depend on x"
             )
+        if name == "factorial":
+            return self._joined(token, "gamma", self._joined(token, "+", parts[0], _Subtree(ONE)))
         # A rate multiplies the first argument; a mean is subtracted from it, and an SD divides it.
         for op, each in zip("*" if name == "pgamma" else "-/", extra, strict=False):
             parts[0] = self._joined(token, op, parts[0], each)
         call = self._joined(token, name, *parts)
         return self._joined(token, "/", call, extra[1]) if name == "dnorm" and extra[1:] else call
+
+    def _reduction(self, token: _Token, kind: str) -> _Subtree:
+        usage = f"it is written as {kind}(k, from, to, term)"
+        opening, index = self._tokens.pop(), self._next
+        if index.kind != "name":
+            raise self._mistake(index, usage)
+        name = spelt_out(self._tokens.pop().text)
+        if name in (*self._variables, "pi", "inf", *self._indices, *self._parts):
+            raise self._mistake(index, f"{index.text} is already in use, so it cannot be an index")
+        if len(self._indices) == MAX_NESTED:
+            raise self._mistake(token, f"at most {MAX_NESTED} sums or integrals can be nested")
+        lower, upper = self._limit(usage), self._limit(usage)
+        self._expect(",", usage)
+        self._indices.append(name)
+        term = self._sum()
+        self._indices.pop()
+        self._close(opening)
+        if kind == "sum" and (lower.varies or upper.varies) and not self._counts:
+            raise self._mistake(token, "the limits of a sum can depend on x only in a pmf")
+        if kind == "sum" and (short := self._written_out(token, name, lower, upper, term)):
+            return short
+        # This only checks the size.
+        whole = self._joined(token, kind, lower, upper, term)
+        return whole._replace(tree=reduction(kind, name, lower.tree, upper.tree, term.tree))
+
+    def _limit(self, usage: str) -> _Subtree:
+        self._expect(",", usage)
+        sign = self._next.text if self._next.text in ("+", "-") else ""
+        if self._tokens[-1 - bool(sign)].text not in ("inf", "Inf", "∞"):
+            return self._sum()
+        del self._tokens[-1 - bool(sign) :]
+        return _Subtree(number("-inf" if sign == "-" else "inf"))
+
+    def _written_out(
+        self, token: _Token, name: str, lower: _Subtree, upper: _Subtree, term: _Subtree
+    ) -> _Subtree | None:
+        """A short sum as its terms, whose tails can then be kept exact."""
+        first, last = (None if symbols(e.tree) else in_doubles(e.tree, {}) for e in (lower, upper))
+        if any(
+            each is not None and abs(each) < float("inf") and each % 1 for each in (first, last)
+        ):
+            raise self._mistake(token, "the limits of a sum must be whole numbers")
+        if first == -float("inf"):
+            raise self._mistake(token, "a sum must start at a whole number; write two sums")
+        if first is None or last is None or not (last - first + 1) * term.size <= WRITTEN_OUT:
+            return None
+        total = None
+        for k in range(int(first), int(last) + 1):
+            addend = term._replace(tree=substituted(term.tree, {name: number(k)}))
+            total = self._joined(token, "+", total, addend) if total else addend
+        return total or _Subtree(ZERO)
 
 
 def _token(found: re.Match[str]) -> _Token:

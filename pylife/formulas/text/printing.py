@@ -1,11 +1,14 @@
 """A tree as text, as TeX and as R."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pylife.formulas.text.spelling import GREEK, spelt_out
 from pylife.graph.algebra import Term, fold
+from pylife.graph.written import INDEX, placeholders, substituted, symbol, symbols
 
+# R adds this many terms of an infinite series.
+R_TERMS = 10_000
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
 # TeX has commands for no other capitals, nor for omicron.
 _TEX_LETTERS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | set(
@@ -26,6 +29,7 @@ _TEX_FORMS = {
     "pgamma": r"P\left({1}, {0}\right)",
     "pbeta": r"I\left({0}; {1}, {2}\right)",
     "/": r"\frac{{{0}}}{{{1}}}",
+    "choose": r"\binom{{{0}}}{{{1}}}",
 }
 _R_FORMS = {"erf": "2 * pnorm({} * sqrt(2)) - 1", "erfc": "2 * pnorm(-{} * sqrt(2))", "neg": "-{}"}
 
@@ -40,10 +44,21 @@ def _bracketed(node: Term, shown: Sequence[str], form: str) -> list[str]:
     ]
 
 
+def _opened(node: Term) -> list[Term]:
+    """The index, the limits and the term of a sum or an integral, in the symbols outside it."""
+    what, name = node.data, node.data.name
+    while name in symbols(node):
+        name += "1"
+    names = dict(zip(placeholders(len(node.args)), node.args, strict=True)) | {INDEX: symbol(name)}
+    return [substituted(e, names) for e in (symbol(INDEX), what.lower, what.upper, what.term)]
+
+
 def as_text(tree: Term) -> str:
     """Text that parses to the same tree."""
 
     def shown(node: Term, *args: str) -> str:
+        if node.op == "reduction":
+            return f"{node.data.kind}({', '.join(map(as_text, _opened(node)))})"
         if node.op not in _BINDING:
             return f"{node.op}({', '.join(args)})" if args else node.data or node.op
         parts = _bracketed(node, args, "({})")
@@ -65,6 +80,13 @@ def tex_symbol(name: str) -> str:
 
 def as_tex(tree: Term) -> str:
     def shown(node: Term, *args: str) -> str:
+        if node.op == "reduction":
+            index, lower, upper, term = map(as_tex, _opened(node))
+            if node.data.kind == "sum":
+                return rf"\left[\sum_{{{index}={lower}}}^{{{upper}}} \left({term}\right)\right]"
+            return rf"\left[\int_{{{lower}}}^{{{upper}}} {term} \, d{index}\right]"
+        if node.op == "numeral" and node.data == "inf":
+            return r"\infty"
         if node.op == "numeral":
             return re.sub(r"[eE]\+?(.*)", r" \\times 10^{\1}", node.data)
         if not args:
@@ -89,14 +111,43 @@ def as_tex(tree: Term) -> str:
 
 def as_r(tree: Term, parameters: Sequence[str]) -> str:
     """An R function of ``(par, x)``. It holds none of the user's text: symbols become ``par[i]``."""
+    names = {name: f"par[{j}]" for j, name in enumerate(parameters, 1)} | {"x": "x"}
+    lines, result = _r_lines(tree, names)
+    body = "".join(f"  {line}\n" for line in lines)
+    return f"function(par, x) {{\n{body}  rep_len({result}, length(x))\n}}"
+
+
+def _r_reduction(node: Term, args: Sequence[str]) -> str:
+    what, names = node.data, {each: f"a{each[1:]}" for each in placeholders(len(args))}
+
+    def block(tree: Term) -> str:
+        lines, result = _r_lines(tree, names | {INDEX: "k"})
+        return "local({" + "; ".join([*lines, result]) + "})"
+
+    lower, upper, term = (
+        block(what.lower),
+        block(what.upper),
+        f"(function(k) {block(what.term)} + 0 * k)",
+    )
+    # Far along a series, R's terms overflow to Inf/Inf.
+    total = f"sum({term}({lower}:min({upper}, {lower} + {R_TERMS})), na.rm = TRUE)"
+    if what.kind == "integral":
+        total = f"integrate({term}, {lower}, {upper}, rel.tol = 1e-10)$value"
+    return f"mapply(function({', '.join(names.values())}) {total}, {', '.join(args)})"
+
+
+def _r_lines(tree: Term, names: Mapping[str, str]) -> tuple[list[str], str]:
+    """R's assignments for a tree whose symbols have these names, and the name of its value."""
     lines: list[str] = []
 
     def shown(node: Term, *args: str) -> str:
         if node.op == "symbol":
-            return "x" if node.data == "x" else f"par[{parameters.index(node.data) + 1}]"
+            return names[node.data]
         if not args:
-            return "pi" if node.op == "pi" else repr(float(node.data))
-        if node.op in _R_FORMS:
+            return "pi" if node.op == "pi" else repr(float(node.data)).replace("inf", "Inf")
+        if node.op == "reduction":
+            lines.append(_r_reduction(node, args))
+        elif node.op in _R_FORMS:
             lines.append(_R_FORMS[node.op].format(*args))
         else:
             lines.append(
@@ -107,5 +158,4 @@ def as_r(tree: Term, parameters: Sequence[str]) -> str:
         return f"v{len(lines)}"
 
     result = fold(tree, shown)
-    body = "".join(f"  v{number} <- {line}\n" for number, line in enumerate(lines, 1))
-    return f"function(par, x) {{\n{body}  rep_len({result}, length(x))\n}}"
+    return [f"v{number} <- {line}" for number, line in enumerate(lines, 1)], result

@@ -1,0 +1,100 @@
+"""How a simulated sample is censored."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from pylife.arrays import Array
+from pylife.distributions.distribution import Distribution, check_single
+from pylife.distributions.model import model
+
+_USAGE = "censoring is {'time': t}, {'failures': r}, {'share': p} or the distribution of the censoring times"
+
+
+class Censoring(NamedTuple):
+    """At a fixed ``time``, at a number or a share of ``failures``, or at ``random`` times from a law."""
+
+    kind: str
+    value: Any
+
+    def limits(self, lifetimes: Array, rng: np.random.Generator) -> Array:
+        """The censoring time of each unit of some sorted samples."""
+        if self.kind == "random":
+            return self.value.rvs(lifetimes.shape, rng)
+        if self.kind == "time":
+            return np.full(lifetimes.shape, self.value)
+        last = self.failures(lifetimes.shape[1]) - 1
+        return np.broadcast_to(lifetimes[:, [last]], lifetimes.shape)
+
+    def failures(self, n: int) -> int:
+        return int(self.value if self.value >= 1 else max(1, round(self.value * n)))
+
+    def described(self) -> list[Any]:
+        """Plain values that differ if the censoring does."""
+        if self.kind != "random":
+            return [self.kind, self.value]
+        return [
+            self.kind,
+            *(float(f"{each:.8g}") for each in self.value.ppf([0.01, 0.3, 0.6, 0.99])),
+        ]
+
+
+def censoring_of(given: Any, dist: Distribution, sizes: list[int]) -> Censoring | None:
+    """The user's design, checked against the true law and the sample sizes."""
+    never = float(np.exp(dist.law.log_never))
+    if isinstance(given, Distribution):
+        check_single(given)
+        if given.law.log_never > -np.inf or given.support()[0] < dist.law.structure.lowest:
+            raise ValueError(f"Censoring times from {given} can lie outside the model's own range.")
+        return Censoring("random", given)
+    if given is not None and not (isinstance(given, Mapping) and len(given) == 1):
+        raise TypeError(f"{_USAGE}; got {given!r}.")
+    kind, value = next(iter(given.items())) if given else (None, 0.0)
+    if never and kind in (None, "failures"):
+        raise ValueError(
+            f"Under {dist} some units never fail, so every unit needs a censoring time. Give "
+            "censoring, such as {'time': 10}."
+        )
+    if kind is None:
+        return None
+    if kind not in ("time", "failures", "share") or not isinstance(value, Real):
+        raise ValueError(f"{_USAGE}; got {given!r}.")
+    value = float(value)
+    if kind == "time" and not (np.isfinite(value) and dist.cdf(value) > 0):
+        raise ValueError(
+            f"The censoring time must be finite, with some failures before it; got {value:g}."
+        )
+    if kind == "failures" and not (
+        0 < value < 1 or (value.is_integer() and 1 <= value <= min(sizes))
+    ):
+        raise ValueError(
+            f"failures is a share below 1, or a whole number up to the least size; got {value:g}."
+        )
+    return (
+        Censoring("random", _uniform_for(value, dist, never))
+        if kind == "share"
+        else Censoring(kind, value)
+    )
+
+
+def _uniform_for(share: float, dist: Distribution, never: float) -> Distribution:
+    """The uniform law from 0 whose times censor that share of the units, on average."""
+    most = float(dist.sf(0.0))
+    if dist.support()[0] < 0 or not never < share < most:
+        raise ValueError(
+            f"A share that is censored needs a law without negative values, and must lie between "
+            f"{never:g} and {most:g}; got {share:g}."
+        )
+    centre = np.log(max(dist.isf((share + most) / 2), 1.0 * dist.law.structure.is_discrete))
+    end = np.exp(
+        brentq(
+            lambda log: dist.restricted_mean(np.exp(log)) / np.exp(log) - share,
+            centre - 1,
+            centre + 300,
+        )
+    )
+    # At this shape the generalised Pareto law is uniform.
+    return model("gpd")(scale=end, shape=-1.0)
