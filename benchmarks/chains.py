@@ -20,7 +20,11 @@ def with_chains() -> list[str]:
     return [
         name
         for name, each in (BASELINES | entries).items()
-        if each.parameters and each.formula and each.links != each.formula.links
+        if each.parameters
+        and each.formula
+        and each.links != each.formula.links
+        # A typed formula cannot follow a support that ends at a parameter.
+        and not each.formula.ends
     ]
 
 

@@ -52,3 +52,24 @@ survreg_of_lung <- function() {
     coefficients = coef(fit), scale = fit$scale, covariance = vcov(fit), loglik = fit$loglik[2]
   )
 }
+
+# A Weibull regression with a natural spline, an offset and sampling weights, and its sandwich errors.
+survreg_weighted <- function(time, status, age, dose, weight) {
+  control <- survival::survreg.control(rel.tolerance = 1e-13, maxiter = 200)
+  fit <- survival::survreg(
+    survival::Surv(time, status) ~ splines::ns(age, df = 3) + offset(log(dose)),
+    weights = weight, robust = TRUE, control = control
+  )
+  list(coefficients = coef(fit), se = sqrt(diag(vcov(fit))), loglik = fit$loglik[2])
+}
+
+# evd's fits of the generalised extreme-value law with a trend, and of the generalised Pareto law.
+extremes <- function(maxima, trend, excesses) {
+  control <- list(reltol = 1e-15, maxit = 5000)
+  gev <- evd::fgev(maxima, nsloc = data.frame(trend), control = control)
+  gpd <- evd::fpot(excesses, 0, control = control)
+  list(
+    gev = gev$estimate, gev_se = gev$std.err, gev_loglik = -gev$deviance / 2,
+    gpd = gpd$estimate, gpd_se = gpd$std.err, gpd_loglik = -gpd$deviance / 2
+  )
+}

@@ -1,4 +1,4 @@
-"""Regressions by R's survreg, which are always live."""
+"""Regressions by R's survreg and evd, which are always live."""
 
 import pandas as pd
 
@@ -37,3 +37,16 @@ def survreg_of_lung() -> dict[str, Array]:
     """The columns of R's lung data, and their Weibull regression on age with a scale for each sex."""
     bridge.require("survival")
     return bridge.call(bridge.source("regression.R"), "survreg_of_lung")
+
+
+def survreg_weighted(rows: pd.DataFrame) -> dict[str, Array]:
+    """The Weibull regression on ns(age, df=3) + offset(log(dose)), under the column weight."""
+    bridge.require("survival")
+    columns = (rows[name].to_numpy(float) for name in ("time", "status", "age", "dose", "weight"))
+    return bridge.call(bridge.source("regression.R"), "survreg_weighted", *columns)
+
+
+def extremes(maxima: Array, trend: Array, excesses: Array) -> dict[str, Array]:
+    """evd's fits of the GEV law with a trend in its location, and of the generalised Pareto law."""
+    bridge.require("evd")
+    return bridge.call(bridge.source("regression.R"), "extremes", maxima, trend, excesses)

@@ -7,7 +7,9 @@ import numpy as np
 import pylife
 
 _table = pylife.models()
-BASELINES = list(_table.name[_table.kind == "baseline"])
+# These have no one formula on all positive times. `test_other_kinds` holds them to their definitions.
+OTHER_BASELINES = ["weibull3", "gengamma", "gpd", "gev", "gumbel", "normal", "uniform"]
+BASELINES = [each for each in _table.name[_table.kind == "baseline"] if each not in OTHER_BASELINES]
 GENERATORS = list(_table.name[_table.kind == "generator"])
 NESTED = ["beta-mo-ghn", "tiihl-exp-lomax", "exp-beta-gamma", "noll-kw-nhl", "beta-beta-weibull"]
 

@@ -4,10 +4,6 @@ import numpy as np
 import pandas as pd
 
 import pylife
-from pylife.data.sample import LOG_TIME
-from pylife.estimation.fitting import solve
-from pylife.formulas.covariates.design import Design
-from pylife.formulas.covariates.terms import parse_terms
 
 
 def table(n=120, seed=1, law=None):
@@ -61,16 +57,5 @@ def newton_step(function, point, widths):
 
 
 def regress_on(rows, model, formula, on, columns=None, **options):
-    """A regression with covariates `on` some parameters, by the route that has no public argument yet."""
-    family, frame = pylife.model(model), pd.DataFrame(rows)
-    formulas = ({LOG_TIME: formula} if "~" in formula else {}) | {
-        k: f"{k} ~ {v}" for k, v in on.items()
-    }
-    designs = {
-        name: Design(parse_terms(text, []), frame, family.parameters)
-        for name, text in formulas.items()
-    }
-    given = {part: frame[name] for part, name in (columns or {}).items()}
-    times = frame[formula.split("~")[0].strip()]
-    sample = pylife.Sample(times, **given, signed=family.structure.is_signed)
-    return pylife.Regression(solve(sample, family, designs=designs, **options))
+    formula = formula if "~" in formula else f"{formula} ~ 1"
+    return pylife.regress(rows, formula, model, on=on, **(columns or {}), **options)

@@ -33,10 +33,16 @@ def test_fits_of_either_kind_are_ranked():
 
 def test_a_failed_regression_keeps_its_row():
     with pytest.warns(pylife.FitWarning):
-        failed = pylife.regress(ROWS, "time ~ age", "pareto", event="status")
-    with pytest.warns(pylife.FitWarning, match="pareto: time ~ age failed"):
+        failed = pylife.regress(
+            ROWS,
+            "time ~ age",
+            "gpd",
+            event="status",
+            fixed={"shape": -1, "Intercept": -9, "age": 0},
+        )
+    with pytest.warns(pylife.FitWarning, match="gpd: time ~ age failed"):
         assert list(pylife.compare([failed, AGE]).status) == ["converged", "failed"]
-    assert "No fit was found for Pareto: time ~ age" in pylife.journal_table([failed, AGE]).render()
+    assert "No fit was found for GPD: time ~ age" in pylife.journal_table([failed, AGE]).render()
 
 
 @pytest.mark.parametrize("function", [pylife.compare, pylife.journal_table])

@@ -281,11 +281,11 @@ def test_an_edge_of_the_model_keeps_the_slopes_of_its_limit():
 
 
 def test_a_failed_fit_says_why_and_gives_nothing():
-    with pytest.warns(pylife.FitWarning, match="support ends at an observation"):
-        fit = regress("age", "pareto")
+    with pytest.warns(pylife.FitWarning, match="cannot be evaluated"):
+        fit = regress("age", "gpd", fixed={"shape": -1, "Intercept": -9, "age": 0})
     assert fit.status == "failed" and "failed" in repr(fit)
     for use in (fit.predict, fit.confint, fit.tests, fit.residuals, lambda: fit.aic):
-        with pytest.raises(ValueError, match="pareto failed"):
+        with pytest.raises(ValueError, match="gpd failed"):
             use()
 
 

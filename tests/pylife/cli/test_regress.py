@@ -67,7 +67,7 @@ def test_a_bad_cell_is_named_by_its_row_in_the_file(run, cell, message):
 
 
 def test_exit_codes(run):
-    assert run("--model", "pareto")[0] == 1
+    assert run("--model", "gpd", "--fixed", "shape=-1", "Intercept=-9", "age=0")[0] == 1
     assert "need --predict" in run("--quantiles", "0.1")[2]
     ROWS.assign(status=ROWS.status * (ROWS.site != "west")).to_csv("units.csv", index=False)
     status, shown, warning = run("--json")

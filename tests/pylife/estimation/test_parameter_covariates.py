@@ -184,7 +184,9 @@ def test_collinear_columns_and_a_level_without_failures_are_named():
     [
         ("weibull", "shap", {}, "Did you mean 'shape'"),
         ("weibull", "shape", {"fixed": {"shape": 2}}, r"Fix shape\(Intercept\) instead"),
-        ("weibull", "shape", {"method": "mps"}, "need maximum likelihood"),
+        ("weibull", "scale", {}, "cannot be told apart"),
+        ("normal", "sigma", {}, "write ~ 1 and give on="),
+        ("poisson", "mean", {}, "is a law of counts"),
         (pylife.formula("1 - exp(-a*x^b)"), "b", {}, "The unit of a depends on b"),
     ],
 )

@@ -19,6 +19,9 @@ def parse(text):
     return Parser().parse(text)
 
 
+POINTWISE = [each for each in FUNCTIONS if each not in ("factorial", "choose", "sum", "integral")]
+
+
 def random_tree(rng, depth, varying=True):
     if not depth or rng.random() < 0.15:
         leaves = [
@@ -28,7 +31,7 @@ def random_tree(rng, depth, varying=True):
             *map(symbol, list(VALUES)[not varying :]),
         ]
         return leaves[rng.integers(len(leaves))]
-    op = str(rng.choice(["neg", *"+-*/^" * 4, *FUNCTIONS]))
+    op = str(rng.choice(["neg", *"+-*/^" * 4, *POINTWISE]))
     count = FUNCTIONS.get(op, 1 if op == "neg" else 2)
     free = {"gamma": 0, "beta": 0, "pgamma": 1, "pbeta": 1}.get(op, count)
     return make(op, *(random_tree(rng, depth - 1, varying and i < free) for i in range(count)))

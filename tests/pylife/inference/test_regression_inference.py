@@ -119,7 +119,7 @@ def test_an_infinite_mean_is_said_to_have_no_limits():
     ("arguments", "message"),
     [
         (({"age": 50, "site": "south"},), "row 0, column 'site': 'south' is not among the levels"),
-        (({"age": [50, np.nan], "site": "east"},), "row 1, column 'age': the value is missing"),
+        (({"age": [50, np.inf], "site": "east"},), "row 1, column 'age': the value is inf"),
         (({"age": [50, 0], "site": "east"},), r"row 1, column 'age': log\(age\) has no finite"),
         (({"age": 50},), "Unknown column 'site'"),
         ((NEW, "quantile", 1.5), "between 0 and 1"),
