@@ -51,7 +51,7 @@ def _theirs(kind: str, table: pd.DataFrame) -> float:
             return -ag.log(expit(cured) + expit(-cured) * alive)
 
     terms = {"scale_": TERMS, "shape_": "1", "cured_": "dose + site"}
-    # From its own start, which is 0 throughout, it does not reach the maximum.
+    # Its own start is 0 throughout, which is far from the scale of these times.
     start = {
         "scale_": np.r_[np.log(table.time.mean()), [0.0] * 4],
         "shape_": np.zeros(1),

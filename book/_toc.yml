@@ -23,6 +23,9 @@ parts:
   - caption: Further
     chapters:
       - file: manual/regression
+      - file: manual/cure
+      - file: manual/counts
+      - file: manual/supports
       - file: manual/simulation
       - file: manual/from-r
   - caption: Reference

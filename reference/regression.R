@@ -58,9 +58,11 @@ survreg_weighted <- function(time, status, age, dose, weight) {
   control <- survival::survreg.control(rel.tolerance = 1e-13, maxiter = 200)
   fit <- survival::survreg(
     survival::Surv(time, status) ~ splines::ns(age, df = 3) + offset(log(dose)),
-    weights = weight, robust = TRUE, control = control
+    weights = weight, control = control
   )
-  list(coefficients = coef(fit), se = sqrt(diag(vcov(fit))), loglik = fit$loglik[2])
+  # Some versions of survreg leave the weights out of robust = TRUE, so they are asked for here.
+  sandwich <- crossprod(residuals(fit, "dfbeta", weighted = TRUE))
+  list(coefficients = coef(fit), se = sqrt(diag(sandwich)), loglik = fit$loglik[2])
 }
 
 # evd's fits of the generalised extreme-value law with a trend, and of the generalised Pareto law.

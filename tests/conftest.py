@@ -18,7 +18,7 @@ def pytest_addoption(parser):
 
 
 def pytest_sessionstart(session):
-    wanted = {"--live": ["AdequacyModel"], "--require-r": peers.PACKAGES}
+    wanted = {"--live": ["AdequacyModel"], "--require-r": [*peers.PACKAGES, "evd"]}
     for option, packages in wanted.items():
         if session.config.getoption(option) and (remedy := bridge.missing(*packages)):
             raise pytest.UsageError(f"{option}: {remedy}")

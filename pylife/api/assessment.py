@@ -119,7 +119,11 @@ def compare(
             data, signed=any(each.structure.allows_zero for each in families), **columns
         )
         table, _ = ranked_fits(sample, families, method, by, progress)
-    for caution in cautions(table):
+    weighted = [
+        "Under sampling weights the information criteria depend on the weights' scale. They rank "
+        "models fairly only if the weights add up to about the number of units."
+    ] * bool((given.sample if given else sample).sampling)
+    for caution in cautions(table) + weighted:
         warnings.warn(caution, FitWarning, stacklevel=2)
     return table
 

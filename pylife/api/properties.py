@@ -36,7 +36,7 @@ def property_table(
 
     Returns:
         A DataFrame, with the parameters in its index. A moment that diverges is ``inf``, and a
-        statistic that is undefined is NaN.
+        skewness or kurtosis that rests on one is NaN.
 
     Raises:
         ValueError: For a missing parameter, an unknown statistic, or more than 10,000 combinations.

@@ -186,6 +186,12 @@ class Sample:
                 "A left-censored lifetime with late entry is read as lying between the entry age "
                 f"and the upper end, in {_rows(closed)}."
             )
+        if self.signed and not ages.any() and (self.lower > 0).all():
+            self.remarks.append(
+                "An entry age of 0 means that a unit was watched from the start, so nothing is "
+                "truncated. To exclude the values up to 0, as for counts without their zeros, give "
+                "a small entry age such as 1e-9."
+            )
         return ages if ages.any() else None
 
     def with_covariates(self, covariates: Mapping[str, Covariates]) -> "Sample":
@@ -267,7 +273,8 @@ class Sample:
         return f"<Sample of {self}>"
 
     def __str__(self) -> str:
-        noun = f"{self.n:,} {'weighted ' * bool(self.sampling)}lifetimes"
+        kind = "lifetimes" if self.lower.min() >= 0 and self.first_failure > 0 else "values"
+        noun = f"{self.n:,} {'weighted ' * bool(self.sampling)}{kind}"
         if self.entry is None and list(self.kinds) == ["exact"]:
             return noun
         units = self.sampling.units if self.sampling else self.weights
@@ -400,7 +407,10 @@ def _sampling_weights(weights: Any, count: Array | None, size: int) -> SamplingW
 
 
 def _zero_hint(value: float) -> str:
-    hint = " A failure too early to measure can be given as left-censored, between 0 and a limit."
+    hint = (
+        " A failure too early to measure can be given as left-censored, between 0 and a limit. If "
+        "these are counts, choose a model of counts such as poisson, or give Sample signed=True."
+    )
     return hint if value == 0 else ""
 
 

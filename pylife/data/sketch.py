@@ -49,7 +49,7 @@ def rescaled(sample: Sample, factor: Real) -> Sample:
 
 def taken(sample: Sample, rows: Array, count: Array | None = None) -> Sample:
     """Some rows, with their own counts unless others are given."""
-    entry = None if sample.entry is None else sample.entry[rows]
+    entry = sample.entry[rows] if sample.entry is not None and sample.entry[rows].any() else None
     times = Sample(sample.lower[rows], upper=sample.upper[rows], entry=entry, signed=sample.signed)
     count = sample.count[rows] if count is None and sample.count is not None else count
     return times.with_count(count).with_covariates(covariates_of_rows(sample.covariates, rows))

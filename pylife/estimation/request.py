@@ -107,6 +107,8 @@ def _checked_acceleration(request: Request) -> Request:
     if is_bare and others and (not scale or {scale.name, *scale.power.shapes} & others.keys()):
         # The parameters' own intercepts leave none for log time to take.
         return request._replace(designs=others)
+    if is_bare and obstacle:
+        return request._replace(fixed={INTERCEPT: 0.0, **request.fixed})
     if is_bare and not scale:
         # With no covariate whose origin it must take up, a model gains no scale, and is `fit`'s.
         remark = (

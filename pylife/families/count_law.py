@@ -32,7 +32,8 @@ class CountLaw(Law):
     @quiet
     def logpdf(self, x: Real) -> Real:
         counts = self._batch(x)
-        if self.structure.is_stepwise and not self.structure.has_atom:
+        at_atom = self.structure.has_atom and (counts <= self.structure.lowest).any()
+        if self.structure.is_stepwise and not at_atom:
             masses = self.continuous.logpdf(counts + 0.5)
         else:
             masses = self._log_masses(counts)[0]

@@ -164,7 +164,7 @@ def read_table(
     ends, size = list(found.ends.values()), len(found.numbers)
     sample, conventions = _sample(table, used, found, signed)
     remarks += table.marks.remarks + conventions
-    remarks += cautions.cautions(layout, used, ends, len(ends) == size)
+    remarks += cautions.cautions(layout, used, ends, len(ends) == size, signed)
     if "times" not in wanted:
         remarks += cautions.dates_passed_over(layout, used, ends)
     label = layout.title(used["times"])

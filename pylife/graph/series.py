@@ -22,8 +22,10 @@ NEGLIGIBLE, CANCELLED = -40.0, 16.0
 END_TERMS, PANELS, BEND = 48, 64, 12
 # The partial sums of a slowly alternating series are averaged this many times (Euler's method).
 AVERAGED = 24
-# Terms at which a series is tested for divergence. Its panels end at the second.
-_FAR = np.array([1e150, 5e299])
+# Terms at which a series is tested for divergence. Its panels end at the last.
+_FAR = np.array([1e150, 1e225, 5e299])
+# The log of the share of a sum by which two estimates of its remainder may differ.
+DOUBT = -23.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 # Euler and Maclaurin's correction of the midpoint rule, by central differences across the junction.
 _JUNCTION = np.array([-367, 4691, -52558, 52558, -4691, 367]) / 967680
@@ -98,13 +100,15 @@ def _rest(
     weighted = np.where(weights != 0, found.log + np.log(np.abs(weights)), -np.inf)
     rest = total(weighted, found.sign * np.sign(weights))
     # The panels end where a power law's remainder is that of its integral.
-    probes = np.broadcast_to(terms(Signed.of(_FAR[None]), rows).log, (len(rows), 2))
-    power = (probes[:, 0] - probes[:, 1]) / np.log(_FAR[1] / _FAR[0])
-    beyond = probes[:, 1] + np.log(_FAR[1]) - np.log(power - 1)
+    probes = np.broadcast_to(terms(Signed.of(_FAR[None]), rows).log, (len(rows), len(_FAR)))
+    earlier, power = (-np.diff(probes) / np.diff(np.log(_FAR))).T
+    beyond = probes[:, -1] + np.log(_FAR[-1]) - np.log(power - 1)
     beyond = np.where(is_smooth & (last == np.inf), beyond, np.nan)
+    is_doubtful = beyond + np.log(np.abs((power - earlier) / (power - 1))) > rest.log + DOUBT
     log = np.logaddexp(rest.log, np.nan_to_num(beyond, nan=-np.inf))
     diverges = (last == np.inf) & (power <= np.where(alternates, 0.0, 1.0) + 1e-9)
-    diverges |= (last == np.inf) & (probes[:, 1] == np.inf)
-    is_falling = ~(logs[:, -1] > logs[:, 0]) | (last < np.inf) & (logs[:, -1] < logs[:, 0] + 20)
-    is_known = (alternates | is_smooth) & is_falling
+    diverges |= (last == np.inf) & (probes[:, -1] == np.inf)
+    # Terms that still rise steeply come to a peak that is too narrow for the panels.
+    is_steep = logs[:, -1] > logs[:, 0] + 20
+    is_known = (alternates | is_smooth) & ~is_steep & ~is_doubtful
     return Signed.from_log(np.where(diverges, np.inf, np.where(is_known, log, np.nan)), rest.sign)

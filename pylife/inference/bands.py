@@ -10,6 +10,7 @@ from pylife.data.sample import warn_caller
 from pylife.errors import unknown_name
 from pylife.estimation.estimate import Estimate
 from pylife.inference.confidence import Confidence
+from pylife.inference.cured_quantiles import beside_cure
 from pylife.inference.curves import SCALES, Curves
 from pylife.inference.delta import delta_limits, turns_back
 from pylife.inference.groups import groups_of
@@ -119,6 +120,12 @@ def curve_columns(
         ends[:, inner] = (
             limits(fit, curves, function, arguments[inner], confidence) if limits else np.nan
         )
+    if function == "restricted_mean":
+        ends = np.minimum(ends, curves.times.place(points)[:, None])
+    elif function == "quantile" and inner.any() and limits in _METHODS.values():
+        ends[:, inner] = _quantile_ends(
+            fit, curves, arguments[inner], ends[:, inner], confidence, limits
+        )
     if limits and (trend := _TRENDS.get(function)):
         # A law that sets a limit at one point also bounds the limit at the next.
         order = np.argsort(trend * points)
@@ -129,6 +136,19 @@ def curve_columns(
     lower, upper = confidence.ends(*ends)
     columns = {"estimate": estimate, "lower": lower, "upper": upper}
     return {name: scale.restore(values) for name, values in columns.items()}
+
+
+def _quantile_ends(
+    fit: Estimate, curves: Curves, z: Array, ends: Array, confidence: Confidence, limits: Limits
+) -> Array:
+    if not fit.model.structure.is_defective:
+        return ends
+
+    def survival(laws: Curves, times: Array) -> Array:
+        return limits(fit, laws, "survival", times, confidence)
+
+    near = curves.times.place(np.array([curves.given + fit.data.lower.max()]))
+    return beside_cure(ends, curves, z, survival, near)
 
 
 def say_if_infinite(fit: Estimate, function: str, estimates: Array) -> bool:

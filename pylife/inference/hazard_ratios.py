@@ -92,7 +92,10 @@ def hazard_ratios(
         errors = np.nan if fit.at_edge else delta_errors(fit, gradients)
         ends = estimate + np.array([[-1], [1]]) * confidence.z * errors
     else:
-        surface, names = Surface(fit), [f"the hazard ratio of {labels[j]}" for j in which]
+        surface, names = (
+            Surface(fit).walkable(),
+            [f"the hazard ratio of {labels[j]}" for j in which],
+        )
         profile = FunctionProfile(
             surface, lambda t, j: log_ratios(t, which[j], times[j]), names, LOG_RANGE
         )

@@ -15,6 +15,7 @@ from pylife.inference.likelihood_ratio import (
     infinite_limits,
     opened,
     profile_limits,
+    refitted_limits,
 )
 from pylife.inference.profiles import CoordinateProfile, Surface, coefficient_profile
 from pylife.inference.wald import standard_errors
@@ -59,6 +60,9 @@ def _profile(fit: Estimate, names: list[str], confidence: Confidence) -> list[Ar
     ends = dict.fromkeys(names, _SIGNS * np.inf)
     profiled, surface = [name for name in ends if name not in fit.confounded], Surface(fit)
     check_free(fit, profiled)
+    if surface.rests_on_support:
+        ends |= {name: refitted_limits(fit, name, confidence) for name in profiled}
+        profiled = []
     infinite = [name for name in profiled if name in fit.coding.infinite]
     ends |= {name: infinite_limits(fit, name, confidence) for name in infinite}
     starts = accepted_points(surface, confidence.z) if len(infinite) < len(profiled) else []

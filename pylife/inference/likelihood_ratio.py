@@ -11,6 +11,8 @@ from pylife.arrays import Array
 from pylife.data.sample import warn_caller
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.fitting import refitted
+from pylife.families.ranges import REAL
+from pylife.formulas.covariates.design import INTERCEPT
 from pylife.inference.confidence import Confidence
 from pylife.inference.curves import MEANS, Curves
 from pylife.inference.nearby import points_at_limits
@@ -42,18 +44,14 @@ def curve_limits(
     fit: Estimate, curves: Curves, function: str, at: Array, confidence: Confidence
 ) -> Array:
     """The lower and the upper limits, each with a row for every point and a column for every law."""
-    surface = Surface(fit)
+    surface = Surface(fit).walkable()
     estimate = getattr(curves, function)(curves.laws.params(fit.theta), at[:, None])[0]
     if not fit.estimated:
         return np.array([estimate, estimate])
     starts = accepted_points(surface, confidence.z)
-    if np.isinf(estimate).any() and function not in MEANS:
+    if np.isinf(estimate).any() and function not in MEANS and not fit.model.structure.is_defective:
         # Such a point is outside the fitted support, but may be inside that of an extreme law.
-        ends = ("quantile", np.array([-30.0, 30.0]))
-        if fit.model.structure.is_defective:
-            # A law with fewer cured may have the quantile that this one lacks.
-            ends = ("survival", np.array([np.inf]))
-        extremes = curve_profile(surface, curves, *ends)[0]
+        extremes = curve_profile(surface, curves, "quantile", np.array([-30.0, 30.0]))[0]
         found = walked_limits(extremes, _two_sided(confidence.z - 2 * CLOSE), starts)
         starts += [(end.last.theta, end.last.drop) for end in found.values()]
     profile, restore = curve_profile(surface, curves, function, at)
@@ -79,6 +77,33 @@ def infinite_limits(fit: Estimate, name: str, confidence: Confidence) -> Array:
         walks = {key: walk(start, z, 0.5, FURTHEST_EFFECT)}
         end = _run(walks, lambda _, targets, __: list(map(point, targets)))[key]
     return unit * opened(_reported(fit, {key: end._replace(lost=not end.crossed)}, [name]))[0]
+
+
+def refitted_limits(fit: Estimate, name: str, confidence: Confidence) -> Array:
+    """Those of a coefficient, or of a parameter's coordinate, with a whole refit at each point.
+
+    That is slow, but only the search itself can follow a support that ends at an observation.
+    """
+    allowed = fit.space.range(name) if name in fit.params else REAL
+    centre = float(allowed.to_coordinate(np.float64(fit.estimates[name])))
+    unit = 1.0 if name in fit.params or name == INTERCEPT else 1 / fit.coding.spread(name)
+
+    def point(sign: int, level: float) -> ProfilePoint:
+        value = float(allowed.from_coordinate(centre + sign * level * unit))
+        found = refitted(fit, {name: value})
+        # Holding the scale frees the intercept, which makes another model.
+        failed = found.status == "failed" or found.n_params >= fit.n_params
+        drop = np.inf if failed else fit.loglik - found.loglik
+        return ProfilePoint(level, level, drop, np.empty(0), limited=failed)
+
+    start = ProfilePoint(0.0, 0.0, 0.0, np.empty(0))
+    stride = 1 / np.sqrt(fit.data.n)
+    walks = {
+        (0, sign): walk(start, confidence.z, stride, FURTHEST_EFFECT)
+        for sign in confidence.directions
+    }
+    ends = _run(walks, lambda keys, targets, _: list(map(point, keys[:, 1], targets)))
+    return centre + unit * opened(_reported(fit, ends, [name]))[0]
 
 
 def accepted_points(surface: Surface, z: float) -> list[Start]:

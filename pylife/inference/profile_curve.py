@@ -60,7 +60,7 @@ def _of_coefficient(fit: Estimate, name: str, values: Real) -> pd.DataFrame:
 
 
 def _of_parameter(fit: Estimate, name: str, values: Real) -> pd.DataFrame:
-    axis, surface = fit.estimated.index(name), Surface(fit)
+    axis, surface = fit.estimated.index(name), Surface(fit).walkable()
     profile, accepted = CoordinateProfile(surface, [name]), accepted_points(surface, FRAME.z)
     if values is None:
         found_ends = walked_limits(profile, FRAME, accepted)

@@ -10,6 +10,7 @@ from pylife.arrays import Array
 from pylife.estimation.estimate import Estimate
 from pylife.estimation.maxima.confirmation import Confirmation
 from pylife.estimation.maxima.starts import spread_starts, starts_holding
+from pylife.estimation.maxima.support_ends import rests_on_support
 from pylife.inference.curves import MEANS, Curves, Graded
 from pylife.inference.tracing import ProfilePoint
 from pylife.inference.wald import delta_errors
@@ -61,6 +62,19 @@ class Surface:
         self.box = self.region.outermost.within(self.firm)
         self._confirmation, self.wary = Confirmation(self.problem), False
         self.has_one_ridge = self.problem.has_one_peak
+
+    @cached_property
+    def rests_on_support(self) -> bool:
+        return rests_on_support(self.problem, self.fit.theta)
+
+    def walkable(self) -> "Surface":
+        """Itself, unless no profile can be followed from its peak."""
+        if self.rests_on_support:
+            raise ValueError(
+                "The support of this fit ends at an observation, where a profile cannot be followed. "
+                "confint(method='profile') still gives limits for its coefficients and parameters."
+            )
+        return self
 
     @property
     def is_regular(self) -> bool:

@@ -19,7 +19,10 @@ def apply(matrix: Array, vector: Array) -> Array:
 def eigen(matrix: Array) -> tuple[Array, Array]:
     """Eigenvalues, in no order, and eigenvectors as columns, of symmetric matrices."""
     if len(matrix) != 2:
-        values, vectors = np.linalg.eigh(matrix.T)
+        # LAPACK would refuse the whole batch for one matrix that has overflowed.
+        sound = np.isfinite(matrix).all(axis=(0, 1))
+        values, vectors = np.linalg.eigh((matrix if sound.all() else np.where(sound, matrix, 0)).T)
+        values[~sound] = np.nan
         return values.T.copy(), vectors.transpose(1, 2, 0).copy()
     (a, b), (_, c) = matrix
     # Jacobi's rotation, which keeps a small eigenvalue accurate beside a large one.

@@ -114,9 +114,12 @@ def is_definite(hessian: Array) -> Array:
 
 
 def _newton(problem: Problem, theta: Array, rows: Array, box: Box, iterations: int) -> Descent:
-    return minimise(
+    found = minimise(
         problem, theta, rows, box, newton=True, gain=1e-11, move=1e-6, iterations=iterations
     )
+    # A Hessian that has overflowed, as it can beside an end of the support, says nothing.
+    found.curvature[~np.isfinite(found.curvature).all(axis=(1, 2))] = 0.0
+    return found
 
 
 def _softest(hessian: Array) -> tuple[Array, Array]:

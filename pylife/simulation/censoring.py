@@ -55,8 +55,8 @@ def censoring_of(given: Any, dist: Distribution, sizes: list[int]) -> Censoring 
     kind, value = next(iter(given.items())) if given else (None, 0.0)
     if never and kind in (None, "failures"):
         raise ValueError(
-            f"Under {dist} some units never fail, so every unit needs a censoring time. Give "
-            "censoring, such as {'time': 10}."
+            f"Under {dist} some units never fail, so every unit needs a censoring time. Censor "
+            "at a time, such as {'time': 10}, by a share or by a distribution."
         )
     if kind is None:
         return None
@@ -83,10 +83,14 @@ def censoring_of(given: Any, dist: Distribution, sizes: list[int]) -> Censoring 
 def _uniform_for(share: float, dist: Distribution, never: float) -> Distribution:
     """The uniform law from 0 whose times censor that share of the units, on average."""
     most = float(dist.sf(0.0))
-    if dist.support()[0] < 0 or not never < share < most:
+    if dist.support()[0] < 0:
         raise ValueError(
-            f"A share that is censored needs a law without negative values, and must lie between "
-            f"{never:g} and {most:g}; got {share:g}."
+            f"{dist} has negative values, so it cannot be censored by a share. Give the distribution "
+            "of the censoring times instead."
+        )
+    if not never < share < most:
+        raise ValueError(
+            f"The share that is censored must lie between {never:g} and {most:g}; got {share:g}."
         )
     centre = np.log(max(dist.isf((share + most) / 2), 1.0 * dist.law.structure.is_discrete))
     end = np.exp(

@@ -16,6 +16,7 @@ from benchmarks import (
     estimators,
     formulas,
     likelihoods,
+    parameters,
     reach,
     reading,
     regression,
@@ -153,6 +154,16 @@ def test_the_regression_peer_finds_our_coefficients():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("kind", ["shape", "cured"])
+def test_lifelines_reaches_our_likelihood_with_covariates_on_a_parameter(kind):
+    row = recorded("parameters")[0].query("covariates_on == @kind and n == 200")
+    assert parameters.measure(kind, 200)["loglik_gain"] == pytest.approx(
+        row.loglik_gain.item(), abs=1e-4
+    )
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["time, 0/1", "a bad cell in the last row"])
 def test_reading(name, tmp_path):
     row = recorded("reading")[0].set_index("file").loc[name]
@@ -184,6 +195,7 @@ def test_the_readme_repeats_the_recorded_headlines():
         f"about {searches.search_ms.sum() / searches.r_bfgs_ms.sum():.0f} single",
         f"fit is at least {recorded('censored')[0].ratio_to_fastest.min():.1f} times",
         f"regression at least {recorded('regression')[0].ratio.min():.1f} times",
+        f"fraction it is at least {recorded('parameters')[0].ratio.min():.1f} times",
         f"at most {compiled_times[compiled_times.comparison.str.startswith('typed')].ratio.max():.1f} times",
         f"{1 / recorded('wide_regression')[0].ratio[0]:.1f} times as fast as R's",
         f"at most {recorded('reading')[0].ratio.max():.1f} times",

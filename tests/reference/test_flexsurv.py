@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
+import mpmath as mp
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import pylife
-from reference import flexsurv
+from reference import bridge, flexsurv
 from reference.regression import extremes, survreg_weighted
-from tests.support.covariates import table
+from tests.support.covariates import newton_step, table
 
 RECORD = flexsurv.recorded()
 ROWS = pd.DataFrame(RECORD["veteran"])
@@ -39,7 +40,32 @@ def test_a_regression_is_flexsurvs(case):
     for name, ours in names.items():
         error = theirs[f"se.{name}"]
         assert (fit.coefficients | fit.params)[ours] == pytest.approx(theirs[name], abs=error / 200)
-        assert fit.se[ours] == pytest.approx(error, rel=0.01)
+        # One arm has Q = 0.0001, where flexsurv's differences are noisy. The next test covers it.
+        assert case == "gengamma" or fit.se[ours] == pytest.approx(error, rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_errors_of_a_generalised_gamma_that_is_nearly_lognormal():
+    def of_row(row, intercept, slope, sigma, q, q_slope):
+        w, q = (mp.log(row.time) - intercept - slope * row.karno) / sigma, q + q_slope * row.trt
+        constant = mp.log(abs(q)) - 2 * mp.log(abs(q)) / q**2 - mp.loggamma(q**-2)
+
+        def density(v):
+            return mp.exp(constant + (q * v - mp.exp(q * v)) / q**2)
+
+        if row.status:
+            return density(w) / sigma / row.time
+        return mp.quad(density, [w, w + 3, w + 15])
+
+    def loglik(point):
+        with mp.workdps(30):
+            values = list(map(mp.mpf, point))
+            return float(sum(mp.log(of_row(row, *values)) for row in ROWS.itertuples()))
+
+    fit, names = fitted("gengamma"), ["Intercept", "karno", "sigma", "Q(Intercept)", "Q(trt)"]
+    point = np.array([(fit.coefficients | fit.params)[name] for name in names])
+    _, errors = newton_step(loglik, point, np.array([1e-3, 1e-5, 1e-3, 1e-3, 1e-3]))
+    assert [fit.se[name] for name in names] == pytest.approx(errors, rel=1e-4)
 
 
 def test_a_restricted_mean_and_a_hazard_ratio_are_flexsurvs():
@@ -79,6 +105,8 @@ def test_the_record_is_what_flexsurv_gives_now():
 
 @pytest.mark.parametrize("shape", [-0.3, 0.3])
 def test_extremes_are_evds(r_peers, shape):
+    if remedy := bridge.missing("evd"):
+        pytest.skip(remedy)
     trend = np.linspace(-1, 1, 120)
     maxima = trend + stats.genextreme(-shape, 10, 2).rvs(120, 1)
     excesses = stats.genpareto(shape, 0, 2).rvs(120, 2)

@@ -1,5 +1,7 @@
 """Seeded tables of lifetimes with covariates, and a likelihood for them that shares no code with pylife."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -58,4 +60,6 @@ def newton_step(function, point, widths):
 
 def regress_on(rows, model, formula, on, columns=None, **options):
     formula = formula if "~" in formula else f"{formula} ~ 1"
-    return pylife.regress(rows, formula, model, on=on, **(columns or {}), **options)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pylife.FitWarning)
+        return pylife.regress(rows, formula, model, on=on, **(columns or {}), **options)

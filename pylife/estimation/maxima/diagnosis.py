@@ -65,7 +65,9 @@ def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
             "retreated to where it could be."
         )
     if is_collapsed(problem, optima.theta[[chosen]])[0]:
-        notes.append("A component rests on very few failures, so this optimum may be spurious.")
+        notes.append(
+            "A component rests on very few distinct failure times, so this optimum may be spurious."
+        )
     hessian, sides = optima.hessian[chosen], optima.sides[chosen]
     if optima.kind[chosen] == Kind.INTERIOR:
         return Diagnosis(chosen, "converged", notes, np.ones(p, bool))
@@ -90,6 +92,10 @@ def diagnose(problem: FitProblem, optima: Optima) -> Diagnosis:
         f"The search found no interior optimum{within}: the {measure} keeps improving as "
         f"{courses(chosen, drift)}.",
     )
+    if space.structure.baseline.combination:
+        notes.append(
+            "Any peak at which a component collapses onto a few distinct times is left out."
+        )
     return Diagnosis(chosen, "boundary", notes, regular, runaway)
 
 

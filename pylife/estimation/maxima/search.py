@@ -65,9 +65,11 @@ def _without_spikes(problem: FitProblem, optima: Optima) -> Optima:
     collapsed = is_collapsed(problem, optima.theta)
     optima.kind[collapsed] = Kind.UNRESOLVED
     optima = optima.take(~collapsed | collapsed.all())
-    theta = in_order(
-        problem.space, optima.theta, tied=[*problem.sample.covariates, *problem.bounds]
-    )
+    covariates, mirrored = dict(problem.sample.covariates), tuple[str, ...]()
+    if "weight" in covariates and not covariates["weight"].offset.any():
+        mirrored = covariates.pop("weight").names
+    tied = [*covariates, *problem.bounds]
+    theta = in_order(problem.space, optima.theta, tied=tied, mirrored=mirrored)
     if (moved := np.flatnonzero((theta != optima.theta).any(axis=1))).size:
         box = problem.region.initial.rows(len(moved))
         box = Box(np.minimum(box.low, theta[moved]), np.maximum(box.high, theta[moved]))

@@ -35,11 +35,28 @@ def _ends(problem: FitProblem, theta: Array) -> Array:
 
 def may_meet_support(problem: FitProblem, best: Optima) -> bool:
     """Whether the search's best point may be held up by an end of the support that it cannot see."""
+    return best.kind[0] != Kind.INTERIOR and _has_unseen_end(problem)
+
+
+def rests_on_support(problem: FitProblem, theta: Array) -> bool:
+    """Whether such an end of the support lies at an observation."""
+    return _has_unseen_end(problem) and bool(_nearest(problem, theta, 1e-5).any())
+
+
+def _nearest(problem: FitProblem, theta: Array, share: float) -> Array:
+    """For each end of the support and each failure, whether they lie within that share of each other."""
+    ends, exact = _ends(problem, theta), problem.sample.kinds["exact"]
+    times = problem.sample.lower[exact]
+    size = np.minimum(np.abs(times) + np.ptp(times) / 100, np.ptp(times))
+    return np.abs(ends[:, exact] - times) < share * size
+
+
+def _has_unseen_end(problem: FitProblem) -> bool:
     baseline = problem.space.structure.baseline
     is_boxed = baseline.threshold and not problem.sample.covariates
     if not (problem.is_likelihood and baseline.support) or is_boxed or baseline.combination:
         return False
-    return best.kind[0] != Kind.INTERIOR and "exact" in problem.sample.kinds
+    return "exact" in problem.sample.kinds
 
 
 def _with_barrier(problem: FitProblem, weight: float) -> FitProblem:
@@ -74,10 +91,7 @@ def at_support_end(problem: FitProblem, search: Callable[[FitProblem], Optima]) 
     if reached is None:
         return None
     ends, exact = _ends(problem, reached[0]), problem.sample.kinds["exact"]
-    times = problem.sample.lower[exact]
-    nearest = np.abs(ends[:, exact] - times) < 1e-2 * np.minimum(
-        np.abs(times) + np.ptp(times) / 100, np.ptp(times)
-    )
+    nearest = _nearest(problem, reached[0], 1e-2)
     if not nearest.any():
         return classify(problem.objective, reached, row, box)
     steps = STEP * np.eye(reached.shape[1])

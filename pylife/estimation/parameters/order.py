@@ -41,11 +41,16 @@ def _exchangeable(space: Space, tied: Collection[str]) -> list[list[int]]:
 
 @np.errstate(all="ignore")
 def in_order(
-    space: Space, theta: Array, like: Array | None = None, tied: Collection[str] = ()
+    space: Space,
+    theta: Array,
+    like: Array | None = None,
+    tied: Collection[str] = (),
+    mirrored: Collection[str] = (),
 ) -> Array:
     """Each row of coordinates with its components by rising median, or in the order of those of `like`.
 
     A component keeps its place if one of its parameters is `tied` to it, by covariates or bounds.
+    The `mirrored` slopes change sign with the order, as those on the weight of two components do.
     """
     if not (groups := _exchangeable(space, tied)):
         return theta
@@ -67,5 +72,7 @@ def in_order(
             moved[rows] = space.coordinates(
                 combination.reordered(space.params(theta[rows]), order)
             ).T
+            flipped = np.ix_(rows, np.isin(space.free, list(mirrored)))
+            moved[flipped] = -theta[flipped]
     # A weight that has rounded to an end has no coordinate in another order.
     return np.where(np.isfinite(moved).all(axis=1, keepdims=True), moved, theta)

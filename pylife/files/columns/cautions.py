@@ -16,7 +16,7 @@ _EITHER_WAY = {"cens", "censor", "censoring"}
 _SUGGESTS = {
     "time": ("times", {"times", "entry", "upper"}),
     "entry": ("entry ages", {"entry"}),
-    "count": ("counts", {"count"}),
+    "count": ("counts", {"count", "weights"}),
     "lower": ("lower ends or entry ages", {"entry"}),
     "upper": ("upper ends", {"upper"}),
     "end": ("times", {"times", "upper"}),
@@ -49,13 +49,17 @@ class _Column(NamedTuple):
 
 
 def cautions(
-    layout: Layout, used: Mapping[str, int], rows: Sequence[Row], whole: bool
+    layout: Layout, used: Mapping[str, int], rows: Sequence[Row], whole: bool, signed: bool = False
 ) -> list[str]:
-    """Warnings about the choice of columns, judged from `rows`, which may be the `whole` data."""
+    """Warnings about the choice of columns, judged from `rows`, which may be the `whole` data.
+
+    `signed` data need not be lifetimes, so their column may have any name, such as "count".
+    """
     found = [
         f"column {layout.name(index)} is read as {objection}"
         for part, index in used.items()
-        if (objection := _objection(part, _column(layout, index, rows), used))
+        if not (signed and part == "times")
+        and (objection := _objection(part, _column(layout, index, rows), used))
     ]
     if layout.header[:1] == [""] and 0 in used.values():
         found.append("column 1 is read, but it has no name, so it may hold the row names.")
@@ -110,6 +114,7 @@ def _objection(part: str, column: _Column, used: Mapping[str, int]) -> str:
         "event": "event flags, with 1 or true for a failure",
         "censored": "censoring flags, with 1 or true for a right-censored time",
         "count": "counts",
+        "weights": "sampling weights",
         "entry": "entry ages",
         "upper": "upper ends",
     }[part]
@@ -146,7 +151,7 @@ def _remedy(column: _Column, times: _Column, used: Mapping[str, int], whole: boo
     unseen = cells.usual_form(column.cells) in ("formula", "clock")
     tallied = meaning == "event" and column.whole_numbers and not column.words <= {"0", "1", "2"}
     if tallied or (meaning in ("count", "weight") and (column.whole_numbers or unseen)):
-        idle = "count" in used or (whole and column.words == {"1"})
+        idle = "count" in used or "weights" in used or (whole and column.words == {"1"})
         return "" if idle else "If it holds the counts, name it with --count."
     if meaning in ("entry", "lower") and (unseen or _mostly_not_above(column, times)):
         if "entry" in used or (whole and column.words == {"0"}):

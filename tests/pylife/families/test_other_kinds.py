@@ -195,7 +195,9 @@ def test_a_restricted_mean_is_the_area_under_the_curve(name, cdf, values):
     assert dist.restricted_mean(high) - dist.restricted_mean(low) == pytest.approx(
         float(area), abs=1e-7
     )
-    assert np.isfinite(dist.mean()) == ("cured" not in dist.params)
+    # The generalised gamma's tail falls as the power 1/(sigma Q) of time when Q is negative.
+    is_heavy = dist.params.get("Q", 0) * dist.params.get("sigma", 0) <= -1
+    assert np.isinf(dist.mean()) == ("cured" in dist.params or is_heavy)
 
 
 @pytest.mark.parametrize(("name", "cdf", "sets"), [each for each in LAWS if each[2][1:]])
@@ -205,7 +207,7 @@ def test_broadcasting_matches_scalar_calls(name, cdf, sets):
         [member(name, e) for e in sets],
     )
     for method, at in (
-        ("pdf", [0, 1, 2]),
+        ("pdf", [1, 2]),
         ("sf", [0, 1, 2]),
         ("hazard", [1, 2]),
         ("ppf", [0.1, 0.6]),

@@ -20,7 +20,7 @@ def value(tree, **values):
 @pytest.mark.parametrize(
     ("text", "s", "exact"),
     [
-        ("sum(k, 1, inf, k^-s)", 1.01, mp.zeta),
+        ("sum(k, 1, inf, k^-s)", 1.05, mp.zeta),
         ("sum(k, 1, inf, (-1)^(k + 1)/k^s)", 0.5, mp.altzeta),
         ("sum(k, 0, inf, s^k/factorial(k))", 400, mp.exp),
         ("sum(k, 0, inf, s^k)", 0.9999, lambda s: 1 / (1 - s)),
@@ -42,6 +42,13 @@ def test_a_value_and_its_derivative(text, s, exact):
         assert value(derivative(tree, "s"), s=s) == pytest.approx(
             float(mp.diff(exact, s)), rel=1e-5
         )
+
+
+def test_a_remainder_counts_only_where_it_is_a_power_law():
+    assert value(Parser().parse("sum(k, 1, inf, k^-s)"), s=1.001) == pytest.approx(
+        float(mp.zeta(1.001)), rel=1e-9
+    )
+    assert np.isnan(value(Parser().parse("sum(k, 1, inf, log(k)*k^-s)"), s=1.01))
 
 
 @pytest.mark.slow

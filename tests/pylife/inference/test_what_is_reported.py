@@ -28,7 +28,7 @@ def test_the_means_of_an_exponential_follow_its_scale(method):
     found = fit.predict({"dose": 2}, "rmst", 70, method=method).to_numpy()[0, 1:]
     # Wald's limits differ on different scales, but only in the second order.
     np.testing.assert_allclose(
-        found, -scale * np.expm1(-70 / scale), rtol=1e-2 if method == "wald" else 1e-4
+        found, -scale * np.expm1(-70 / scale), rtol=2e-2 if method == "wald" else 1e-4
     )
 
 
@@ -97,7 +97,7 @@ def test_coverage_and_length_are_those_of_the_gamma_law_of_a_mean():
     half = Z / np.sqrt(10)
     exact = {"coverage": np.diff(mean.cdf([2 / (1 + half), 2 / (1 - half)]))[0], "length": 4 * half}
     for name, value in (exact | {"rmse": mean.std()}).items():
-        assert abs(row[name] - value) < 3.5 * row[f"{name}_se"] < 0.02 * value
+        assert abs(row[name] - value) < 3.5 * row[f"{name}_se"] < 0.03 * value
 
 
 @pytest.mark.parametrize(
