@@ -122,7 +122,7 @@ def curve_columns(
         )
     if function == "restricted_mean":
         ends = np.minimum(ends, curves.times.place(points)[:, None])
-    elif function == "quantile" and inner.any() and limits in _METHODS.values():
+    elif function == "quantile" and inner.any() and limits and limits in _METHODS.values():
         ends[:, inner] = _quantile_ends(
             fit, curves, arguments[inner], ends[:, inner], confidence, limits
         )

@@ -32,7 +32,9 @@ def beside_cure(
     lower[least >= -z[:, None]] = np.inf
     lacking = ~np.isfinite(lower) & (least < -z[:, None])
     for j in np.flatnonzero(lacking.any(axis=0)):
-        lower[lacking[:, j], j] = _crossing(curves.take([j]), z[lacking[:, j]], survival, near)
+        lower[lacking[:, j], j] = _crossing(
+            curves.take(slice(j, j + 1)), z[lacking[:, j]], survival, near
+        )
     return np.array([lower, upper])
 
 

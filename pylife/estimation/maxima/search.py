@@ -96,8 +96,8 @@ def _from_starts(problem: FitProblem, start: Mapping[str, float]) -> Optima:
         optima = _descend(objective, spread_starts(space, sample, region.initial, 1), region)
         if optima.kind[0] == Kind.INTERIOR:
             return optima
-    if problem.has_few_peaks and sample.covariates and (optima := _agreed(problem)):
-        return optima
+    if problem.has_few_peaks and sample.covariates and (agreed := _agreed(problem)):
+        return agreed
     powers, log_size = symmetry_of(space).powers, np.log(typical_size(space, extent(sample)))
     if (
         any(each.shapes for each in powers.values())
