@@ -11,7 +11,7 @@ from pylife.families.generators import GENERATORS
 from pylife.formulas.text.printing import as_text
 from pylife.graph.written import substituted, symbol
 
-REPEATS = 5
+REPEATS = 21
 
 
 def with_chains() -> list[str]:

@@ -6,7 +6,7 @@ import pytest
 
 from pylife.distributions import model
 from pylife.families.definitions import generator
-from pylife.families.generators import GENERATORS
+from pylife.families.generators import GENERATORS, PREFIXES
 from pylife.kernel.chain import link
 from pylife.kernel.linear import Tilt
 from reference import bridge
@@ -55,7 +55,7 @@ def test_a_corrupted_formula_is_caught_by_the_paper_and_by_r(monkeypatch):
     # The formula and its fast path are spoiled alike, or the fit's own confirmation would stop it.
     links = (*GENERATORS["noll"].links, link(Tilt, 1.01))
     spoiled = generator("spoiled", "G^alpha/(G^alpha + 1.01*(1 - G)^beta)", "alpha beta", links)
-    monkeypatch.setitem(GENERATORS, "noll", spoiled)
+    monkeypatch.setitem(PREFIXES, "noll", spoiled)
     monkeypatch.setattr(model, "_named", model._named.__wrapped__)
     departures, r_problems = run(rows={label: replace(row) for label, row in TABLE.rows.items()})
     assert departures
