@@ -11,6 +11,7 @@ from pylife.families.generators import GENERATORS
 from pylife.formulas.text.printing import as_text
 from pylife.graph.written import substituted, symbol
 
+# With fewer, timing noise decides whether a chain near the bar is kept.
 REPEATS = 21
 
 
