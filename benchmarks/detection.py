@@ -19,7 +19,7 @@ from benchmarks.planting import FAULTS, HEADERS, KINDS, Planted, plant
 from pylife.formulas.text.printing import as_text
 from reference.exact import formula_of
 from reproductions.cli import main
-from reproductions.engine.paper.verdicts import FAULTY
+from reproductions.engine.paper.contents.verdicts import FAULTY
 
 # One for each of the estimators other than maximum likelihood, which the seeds take in turn.
 TABLES = 11

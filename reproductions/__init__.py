@@ -3,7 +3,7 @@
 # Nothing is imported here, because the command cannot answer Ctrl-C until this file has run.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from reproductions.engine.paper.declaration import Paper
+    from reproductions.engine.paper.contents.declaration import Paper
 
 PAPERS = ("noll_ghn", "extended_ghn", "noll_hl", "nhl", "tiihlel")
 

@@ -19,8 +19,8 @@ from reference.source import Source
 from reproductions.engine import expectations
 from reproductions.engine.audit import audit_in, record_key
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.description import read_description
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.description.document import read_description
 from reproductions.output import folder, terminal, why
 from reproductions.output.diff import diff
 from reproductions.output.starter import write_starter

@@ -36,9 +36,9 @@ from reproductions.engine.explanations.judging import (
     judge,
     with_truncation_marked,
 )
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Finding, Paper, Summary
-from reproductions.engine.paper.verdicts import VERDICTS, Cell, Claim
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Finding, Paper, Summary
+from reproductions.engine.paper.contents.verdicts import VERDICTS, Cell, Claim
 
 WRONG_DENSITY = Finding(
     "pdf-against-cdf",

@@ -9,10 +9,10 @@ import pandas as pd
 
 import pylife
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.records import SEED, RecordedTable
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.records import SEED, RecordedTable
+from reproductions.engine.paper.contents.verdicts import Cell
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.extended_ghn import restarts
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, HERE, RESAMPLES
 

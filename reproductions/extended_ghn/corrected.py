@@ -8,9 +8,9 @@ from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.evidence.context import Rows
 from reproductions.engine.explanations.judging import judge
 from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
-from reproductions.engine.paper.printed import Span, span_of
-from reproductions.engine.paper.reading import read_table
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.verdicts import Cell
+from reproductions.engine.paper.layouts.reading import read_table
+from reproductions.engine.paper.vocabulary.printed import Span, span_of
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, HERE
 
 PRINTED = read_table(HERE / "table_1-text.csv")

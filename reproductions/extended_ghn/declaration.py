@@ -2,8 +2,8 @@
 
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 from reproductions.extended_ghn import bootstrap, corrected, restarts, shapes
 from reproductions.extended_ghn.formulas import FORMULAS
 from reproductions.extended_ghn.recipes import RECIPES

@@ -9,7 +9,7 @@ import pylife
 from pylife.arrays import Array, Real
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import over
-from reproductions.engine.paper.declaration import PrintedFormula
+from reproductions.engine.paper.contents.declaration import PrintedFormula
 
 # With b whole and a·k whole, every expansion below is a finite sum and can be checked exactly.
 THETA, ALPHA, A, B = 1.7, 1.3, 3.0, 2.0

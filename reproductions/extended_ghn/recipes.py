@@ -1,9 +1,9 @@
 """The lines of Python and R that recompute a bootstrap bias, or a statistic that the text quotes."""
 
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Recipe
-from reproductions.engine.paper.records import SEED
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.declaration import Recipe
+from reproductions.engine.paper.contents.records import SEED
+from reproductions.engine.paper.contents.verdicts import Cell
 from reproductions.extended_ghn import corrected
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES
 from reproductions.output.recipes import in_python, in_r

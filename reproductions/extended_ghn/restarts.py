@@ -9,7 +9,7 @@ import pandas as pd
 from pylife.data.sample import Sample
 from reference import bridge, peers, scoring
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.records import SEED, RecordedTable
+from reproductions.engine.paper.contents.records import SEED, RecordedTable
 from reproductions.extended_ghn.tables import APPLICATION, BIASES, HERE, RESAMPLES
 
 # AdequacyModel 1.0.8's default, and then its nearest relative for a row on which that never runs.

@@ -5,7 +5,7 @@ import numpy as np
 import pylife
 from reproductions.engine.claims.hazards import read_from_plots
 from reproductions.engine.claims.trends import trend_claim, trends
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 
 MODEL = pylife.model("eg-ghn")
 _TITLES = {"bowley": "Bowley's skewness", "moors": "Moors's kurtosis"}

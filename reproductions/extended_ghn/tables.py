@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from pylife import datasets
-from reproductions.engine.paper.application import Application, row
-from reproductions.engine.paper.reading import read_table
+from reproductions.engine.paper.contents.application import Application, row
+from reproductions.engine.paper.layouts.reading import read_table
 
 HERE = Path(__file__).parent
 BIASES = read_table(HERE / "table_1-bias.csv")

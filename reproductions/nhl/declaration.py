@@ -7,8 +7,8 @@ import numpy as np
 import pylife
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Finding, Paper
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.declaration import Finding, Paper
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 from reproductions.nhl import simulation
 from reproductions.nhl.formulas import FORMULAS
 from reproductions.nhl.tables import APPLICATIONS

@@ -7,7 +7,7 @@ import pylife
 from pylife.arrays import Array
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import over
-from reproductions.engine.paper.declaration import PrintedFormula
+from reproductions.engine.paper.contents.declaration import PrintedFormula
 
 ALPHA, BETA = 0.8, 1.7
 DIST = pylife.model("nhl")(alpha=ALPHA, beta=BETA)

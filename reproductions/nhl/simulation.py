@@ -8,7 +8,7 @@ from reproductions.engine.claims.studies import (
     least_claim,
     shrinking_claim,
 )
-from reproductions.engine.paper.verdicts import Claim
+from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.noll_hl.simulation import PAIRS
 
 # The paper's 30, 80, …, 500 does not land on 500, so that size is added. It says 1,000

@@ -2,9 +2,9 @@
 
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.application import caveat_of
-from reproductions.engine.paper.declaration import Finding, Paper
-from reproductions.engine.paper.verdicts import Claim
+from reproductions.engine.paper.contents.application import caveat_of
+from reproductions.engine.paper.contents.declaration import Finding, Paper
+from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.noll_ghn import findings, simulation
 from reproductions.noll_ghn.formulas import FORMULAS
 from reproductions.noll_ghn.tables import APPLICATIONS, SUMMARIES

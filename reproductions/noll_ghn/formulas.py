@@ -7,7 +7,7 @@ import pylife
 from pylife.arrays import Array
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import over
-from reproductions.engine.paper.declaration import PrintedFormula
+from reproductions.engine.paper.contents.declaration import PrintedFormula
 
 THETA, LAM, ALPHA, BETA = 1.7, 1.3, 1.6, 0.7
 DIST = pylife.model("noll-ghn")(scale=THETA, shape=LAM, alpha=ALPHA, beta=BETA)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from reproductions.engine.claims.studies import SIX_METHODS, PublishedStudy, shrinking_claim
-from reproductions.engine.paper.verdicts import Claim
+from reproductions.engine.paper.contents.verdicts import Claim
 
 HERE = Path(__file__).parent
 TRUTH = {"scale": 4.0, "shape": 4.0, "alpha": 2.0, "beta": 0.5}

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pylife import datasets
 from pylife.assessment.notation import Notation
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Summary
-from reproductions.engine.paper.reading import read_table
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Summary
+from reproductions.engine.paper.layouts.reading import read_table
 
 HERE = Path(__file__).parent
 DATA = {"2": "guinea_pigs", "3": "otis_iq", "4": "halfbeak", "5": "kevlar"}

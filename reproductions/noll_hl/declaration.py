@@ -6,8 +6,8 @@ import numpy as np
 
 from reproductions.engine.claims.hazards import hazard_claim, read_from_plots
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Finding, Paper
-from reproductions.engine.paper.verdicts import Claim
+from reproductions.engine.paper.contents.declaration import Finding, Paper
+from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.noll_hl import simulation
 from reproductions.noll_hl.formulas import FORMULAS
 from reproductions.noll_hl.tables import APPLICATIONS

@@ -8,7 +8,7 @@ from reproductions.engine.claims.studies import (
     least_claim,
     shrinking_claim,
 )
-from reproductions.engine.paper.verdicts import Claim
+from reproductions.engine.paper.contents.verdicts import Claim
 
 PAIRS = tuple(
     {"alpha": alpha, "beta": beta} for alpha, beta in ((0.9, 0.6), (2.0, 1.0), (3.1, 0.4))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault
-from reproductions.engine.paper.verdicts import SEVERITIES
+from reproductions.engine.paper.contents.verdicts import SEVERITIES
 from reproductions.output.evidence import FEW_DIGITS, least_tail
 
 LOST_DIGITS = "A formula loses its digits"

@@ -15,7 +15,7 @@ from reproductions.engine.claims.formulas import shared_slips
 from reproductions.engine.claims.studies import PublishedStudy, label
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.verdicts import Cell, Claim
+from reproductions.engine.paper.contents.verdicts import Cell, Claim
 from reproductions.engine.prose import listing
 from reproductions.output import frames, html
 from reproductions.output.figures import fitted_figure, refits

@@ -10,7 +10,7 @@ from pylife.reports.tables import as_text
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault
 from reproductions.engine.claims.formulas import shared_slips
-from reproductions.engine.paper.verdicts import AGREEING, Cell
+from reproductions.engine.paper.contents.verdicts import AGREEING, Cell
 from reproductions.output import frames, parity
 
 # Faults listed for a paper, unless all are asked for.

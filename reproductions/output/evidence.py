@@ -16,8 +16,8 @@ from reference import naive
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import AT_OPTIMUM
+from reproductions.engine.paper.contents.verdicts import AT_OPTIMUM
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.output.wording import readable
 
 OURS, PRINTED, THIRD = COLOURS[:3]

@@ -12,7 +12,7 @@ from pylife.arrays import Array
 from pylife.plots.panels import grid_figure
 from pylife.plots.style import axes, finish, line, literal, unguarded
 from reproductions.engine.audit import Audit
-from reproductions.engine.paper.application import Application
+from reproductions.engine.paper.contents.application import Application
 from reproductions.output.wording import DATA_NAMES
 
 Laws = Mapping[str, pylife.Distribution]

@@ -10,7 +10,7 @@ from reference.parity import OUTCOMES
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault, beside, gravity
 from reproductions.engine.claims.yardstick import Score
-from reproductions.engine.paper.verdicts import Cell, Claim
+from reproductions.engine.paper.contents.verdicts import Cell, Claim
 
 CELL_COLUMNS = [
     "paper",

@@ -13,8 +13,8 @@ from pylife.reports.tables import grid, shown
 from pylife.simulation.pool import Pool, Task
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.yardstick import Yardstick, title
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.verdicts import AGREEING, VERDICTS, Claim
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import AGREEING, VERDICTS, Claim
 from reproductions.output import frames
 from reproductions.output.figures import fitted_figure, refits
 from reproductions.output.sheet import UNCHECKED, Sheet

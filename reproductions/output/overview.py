@@ -12,7 +12,7 @@ from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
 from reproductions.engine.claims.yardstick import Yardstick
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.verdicts import Claim
+from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.engine.prose import listing
 from reproductions.output.evidence import OURS, PRINTED, legend_above
 from reproductions.output.wording import count, readable

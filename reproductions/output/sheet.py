@@ -10,10 +10,10 @@ from typing import NamedTuple
 from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.headers import tested_by
-from reproductions.engine.paper.printed import Printed, PrintedTable
-from reproductions.engine.paper.verdicts import VERDICTS, Cell
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.verdicts import VERDICTS, Cell
+from reproductions.engine.paper.vocabulary.headers import tested_by
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 
 # Two kinds of printed cell get no verdict: a value that defines a sub-model, and one that we pass over.
 CONSTANT, UNCHECKED = "constant", "not checked"

@@ -10,12 +10,12 @@ from pylife.reports.escaping import plain
 from pylife.reports.report import WIDTH
 from reproductions.engine.audit import Audit
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.headers import meanings
-from reproductions.engine.paper.labels import matching
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.row_description import spelling
-from reproductions.engine.paper.verdicts import AT_OPTIMUM, SEVERITIES, Cell
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.verdicts import AT_OPTIMUM, SEVERITIES, Cell
+from reproductions.engine.paper.description.models import spelling
+from reproductions.engine.paper.vocabulary.headers import meanings
+from reproductions.engine.paper.vocabulary.labels import matching
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.output.recipes.cells import recipe
 from reproductions.output.sheet import CONSTANT, EDGE, UNCHECKED, Sheet, at_printed, pages
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from reproductions.engine.claims.hazards import hazard_claim, read_from_plots
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 from reproductions.tiihlel import matrices, sampling, shapes
 from reproductions.tiihlel.findings import CAPTION, FINDINGS
 from reproductions.tiihlel.formulas import FORMULAS

@@ -5,7 +5,7 @@ from typing import Any
 
 import pylife
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Finding
+from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.tiihlel import matrices, sampling
 from reproductions.tiihlel.exponential import stray_factor
 from reproductions.tiihlel.tables import APPLICATIONS, four_significant_digits

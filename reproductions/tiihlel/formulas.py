@@ -3,7 +3,7 @@
 import numpy as np
 
 import pylife
-from reproductions.engine.paper.declaration import PrintedFormula
+from reproductions.engine.paper.contents.declaration import PrintedFormula
 
 ALPHA, BETA, LAM, THETA = 1.6, 0.7, 1.3, 5.5
 DIST = pylife.model("tiihl-exp-lomax")(scale=1 / BETA, shape=THETA, alpha=ALPHA, lam=LAM)

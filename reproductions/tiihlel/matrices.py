@@ -18,9 +18,9 @@ from reproductions.engine.explanations.unit import (
     erratum_if_within,
     explanation,
 )
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.printed import Printed, span_of
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import Cell
+from reproductions.engine.paper.vocabulary.printed import Printed, span_of
 from reproductions.tiihlel.tables import table
 
 Z = 1.959964

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.tiihlel.regeneration import SETTINGS, Setting, summary, uniforms, wrong_quantile
 
 # A mistyped parameter may be any number of two significant digits from 0.10 to 9.9. With the other

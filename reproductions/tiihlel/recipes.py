@@ -1,8 +1,8 @@
 """The lines of Python and R that recompute a cell of the sample summaries or of the matrices."""
 
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Recipe
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.declaration import Recipe
+from reproductions.engine.paper.contents.verdicts import Cell
 from reproductions.output.recipes import in_python, in_r
 from reproductions.output.recipes.cells import RowRecipes, summary_in_r
 from reproductions.tiihlel import matrices, sampling

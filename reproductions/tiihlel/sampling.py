@@ -14,9 +14,9 @@ import pandas as pd
 
 import pylife
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import Cell
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.tiihlel.mistyping import (
     mistyped_setting,
     with_point_restored,

@@ -5,7 +5,7 @@ import numpy as np
 import pylife
 from pylife.estimation.request import identified_space
 from reproductions.engine.claims.trends import trends
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 
 MODEL = pylife.model("tiihl-exp-lomax")
 # The parameters that each row of Table 1 sets to 1. Our copy garbles the table's labels, so the

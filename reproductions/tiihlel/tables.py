@@ -8,10 +8,10 @@ from pylife.assessment.notation import Notation
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.explanations.copying import damaged_copy, one_digit_slip
 from reproductions.engine.explanations.unit import Explanation, Outcome, explanation
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Summary
-from reproductions.engine.paper.printed import PrintedTable
-from reproductions.engine.paper.reading import read_table
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Summary
+from reproductions.engine.paper.layouts.reading import read_table
+from reproductions.engine.paper.vocabulary.printed import PrintedTable
 from reproductions.tiihlel.exponential import stray_factor
 
 HERE = Path(__file__).parent

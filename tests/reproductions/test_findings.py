@@ -17,7 +17,7 @@ from reproductions.engine.evidence.edges import course_to_edge
 from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.explanations.judging import judge
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.extended_ghn import bootstrap, corrected
 from reproductions.extended_ghn.tables import BIASES, RESAMPLES
 from reproductions.tiihlel import mistyping, regeneration, sampling

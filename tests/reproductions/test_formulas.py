@@ -9,7 +9,7 @@ from scipy import special
 
 from reproductions.engine.claims import series
 from reproductions.engine.claims.formulas import check
-from reproductions.engine.paper.declaration import PrintedFormula
+from reproductions.engine.paper.contents.declaration import PrintedFormula
 from reproductions.extended_ghn import formulas as extended_ghn
 from reproductions.nhl import formulas as nhl
 from reproductions.noll_ghn import formulas as noll_ghn

@@ -8,7 +8,7 @@ import pylife
 from pylife.api.journal import journal_table
 from pylife.estimation.criteria.methods import METHODS
 from reproductions.engine.audit import audit
-from reproductions.engine.paper.description import read_description
+from reproductions.engine.paper.description.document import read_description
 from reproductions.output.starter import write_starter
 
 pytestmark = pytest.mark.filterwarnings("ignore::pylife.FitWarning")

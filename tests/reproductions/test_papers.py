@@ -16,7 +16,7 @@ from reproductions.engine import expectations
 from reproductions.engine.audit import fitted_rows
 from reproductions.engine.claims import formulas
 from reproductions.engine.claims.faults import beside
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.printed import Printed
 from tests.support.audits import PAPERS, of_table
 
 EXPECTED = {name: expectations.expected(name) for name in PAPERS}

@@ -6,9 +6,9 @@ from scipy import stats
 import pylife
 from pylife.assessment.notation import Notation
 from reproductions.engine.audit import audit
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.printed import Printed, PrintedTable
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 
 DATA = pylife.datasets.load("ball_bearings")
 LAWS = {"weibull": stats.weibull_min, "gamma": stats.gamma, "loglogistic": stats.fisk}

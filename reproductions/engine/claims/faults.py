@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reproductions.engine.claims.ranking import Ranking
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.headers import meanings
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import SEVERITIES, Cell
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import SEVERITIES, Cell
+from reproductions.engine.paper.vocabulary.headers import meanings
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 
 class Fault(NamedTuple):

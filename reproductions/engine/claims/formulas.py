@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reproductions.engine.paper.declaration import PrintedFormula
+from reproductions.engine.paper.contents.declaration import PrintedFormula
 
 FORMULA_VERDICTS = {
     "holds": "as printed, it gives the library's value",

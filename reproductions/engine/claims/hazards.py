@@ -7,7 +7,7 @@ import numpy as np
 import pylife
 from pylife.families.law import Law
 from pylife.properties.ageing import distinct_hazard_shapes
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 
 # About this many members of the model are examined on each grid.
 MEMBERS = 225

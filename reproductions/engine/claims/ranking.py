@@ -12,11 +12,11 @@ import numpy as np
 
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.edges import course_to_edge
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.headers import DISTANCES
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import AGREEING, Cell, Claim, negligible, overall
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import AGREEING, Cell, Claim, negligible, overall
+from reproductions.engine.paper.vocabulary.headers import DISTANCES
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 CHANGED_RANKING = Finding(
     "changed-ranking",

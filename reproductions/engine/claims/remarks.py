@@ -13,10 +13,10 @@ from reproductions.engine.evidence.context import (
 from reproductions.engine.evidence.information import OTHER_SOURCES
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.explanations.columns import OTHER_STATISTIC
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.conventions import Convention
-from reproductions.engine.paper.headers import MEANINGS, meanings
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.verdicts import Cell
+from reproductions.engine.paper.vocabulary.conventions import Convention
+from reproductions.engine.paper.vocabulary.headers import MEANINGS, meanings
 
 _SOURCES = {
     "description": "The description names the estimator",

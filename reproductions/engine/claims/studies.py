@@ -10,8 +10,8 @@ import pandas as pd
 from scipy import stats
 
 import pylife
-from reproductions.engine.paper.records import SEED, RecordedTable
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.records import SEED, RecordedTable
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 
 SIX_METHODS = ("mle", "lse", "wlse", "cme", "ade", "rtade")
 # One method beats another by this many Monte Carlo errors, or the two are not told apart.

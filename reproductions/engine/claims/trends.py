@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from pylife.arrays import Array
-from reproductions.engine.paper.verdicts import Claim, overall
+from reproductions.engine.paper.contents.verdicts import Claim, overall
 
 # A step smaller than this share of the value may be rounding error, so it has no direction.
 NOISE = 1e-9

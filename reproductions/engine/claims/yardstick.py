@@ -12,7 +12,7 @@ from pylife.estimation.fitting import solve
 from pylife.estimation.parameters.symmetry import symmetry_of
 from reproductions.engine.evidence.edges import course_to_edge
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.estimators import MAXIMUM_LIKELIHOOD
+from reproductions.engine.paper.vocabulary.estimators import MAXIMUM_LIKELIHOOD
 
 TEXTBOOK = (
     "exponential",

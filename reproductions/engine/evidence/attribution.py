@@ -9,7 +9,7 @@ from functools import cached_property
 
 from reproductions.engine.evidence.recognition import Match, matches
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.estimators import Estimator, estimator
+from reproductions.engine.paper.vocabulary.estimators import Estimator, estimator
 
 
 class Candidate:

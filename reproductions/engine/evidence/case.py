@@ -9,7 +9,7 @@ import numpy as np
 from pylife.arrays import Array
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.information import Information, errors
-from reproductions.engine.paper.printed import Printed, Span, span_of
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
 
 
 @dataclass(frozen=True)

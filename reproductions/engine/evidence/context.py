@@ -12,8 +12,8 @@ from reproductions.engine.evidence.information import Information, information_o
 from reproductions.engine.evidence.mending import mended, other_notation
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.evidence.support import Support, support_of
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.verdicts import AT_OPTIMUM
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import AT_OPTIMUM
 
 OTHER_DATA = Finding(
     "other-data",

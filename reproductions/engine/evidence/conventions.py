@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.conventions import RIVALS, Convention
-from reproductions.engine.paper.headers import LIKELIHOODS
-from reproductions.engine.paper.printed import span_of
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.vocabulary.conventions import RIVALS, Convention
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
+from reproductions.engine.paper.vocabulary.printed import span_of
 
 
 def chosen_meanings(

@@ -7,8 +7,8 @@ import numpy as np
 from pylife.arrays import Array
 from reference import naive, scoring
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.headers import LIKELIHOODS
-from reproductions.engine.paper.printed import Printed, Span, span_of
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
 
 # Rounding error jumps about, so it takes many runs to see what it can give. This many values in all.
 VALUES = 600_000

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.printed import Span
+from reproductions.engine.paper.vocabulary.printed import Span
 
 
 def _sizes(check: RowCheck) -> set[int]:

@@ -13,8 +13,8 @@ from reference.parity import R_STEP
 from reproductions.engine.evidence.doubles import VALUES, Doubles
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.evidence.variants import quadrature
-from reproductions.engine.paper.printed import span_of
-from reproductions.engine.paper.verdicts import SLIGHT_ERROR
+from reproductions.engine.paper.contents.verdicts import SLIGHT_ERROR
+from reproductions.engine.paper.vocabulary.printed import span_of
 
 # Where the differences are noise, it takes more runs to see what they can give.
 NOISY_SPREAD = 600

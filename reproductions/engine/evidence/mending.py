@@ -9,8 +9,8 @@ from pylife.assessment.notation import Notation
 from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.evidence.support import support_of
-from reproductions.engine.paper.printed import Printed, span_of
-from reproductions.engine.paper.verdicts import negligible
+from reproductions.engine.paper.contents.verdicts import negligible
+from reproductions.engine.paper.vocabulary.printed import Printed, span_of
 
 # The usual rival forms of a parameter p, beside another q.
 _FORMS = (

@@ -14,8 +14,8 @@ import numpy as np
 from reference.adequacy import OPTIMISERS, STATISTICS, Answers, Question
 from reference.parity import SE_TOLERANCE, TOLERANCE, Comparison, exact_loglik
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import AGREEING, AT_OPTIMUM, Cell, InR
+from reproductions.engine.paper.contents.verdicts import AGREEING, AT_OPTIMUM, Cell, InR
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 # AdequacyModel reports no log-likelihood, so these are worked out from its AIC.
 _FROM_AIC = ("nll", "loglik", "deviance")

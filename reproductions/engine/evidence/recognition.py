@@ -13,7 +13,7 @@ from pylife.optimisation.problem import Box, Evaluation, only_row
 from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.evidence.variants import Criteria, variants
-from reproductions.engine.paper.estimators import Estimator, estimator
+from reproductions.engine.paper.vocabulary.estimators import Estimator, estimator
 
 # No estimator leaves the fitted cdf this far from the data's, so such a row is not tried.
 HOPELESS_DISTANCE = 0.75

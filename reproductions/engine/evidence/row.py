@@ -22,12 +22,12 @@ from pylife.optimisation.optima import SAME_VALUE
 from pylife.optimisation.problem import only_row
 from reference import scoring
 from reference.adequacy import Question
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.conventions import Counts
-from reproductions.engine.paper.estimators import MAXIMUM_LIKELIHOOD, Estimator
-from reproductions.engine.paper.headers import LIKELIHOODS
-from reproductions.engine.paper.printed import Printed, Span, span_of
-from reproductions.engine.paper.verdicts import AT_OPTIMUM
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.verdicts import AT_OPTIMUM
+from reproductions.engine.paper.vocabulary.conventions import Counts
+from reproductions.engine.paper.vocabulary.estimators import MAXIMUM_LIKELIHOOD, Estimator
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
 
 # Points spread through the box that the estimates' last digits leave open, beside its corners.
 SPREAD = 128

@@ -5,9 +5,9 @@ from functools import cached_property
 from reproductions.engine.evidence import implied
 from reproductions.engine.evidence.doubles import Doubles
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.headers import LIKELIHOODS, TWINS
-from reproductions.engine.paper.printed import Printed, Span
-from reproductions.engine.paper.verdicts import negligible
+from reproductions.engine.paper.contents.verdicts import negligible
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, TWINS
+from reproductions.engine.paper.vocabulary.printed import Printed, Span
 
 # Agreement says nothing unless the range that would have agreed is narrow: in units of the
 # log-likelihood, and as a share of a distance.

@@ -8,9 +8,9 @@ from reference.parity import R_STEP
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.doubles import is_among
 from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
-from reproductions.engine.paper.headers import DISTANCES, LIKELIHOODS
-from reproductions.engine.paper.printed import Span, span_of
-from reproductions.engine.paper.verdicts import SLIGHT_ERROR, negligible
+from reproductions.engine.paper.contents.verdicts import SLIGHT_ERROR, negligible
+from reproductions.engine.paper.vocabulary.headers import DISTANCES, LIKELIHOODS
+from reproductions.engine.paper.vocabulary.printed import Span, span_of
 
 
 def follows_from_rounded_likelihood(case: Case) -> bool:

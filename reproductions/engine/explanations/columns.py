@@ -7,10 +7,10 @@ from math import isfinite, nan
 
 from reproductions.engine.explanations.copying import one_digit_slip, padded_zeros, rounded_twice
 from reproductions.engine.explanations.fitting import does_not_follow
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.headers import TWINS, meanings, tested_by
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import AGREEING, Cell
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import AGREEING, Cell
+from reproductions.engine.paper.vocabulary.headers import TWINS, meanings, tested_by
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 OTHER_STATISTIC = Finding(
     "other-statistic",

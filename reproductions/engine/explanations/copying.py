@@ -3,7 +3,7 @@
 from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.explanations.unit import Outcome, explanation
-from reproductions.engine.paper.printed import Span
+from reproductions.engine.paper.vocabulary.printed import Span
 from reproductions.engine.prose import listing
 
 

@@ -5,7 +5,7 @@ from math import ceil, exp, floor, log
 from reproductions.engine.evidence import implied
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
-from reproductions.engine.paper.headers import LIKELIHOODS, TWINS
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, TWINS
 
 # A gap between two criteria that implies a larger sample than this is not put down to the sample.
 LARGEST_SIZE = 1e6

@@ -9,9 +9,9 @@ from reproductions.engine.evidence.context import Doubt
 from reproductions.engine.evidence.information import OTHER_SOURCES, other_sources
 from reproductions.engine.explanations import arithmetic, copying, definitions, fitting
 from reproductions.engine.explanations.unit import Explanation, Outcome
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import FAULTY, SLIGHT_ERROR, Cell, negligible
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.contents.verdicts import FAULTY, SLIGHT_ERROR, Cell, negligible
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.engine.prose import listing
 
 EXPLANATIONS = (

@@ -6,8 +6,8 @@ from inspect import getdoc
 from typing import NamedTuple
 
 from reproductions.engine.evidence.case import Case
-from reproductions.engine.paper.declaration import Finding
-from reproductions.engine.paper.printed import Span
+from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.paper.vocabulary.printed import Span
 
 
 class Outcome(NamedTuple):

@@ -1,1 +1,5 @@
-"""What a paper prints and declares, and reading that from files."""
+"""What a paper prints, and reading that from files.
+
+Each package uses only those that come after it: `description`, `contents`, `layouts`, `files` and
+`vocabulary`.
+"""

@@ -12,10 +12,10 @@ from pylife.reports.tables import as_csv
 from reproductions.engine.audit import Audit
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.information import OTHER_SOURCES
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Recipe
-from reproductions.engine.paper.headers import LIKELIHOODS
-from reproductions.engine.paper.verdicts import Cell
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Recipe
+from reproductions.engine.paper.contents.verdicts import Cell
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
 from reproductions.output.recipes import in_python, in_r
 from reproductions.output.recipes.writing import MOST_TYPED, Data, columns_of
 

@@ -8,10 +8,10 @@ import pylife
 from pylife.assessment.notation import Notation
 from reproductions.engine.audit import audit
 from reproductions.engine.claims.hazards import hazard_claim
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.printed import Printed, PrintedTable
-from reproductions.engine.paper.verdicts import AGREEING, overall
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.verdicts import AGREEING, overall
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 from tests.support.audits import of_table
 from tests.support.tables import DATA, FORMS, LAWS, audited, cell, row
 

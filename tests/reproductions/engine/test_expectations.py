@@ -14,7 +14,7 @@ from reference.record import StaleRecord
 from reference.source import Source
 from reproductions.engine import expectations
 from reproductions.engine.audit import audit
-from reproductions.engine.paper.printed import Printed, PrintedTable
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 from tests.support.audits import PAPERS
 
 PAPER = PAPERS["noll_hl"]

@@ -11,10 +11,10 @@ from scipy import optimize, special, stats
 
 from reproductions.engine.audit import audit
 from reproductions.engine.evidence import row as row_module
-from reproductions.engine.paper import estimators
-from reproductions.engine.paper.description import read_description
-from reproductions.engine.paper.latex import latex_rows
-from reproductions.engine.paper.verdicts import AGREEING
+from reproductions.engine.paper.contents.verdicts import AGREEING
+from reproductions.engine.paper.description.document import read_description
+from reproductions.engine.paper.files.latex import latex_rows
+from reproductions.engine.paper.vocabulary import estimators
 from reproductions.output import html
 from tests.support.tables import DATA, LAWS, audited, cell, row
 

@@ -1,6 +1,6 @@
 import pytest
 
-from reproductions.engine.paper.description import read_description
+from reproductions.engine.paper.description.document import read_description
 from reproductions.output.starter import write_starter
 
 TABLE = r"""Model & $\hat\theta$ & $a$ & AIC \\

@@ -10,8 +10,8 @@ import pytest
 from rich.cells import cell_len
 
 from reproductions.engine.audit import audit
-from reproductions.engine.paper.printed import Printed
-from reproductions.engine.paper.verdicts import AGREEING
+from reproductions.engine.paper.contents.verdicts import AGREEING
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.output import frames, html, parity, table_files, terminal
 from reproductions.output.sheet import Sheet
 from tests.support.audits import PAPERS, of_table

@@ -10,7 +10,7 @@ from scipy import stats
 
 import pylife
 from reproductions.engine.audit import audit
-from reproductions.engine.paper.description import read_description
+from reproductions.engine.paper.description.document import read_description
 from reproductions.output.why import why
 from tests.support import recipes
 from tests.support.audits import of_table

@@ -10,8 +10,8 @@ import pylife
 from reproductions.engine.audit import fitted_rows
 from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.explanations.judging import EXPLANATIONS, judge
-from reproductions.engine.paper.estimators import estimator
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.estimators import estimator
+from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.tiihlel import matrices
 from tests.support.audits import PAPERS
 from tests.support.tables import DATA, LAWS, audited, cell, row

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pylife.errors import FitWarning
-from reproductions.engine.paper.description import read_description
+from reproductions.engine.paper.description.document import read_description
 
 WEIBULL = 'cdf = "1 - exp(-(lambda * x)^k)"'
 

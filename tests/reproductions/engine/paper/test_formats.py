@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import pytest
 
-from reproductions.engine.paper.reading import read_table
+from reproductions.engine.paper.layouts.reading import read_table
 from reproductions.output.starter import write_starter
 
 CELLS = {

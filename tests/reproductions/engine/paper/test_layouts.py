@@ -4,7 +4,7 @@ import time
 import openpyxl
 import pytest
 
-from reproductions.engine.paper.reading import read_tables
+from reproductions.engine.paper.layouts.reading import read_tables
 
 MODELS = {"Exp Weibull": ["alpha", "beta"], "Rayleigh": ["beta"]}
 CELLS = {

@@ -1,7 +1,7 @@
 import pytest
 
-from reproductions.engine.paper.headers import meanings
-from reproductions.engine.paper.markup import unmarked
+from reproductions.engine.paper.vocabulary.headers import meanings
+from reproductions.engine.paper.vocabulary.markup import unmarked
 
 
 @pytest.mark.parametrize(

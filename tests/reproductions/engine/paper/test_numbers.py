@@ -1,7 +1,7 @@
 import pytest
 
-from reproductions.engine.paper.entries import comma_in, entries
-from reproductions.engine.paper.markup import unmarked
+from reproductions.engine.paper.vocabulary.entries import comma_in, entries
+from reproductions.engine.paper.vocabulary.markup import unmarked
 
 
 def texts(cell, comma="."):

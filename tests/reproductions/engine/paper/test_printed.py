@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pylife.assessment.notation import Notation
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from scipy import optimize, stats
 
 import pylife
 from reproductions.engine.audit import audit
-from reproductions.engine.paper.description import read_description
-from reproductions.engine.paper.verdicts import AGREEING
+from reproductions.engine.paper.contents.verdicts import AGREEING
+from reproductions.engine.paper.description.document import read_description
 
 TIMES = np.array(pylife.datasets.load("electronic_20"))
 CDF = 'cdf = "1 - exp(-(x / θ)^k)"'

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from pylife.files.contents.grids import Row
 from pylife.formulas.text.spelling import GREEK
-from reproductions.engine.paper.entries import holds_number, is_nothing
-from reproductions.engine.paper.headers import (
+from reproductions.engine.paper.vocabulary.entries import holds_number, is_nothing
+from reproductions.engine.paper.vocabulary.headers import (
     ERROR,
     P_VALUE,
     error_of,
@@ -20,8 +20,8 @@ from reproductions.engine.paper.headers import (
     is_symbol,
     meanings,
 )
-from reproductions.engine.paper.labels import Models, matching
-from reproductions.engine.paper.notes import is_note
+from reproductions.engine.paper.vocabulary.labels import Models, matching
+from reproductions.engine.paper.vocabulary.notes import is_note
 
 
 class Block(NamedTuple):

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from reproductions.engine.paper.application import Application, caveat_of
-from reproductions.engine.paper.printed import PrintedTable
-from reproductions.engine.paper.records import RecordedTable
-from reproductions.engine.paper.verdicts import Cell, Claim
+from reproductions.engine.paper.contents.application import Application, caveat_of
+from reproductions.engine.paper.contents.records import RecordedTable
+from reproductions.engine.paper.contents.verdicts import Cell, Claim
+from reproductions.engine.paper.vocabulary.printed import PrintedTable
 
 
 @dataclass(frozen=True)

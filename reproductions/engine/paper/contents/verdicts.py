@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import nan
 from typing import NamedTuple
 
-from reproductions.engine.paper.headers import LIKELIHOODS
-from reproductions.engine.paper.printed import Span
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
+from reproductions.engine.paper.vocabulary.printed import Span
 
 VERDICTS = {
     "reproduced": "the refit gives the printed digits",

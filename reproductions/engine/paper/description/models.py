@@ -12,9 +12,9 @@ from pylife.formulas.text.spelling import spelt_out
 from pylife.graph.algebra import Term
 from pylife.graph.doubles import in_doubles
 from pylife.graph.written import symbol, symbols
-from reproductions.engine.paper.headers import bare_symbol, heads_estimates, meanings
-from reproductions.engine.paper.markup import unmarked
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.headers import bare_symbol, heads_estimates, meanings
+from reproductions.engine.paper.vocabulary.markup import unmarked
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 TEXTS = ("cdf", "sf", "pdf")
 

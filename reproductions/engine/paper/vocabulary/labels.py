@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 
 from pylife.formulas.text.spelling import spelt_out
-from reproductions.engine.paper.headers import is_symbol
-from reproductions.engine.paper.markup import unmarked
+from reproductions.engine.paper.vocabulary.headers import is_symbol
+from reproductions.engine.paper.vocabulary.markup import unmarked
 
 # The labels that a description expects, each with its model's symbols if it has one.
 Models = Mapping[str, Collection[str]]

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 
 from pylife.files.contents.grids import Row
-from reproductions.engine.paper.entries import PrintedEntry, entries, holds_number
-from reproductions.engine.paper.headers import (
+from reproductions.engine.paper.layouts.layout import Block
+from reproductions.engine.paper.vocabulary.entries import PrintedEntry, entries, holds_number
+from reproductions.engine.paper.vocabulary.headers import (
     ERROR,
     LIKELIHOODS,
     P_VALUE,
@@ -15,9 +16,8 @@ from reproductions.engine.paper.headers import (
     is_symbol,
     meanings,
 )
-from reproductions.engine.paper.labels import matching, symbol_list
-from reproductions.engine.paper.layout import Block
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.labels import matching, symbol_list
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 _BESIDE = re.compile(
     rf"(?i)(?<=\S)(?<!log)(?<!ln)(?<!exp)(?<!sqrt)\s*(?:[(\[]\s*(?:{ERROR}|({P_VALUE}))\s*[)\]]|±\s*{ERROR})$"

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from pylife.errors import unknown_name
 from pylife.files.contents.grids import Row
-from reproductions.engine.paper.entries import comma_in
-from reproductions.engine.paper.formats import rows_of
-from reproductions.engine.paper.labels import Models, matching, with_symbols
-from reproductions.engine.paper.layout import Block, blocks
-from reproductions.engine.paper.lines import ModelLines, continues
-from reproductions.engine.paper.printed import Printed, PrintedTable
+from reproductions.engine.paper.files.formats import rows_of
+from reproductions.engine.paper.layouts.layout import Block, blocks
+from reproductions.engine.paper.layouts.lines import ModelLines, continues
+from reproductions.engine.paper.vocabulary.entries import comma_in
+from reproductions.engine.paper.vocabulary.labels import Models, matching, with_symbols
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 
 Rows = dict[str, dict[str, Printed]]
 

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from pylife.files.contents.grids import Row, text_rows
 from pylife.files.contents.text import decode
-from reproductions.engine.paper.entries import holds_number, is_nothing
-from reproductions.engine.paper.html_tables import html_rows, is_html
-from reproductions.engine.paper.labels import Models, matching
-from reproductions.engine.paper.latex import is_latex, latex_rows, uncommented
-from reproductions.engine.paper.markup import GROUP, unmarked
-from reproductions.engine.paper.notes import is_note
-from reproductions.engine.paper.ruled import ruled_rows
-from reproductions.engine.paper.spaced import spaced_rows
-from reproductions.engine.paper.words import Word, words_of
-from reproductions.engine.paper.workbook import sheets_of
+from reproductions.engine.paper.files.html_tables import html_rows, is_html
+from reproductions.engine.paper.files.latex import is_latex, latex_rows, uncommented
+from reproductions.engine.paper.files.ruled import ruled_rows
+from reproductions.engine.paper.files.spaced import spaced_rows
+from reproductions.engine.paper.files.words import Word, words_of
+from reproductions.engine.paper.files.workbook import sheets_of
+from reproductions.engine.paper.vocabulary.entries import holds_number, is_nothing
+from reproductions.engine.paper.vocabulary.labels import Models, matching
+from reproductions.engine.paper.vocabulary.markup import GROUP, unmarked
+from reproductions.engine.paper.vocabulary.notes import is_note
 
 MAX_BYTES, MAX_TEXT, MAX_LINE = 1_000_000, 100_000, 5000
 MAX_ROWS, MAX_COLUMNS, MAX_CELL = 1000, 100, 300

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from reproductions.engine.paper.estimators import named_wholly
-from reproductions.engine.paper.headers import (
+from reproductions.engine.paper.vocabulary.estimators import named_wholly
+from reproductions.engine.paper.vocabulary.headers import (
     heads_errors,
     heads_estimates,
     heads_estimators,
@@ -15,8 +15,8 @@ from reproductions.engine.paper.headers import (
     is_symbol,
     meanings,
 )
-from reproductions.engine.paper.labels import Models, matching
-from reproductions.engine.paper.markup import unmarked
+from reproductions.engine.paper.vocabulary.labels import Models, matching
+from reproductions.engine.paper.vocabulary.markup import unmarked
 
 # A word runs on through brackets, across = and ±, and to a mark or an exponent set apart from it.
 _WORD = re.compile(

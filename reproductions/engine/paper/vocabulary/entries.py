@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from reproductions.engine.paper.printed import Printed
+from reproductions.engine.paper.vocabulary.printed import Printed
 
 _NOTHING = r"(?:-(?: ?-)*|_+|\.{1,3}|…|·+|N\.?/?A\.?|#N/A|NaN|null|none|fixed|\*+|×|/)"
 _MARK = (

@@ -13,15 +13,9 @@ from pylife.assessment.notation import Notation
 from pylife.errors import FitWarning, unknown_name
 from pylife.estimation.request import check_estimable
 from pylife.files.contents.text import decode
-from reproductions.engine.paper import estimators
-from reproductions.engine.paper.application import Application
-from reproductions.engine.paper.declaration import Paper
-from reproductions.engine.paper.formats import small_file, text_in
-from reproductions.engine.paper.headers import STATISTICS, is_symbol, meanings, tested_by
-from reproductions.engine.paper.labels import Models, matching
-from reproductions.engine.paper.printed import Printed, PrintedTable
-from reproductions.engine.paper.reading import at, read_tables
-from reproductions.engine.paper.row_description import (
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.description.models import (
     TEXTS,
     forms_of,
     model_of,
@@ -29,6 +23,12 @@ from reproductions.engine.paper.row_description import (
     spelling,
     with_marked_constants,
 )
+from reproductions.engine.paper.files.formats import small_file, text_in
+from reproductions.engine.paper.layouts.reading import at, read_tables
+from reproductions.engine.paper.vocabulary import estimators
+from reproductions.engine.paper.vocabulary.headers import STATISTICS, is_symbol, meanings, tested_by
+from reproductions.engine.paper.vocabulary.labels import Models, matching
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 
 VERSION = 1
 # Each cell is judged at hundreds of points, which sets a limit far above any paper's data.

@@ -3,7 +3,7 @@
 import re
 
 from pylife.files.contents.grids import Row
-from reproductions.engine.paper.markup import GROUP
+from reproductions.engine.paper.vocabulary.markup import GROUP
 
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{(tabular[*xy]?|longtable|array|tblr)\}")
 _BREAK = re.compile(

@@ -12,10 +12,10 @@ from pylife.arrays import Array
 from pylife.assessment.notation import Notation
 from pylife.data.sample import Sample, as_sample
 from pylife.errors import unknown_name
-from reproductions.engine.paper.conventions import Convention
-from reproductions.engine.paper.estimators import Estimator
-from reproductions.engine.paper.headers import STATISTICS, meanings
-from reproductions.engine.paper.printed import Printed, PrintedTable
+from reproductions.engine.paper.vocabulary.conventions import Convention
+from reproductions.engine.paper.vocabulary.estimators import Estimator
+from reproductions.engine.paper.vocabulary.headers import STATISTICS, meanings
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 
 
 def row(model: str, **symbols: str) -> Notation:

@@ -5,8 +5,8 @@ import unicodedata
 from functools import lru_cache
 
 from pylife.formulas.text.spelling import GREEK, spelt_out
-from reproductions.engine.paper.estimators import named_wholly
-from reproductions.engine.paper.markup import plainly
+from reproductions.engine.paper.vocabulary.estimators import named_wholly
+from reproductions.engine.paper.vocabulary.markup import plainly
 
 LIKELIHOODS = ("loglik", "nll", "deviance", "aic", "aicc", "caic", "bic", "hqic")
 DISTANCES = ("w_star", "a_star", "w2", "a2", "ks", "ks_pvalue")

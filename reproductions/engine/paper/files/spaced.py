@@ -10,9 +10,17 @@ from typing import NamedTuple
 
 from pylife.files.contents.grids import Row
 from pylife.formulas.text.spelling import spelt_out
-from reproductions.engine.paper.entries import holds_number, is_nothing
-from reproductions.engine.paper.estimators import named_wholly
-from reproductions.engine.paper.headers import (
+from reproductions.engine.paper.files.words import (
+    Word,
+    by_gaps,
+    header_in,
+    paired,
+    text_of,
+    words_of,
+)
+from reproductions.engine.paper.vocabulary.entries import holds_number, is_nothing
+from reproductions.engine.paper.vocabulary.estimators import named_wholly
+from reproductions.engine.paper.vocabulary.headers import (
     error_of,
     heads_errors,
     heads_estimates,
@@ -20,9 +28,8 @@ from reproductions.engine.paper.headers import (
     is_symbol,
     meanings,
 )
-from reproductions.engine.paper.labels import Models, matching
-from reproductions.engine.paper.notes import is_note
-from reproductions.engine.paper.words import Word, by_gaps, header_in, paired, text_of, words_of
+from reproductions.engine.paper.vocabulary.labels import Models, matching
+from reproductions.engine.paper.vocabulary.notes import is_note
 
 
 class _SpacedLine(NamedTuple):

@@ -1,0 +1,1 @@
+"""From a table's file, in any format, to rows of plain cells."""

@@ -1,0 +1,1 @@
+"""From rows of cells to printed numbers, each with its row and its column."""
