@@ -14,8 +14,10 @@ from pylife.assessment.statistics import (
     with_certainty_capped,
 )
 from pylife.data.sample import Sample
+from pylife.estimation.criteria.counts import lifetimes_of
 from pylife.estimation.criteria.likelihood import likelihood
 from pylife.estimation.parameters.space import Space
+from pylife.families.count_law import law_of
 from pylife.families.law import Law
 from pylife.kernel.odds import Odds
 from pylife.optimisation.problem import only_row
@@ -25,18 +27,21 @@ from reference import naive
 NOISE = 1e-9
 # Values computed at once in plain doubles. More would fall out of the cache.
 BLOCK = 16_000
+# Values computed at once by the library, whose cost for each call is higher.
+LARGE_BLOCK = 100_000
 _NEED_COMPLETE_DATA = (*DISTANCES, "ks_pvalue", "ks_at_steps", "ks_one_sided", "ks_at_mean_ranks")
 
 
 def has_plain_form(model: pylife.Model, sample: Sample) -> bool:
     formula = model.structure.formula
-    return bool(sample.complete and formula and formula.cdf)
+    return bool(sample.complete and formula and formula.cdf and not model.structure.is_discrete)
 
 
 @np.errstate(all="ignore")
 def loglik(model: str | pylife.Model, params: Mapping[str, Real], sample: Sample) -> Array:
     """One for each element of the parameters, and NaN where they are."""
-    return _where_possible(model, params, lambda law: {"loglik": _loglik(law, sample)})["loglik"]
+    found = _in_blocks(model, params, sample, lambda law: {"loglik": _loglik(law, sample)})
+    return found["loglik"]
 
 
 def _loglik(law: Law, sample: Sample) -> Array:
@@ -46,7 +51,7 @@ def _loglik(law: Law, sample: Sample) -> Array:
     theta = np.column_stack(
         np.broadcast_arrays(*(each.place(law.params[name]) for name, each in space.ranges.items()))
     )
-    objective = likelihood(space, sample)
+    objective = likelihood(space, lifetimes_of(law.structure, sample))
     return -objective(theta, only_row(theta)).value - objective.offset
 
 
@@ -61,9 +66,32 @@ def accurate(
         if not sample.complete:
             return found | dict.fromkeys(_NEED_COMPLETE_DATA, np.nan * found["nll"])
         x = sample.values()
-        return found | _with_pvalue(_distances(Odds(np.atleast_2d(law.odds(x).z))), x)
+        if law.structure.is_discrete:
+            return found | _distances_of_counts(law, x)
+        return found | _distances(Odds(np.atleast_2d(law.odds(x).z)))
 
-    return _where_possible(model, params, statistics)
+    found = _in_blocks(model, params, sample, statistics)
+    return _with_pvalue(found, sample.values()) if sample.complete else found
+
+
+def _distances_of_counts(law: Law, x: Array) -> dict[str, Array]:
+    """Of the distances, only the largest gap between the two cdfs has an agreed meaning for counts."""
+    counts = np.unique(np.r_[x - 1, x])
+    gaps = np.atleast_2d(law.cdf(counts)) - np.searchsorted(x, counts, "right") / len(x)
+    ks = np.abs(gaps).max(axis=-1)
+    return dict.fromkeys(_NEED_COMPLETE_DATA, np.nan * ks) | {"ks": ks}
+
+
+def _in_blocks(
+    model: str | pylife.Model,
+    params: Mapping[str, Real],
+    sample: Sample,
+    compute: Callable[[Law], dict[str, Array]],
+) -> dict[str, Array]:
+    """As `_where_possible`, with few enough parameters at a time that a large sample needs little memory."""
+    blocks = _blocks(params, sample.n, LARGE_BLOCK)
+    parts = [_where_possible(model, block, compute) for block in blocks]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def _where_possible(
@@ -77,7 +105,7 @@ def _where_possible(
     )
     possible = np.isfinite(values).all(axis=1)
     values[~possible] = [structure.range(name).from_coordinate(0.1) for name in params]
-    found = compute(Law(structure, dict(zip(params, values.T[:, :, None], strict=True))))
+    found = compute(law_of(structure, dict(zip(params, values.T[:, :, None], strict=True))))
     return {name: np.where(possible, each, np.nan) for name, each in found.items()}
 
 
@@ -101,10 +129,10 @@ def plain_loglik(model: str | pylife.Model, params: Mapping[str, Real], data: Ar
     return np.concatenate([naive.logpdf(model, block, data).sum(axis=1) for block in blocks])
 
 
-def _blocks(params: Mapping[str, Real], n: int) -> Iterator[dict[str, Array]]:
+def _blocks(params: Mapping[str, Real], n: int, size: int = BLOCK) -> Iterator[dict[str, Array]]:
     """The parameters as columns, a few rows at a time, so that the work stays in the cache."""
-    whole, step = np.broadcast_arrays(*columns(params).values()), max(1, BLOCK // n)
-    for first in range(0, len(whole[0]), step):
+    whole, step = np.broadcast_arrays(*columns(params).values()), max(1, size // n)
+    for first in range(0, max(len(whole[0]), 1), step):
         yield {name: each[first : first + step] for name, each in zip(params, whole, strict=True)}
 
 

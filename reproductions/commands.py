@@ -62,7 +62,7 @@ def run(options: Namespace, pool: Pool) -> int:
         else [reproductions.load(name) for name in names]
     )
     if options.remake_studies:
-        records = [each for paper in papers for each in paper.records]
+        records = [each for paper in papers for each in paper.additions.records]
         check_writable(*(each.path for each in records))
         for each in records:
             each.remake(1 if options.jobs is None else options.jobs)

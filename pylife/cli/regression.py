@@ -1,22 +1,19 @@
 """The subcommand `regress`."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Collection
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pylife.api.covariate_files import columns_read, covariates_in
 from pylife.api.regression import Regression
 from pylife.cli.models import chosen_models
 from pylife.cli.options import named_numbers, number
 from pylife.cli.results import data_line, panels, reported
-from pylife.data.columns import as_frame, at_row
-from pylife.data.labels import WrittenCell
+from pylife.data.columns import as_frame
 from pylife.estimation.fitting import solve
-from pylife.files.contents import cells
 from pylife.files.frames import TableFile
 from pylife.formulas.covariates.design import Design
 from pylife.formulas.covariates.factors import Factor
@@ -41,8 +38,8 @@ def regress(options: Namespace) -> tuple[Report, int]:
     on = family.structure.respelt(_parameter_formulas(options.on or []))
     terms = all_terms(options.formula, on, table.others(parts.values()), family.parameters)
     factors = [factor for each in terms.values() for factor in each.factors.values()]
-    reading = table.lifetimes(parts, _reads(factors), family.structure.allows_zero)
-    frame = _covariates(table, factors)
+    reading = table.lifetimes(parts, columns_read(factors), family.structure.allows_zero)
+    frame = covariates_in(table, factors)
     designs = {name: Design(each, frame, family.parameters) for name, each in terms.items()}
     rows = _new_rows(options, designs.values(), factors) if options.predict else None
     start, fixed = named_numbers(options.start), named_numbers(options.fixed)
@@ -78,38 +75,6 @@ def _parameter_formulas(texts: list[str]) -> dict[str, str]:
     return found
 
 
-def _reads(factors: list[Factor]) -> list[str]:
-    return list(dict.fromkeys(name for each in factors for name in each.reads))
-
-
-def _covariates(table: TableFile, every_factor: list[Factor]) -> pd.DataFrame:
-    """The columns that the terms read, with each cell as it is written and as a number if it is one."""
-    frame = table.texts(_reads(every_factor))
-    for name in list(frame):
-        texts = frame[name]
-        codes, distinct = pd.factorize(texts)
-        for j, text in enumerate(distinct):
-            if text.startswith("="):
-                fault = at_row(frame, int((codes == j).argmax()), name, cells.why_unreadable(text))
-                raise ValueError(f"{table.name}: {fault}")
-        factors = [each for each in every_factor if name in each.reads]
-        is_number = np.array([cells.is_number(text) for text in distinct], bool)[codes]
-        numbers = np.full(len(texts), np.nan)
-        if 2 * is_number.sum() >= len(texts) and any(name not in each.labelled for each in factors):
-            numbers = table.numbers(texts)
-        else:
-            # A label such as 1.100 needs no decimal mark, so a doubt about the mark is no fault.
-            with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-                numbers = table.numbers(texts)
-        written = np.array([WrittenCell(text) for text in distinct], object)
-        for cell, value in zip(
-            written, numbers[np.unique(codes, return_index=True)[1]], strict=True
-        ):
-            cell.number = value
-        frame[name] = pd.Series(written[codes], frame.index, object)
-    return frame
-
-
 def _predictions(options: Namespace) -> dict[str, list[float] | None]:
     """Each function that is asked for, and where."""
     listed = {"quantile": options.quantiles, "survival": options.survival, "hazard": options.hazard}
@@ -128,8 +93,8 @@ def _new_rows(
     options: Namespace, designs: Collection[Design], factors: list[Factor]
 ) -> pd.DataFrame:
     """Checked before the fit, whose work a fault in them would lose."""
-    known = {name: name for name in _reads(factors)}
-    rows = _covariates(
+    known = {name: name for name in columns_read(factors)}
+    rows = covariates_in(
         TableFile(options.predict, known, None, options.decimal, options.encoding), factors
     )
     try:

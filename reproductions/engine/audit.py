@@ -1,163 +1,67 @@
 """Running a paper through the engine."""
 
-import pickle
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import chain, count
-from typing import NamedTuple
 
-import pylife
-from pylife.simulation.pool import Pool, Task, dumps
-from reference.parity import Comparison
+from pylife.simulation.pool import Pool, Task
 from reference.source import Source
 from reproductions.engine.claims import formulas, remarks
-from reproductions.engine.claims.faults import Fault, faults, gravity, with_ranks_weighed
+from reproductions.engine.claims.faults import with_ranks_weighed
 from reproductions.engine.claims.formulas import Checked
-from reproductions.engine.claims.ranking import CHANGED_RANKING, Ranking, ranking_claim, rankings
+from reproductions.engine.claims.ranking import ranking_claim, rankings
+from reproductions.engine.claims.stated import check_stated
 from reproductions.engine.claims.yardstick import Yardstick, yardstick
 from reproductions.engine.evidence.attribution import Candidate, attributed
-from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.evidence.context import (
-    NOT_REFITTED,
-    OTHER_DATA,
-    OTHER_NOTATION,
-    UNCONFIRMED,
     RowContext,
     TableContext,
 )
 from reproductions.engine.evidence.conventions import chosen_meanings
+from reproductions.engine.evidence.doubts import OTHER_STATISTIC
 from reproductions.engine.evidence.examination import Examined, Examiner
+from reproductions.engine.evidence.reruns import Rerun
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.explanations.columns import OTHER_STATISTIC, with_columns_doubted
+from reproductions.engine.explanations.columns import with_columns_doubted
 from reproductions.engine.explanations.judging import (
-    EXPLANATIONS,
-    TRUNCATED,
     judge,
     with_truncation_marked,
 )
+from reproductions.engine.kinds.fits import cases_of_fits
+from reproductions.engine.kinds.further import cases_of_further
+from reproductions.engine.kinds.properties import cases_of_properties
+from reproductions.engine.kinds.readings import Cases
+from reproductions.engine.kinds.regressions import cases_of_regression
+from reproductions.engine.kinds.simulations import cases_of_simulation, submit_reruns
+from reproductions.engine.kinds.summaries import cases_of_summary
 from reproductions.engine.paper.contents.application import Application
-from reproductions.engine.paper.contents.declaration import Finding, Paper, Summary
-from reproductions.engine.paper.contents.verdicts import VERDICTS, Cell, Claim
-
-WRONG_DENSITY = Finding(
-    "pdf-against-cdf",
-    "The printed pdf is not the printed cdf's",
-    "One of the two is misprinted, or mistyped in the description. The row is judged by its cdf.",
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.tables import (
+    FurtherResults,
+    Properties,
+    RegressionTable,
+    Setting,
+    Simulation,
+    Summary,
+    Table,
 )
-# Those that the engine makes by itself, in any paper.
-FINDINGS = (
-    *(each.finding for each in EXPLANATIONS),
-    *(TRUNCATED, CHANGED_RANKING, WRONG_DENSITY, OTHER_DATA, OTHER_NOTATION, UNCONFIRMED),
-    *(NOT_REFITTED, OTHER_STATISTIC),
-)
-
-
-class Remark(NamedTuple):
-    """Something that a reader must know, and that accuses nobody."""
-
-    table: str
-    text: str
-
-
-@dataclass
-class Audit:
-    """Everything that was found. Rows go by (application, label), and conclusions by application.
-
-    Attributes:
-        cells: Those of the tables that were asked for.
-        other_cells: Those of other tables, judged because they may share a fault with these.
-        r_problems: Where R disagrees without a proven cause, or departs from its record.
-    """
-
-    paper: Paper
-    cells: list[Cell] = field(default_factory=list)
-    other_cells: list[Cell] = field(default_factory=list)
-    rows: dict[tuple[str, str], RowContext] = field(default_factory=dict)
-    parity: dict[tuple[str, str], list[Comparison]] = field(default_factory=dict)
-    rankings: list[Ranking] = field(default_factory=list)
-    conclusions: dict[str, Claim] = field(default_factory=dict)
-    claims: list[Claim] = field(default_factory=list)
-    formulas: list[Checked] = field(default_factory=list)
-    yardsticks: list[Yardstick] = field(default_factory=list)
-    remarks: list[Remark] = field(default_factory=list)
-    r_problems: list[str] = field(default_factory=list)
-
-    def __getstate__(self) -> bytes:
-        # A paper's declaration holds lambdas, which plain pickling refuses.
-        return dumps(vars(self))
-
-    def __setstate__(self, state: bytes) -> None:
-        vars(self).update(pickle.loads(state))
-
-    @property
-    def tables(self) -> list[str]:
-        return list(dict.fromkeys(cell.table for cell in self.cells))
-
-    def counts(self, table: str | None = None) -> dict[str, int]:
-        found = Counter(cell.verdict for cell in self.cells if table in (None, cell.table))
-        return {verdict: found[verdict] for verdict in VERDICTS}
-
-    @property
-    def headline(self) -> str:
-        """The faults by severity. Finding none says little if cells are unexplained."""
-        severities = Counter(fault.severity for fault in self.faults)
-        if total := severities.total():
-            counted = ", ".join(f"{many} {name}" for name, many in severities.items())
-            return f"{total} fault{'s' * (total > 1)}: {counted}"
-        open_cells = self.counts()["unexplained"]
-        doubt = f" is established, but {open_cells} of {len(self.cells)} cells are unexplained"
-        return f"no fault{doubt * bool(open_cells)}"
-
-    @property
-    def findings(self) -> list[Finding]:
-        """The engine's findings that arose, then the paper's own."""
-        arisen = {cell.finding for cell in (*self.cells, *self.other_cells)}
-        arisen |= {CHANGED_RANKING.key for each in self.rankings if each.passes}
-        return [each for each in FINDINGS if each.key in arisen] + list(self.paper.findings)
-
-    @property
-    def faults(self) -> list[Fault]:
-        """One for each root cause, gravest first. A fault is the same whichever table is asked for."""
-        applications = self.paper.applications
-        found = faults(
-            sorted(
-                [*self.cells, *self.other_cells], key=lambda c: self.paper.tables.index(c.table)
-            ),
-            {each.key: each for each in self.findings},
-            {name: each.name for name, each in self.paper.application_of.items()},
-        )
-        found += [
-            Fault(each.name, label, WRONG_DENSITY.key, "numeric", 0, text, each.caveat)
-            for each in applications
-            for label, text in each.misprints.items()
-        ]
-        found += [
-            Fault(
-                table,
-                "",
-                finding.key,
-                severity,
-                0,
-                finding.summary() if finding.summary else finding.text,
-            )
-            for table, severity, finding in self.paper.other_faults
-        ]
-        tables = set(self.tables)
-        shown = [each for each in found if tables & {each.table, *each.table.split(", ")}]
-        return sorted(shown, key=lambda fault: (-gravity(fault.severity), -fault.cells))
+from reproductions.engine.paper.contents.verdicts import Cell
+from reproductions.engine.paper.vocabulary.printed import PrintedTable
+from reproductions.engine.result import Audit, Remark
 
 
 def _with_related(paper: Paper, tables: Collection[str]) -> list[str]:
     """These tables, and those that may share a fault with them.
 
-    A fault lies within one application, or else within the paper's tables that belong to none.
+    A fault lies within one application, or else among the tables that share one of the paper's own explanations.
     """
 
-    def group(name: str) -> str | None:
+    def group(name: str) -> object:
         if application := paper.application_of.get(name):
             return application.name
-        return None if name in paper.cells else name
+        return (
+            tuple(each.finding.key for each in paper.additions.explanations.get(name, ())) or name
+        )
 
     groups = {group(name) for name in tables}
     return [name for name in paper.tables if group(name) in groups]
@@ -197,7 +101,7 @@ def audit_in(
     examiner = Examiner(pool, source)
     runs = [_PaperAudit(paper, tables, examiner) for paper, tables in chosen]
     rows = sum(len(each.rows) for run in runs for each in run.applications)
-    steps, total = count(1), 2 * rows + len(runs)
+    steps, total = count(1), 2 * rows + len(runs) + sum(run.count_of_settings for run in runs)
 
     def step(doing: str) -> None:
         on_step(next(steps) / total, doing)
@@ -208,12 +112,13 @@ def audit_in(
     for run in runs:
         run.examine()
     for run in runs:
-        run.check_formulas(pool)
+        run.submit_the_rest(pool)
     for number, run in enumerate(runs, 1):
         doing = f"[{number}/{len(runs)}] {run.result.paper.name}"
         for _ in run.judged_rows(pool):
             step(doing)
-        run.judge_the_rest()
+        for _ in run.judged_others(pool):
+            step(f"{doing}: rerunning the simulations")
         step(doing)
     return [run.finished() for run in runs]
 
@@ -222,7 +127,9 @@ class _PaperAudit:
     """One paper on its way through the stages, which are the methods here, in order."""
 
     def __init__(self, paper: Paper, tables: Collection[str] | None, examiner: Examiner) -> None:
-        self.result = Audit(paper, rows=fitted_rows(paper))
+        self.result = Audit(
+            paper, rows=fitted_rows(paper), asked=None if tables is None else list(tables)
+        )
         self._paper, self._tables, self._examiner = paper, tables, examiner
         self._wanted = paper.tables if tables is None else _with_related(paper, tables)
         self.applications = [
@@ -236,6 +143,13 @@ class _PaperAudit:
         ]
         for check in chain(*self._checks):
             examiner.search(check)
+        self._others = [each for each in paper.others if each.name in self._wanted]
+        self._reruns: dict[str, dict[Setting, Task[Rerun]]] = {}
+        self.count_of_settings = sum(
+            len({cell.setting for cell in each.cells.values()})
+            for each in self._others
+            if isinstance(each, Simulation)
+        )
         self._candidates: list[list[Task[Candidate]]] = []
         self._examined: list[tuple[Application, dict[str, Task[Examined]]]] = []
         self._formulas: list[Task[Checked]] = []
@@ -260,9 +174,18 @@ class _PaperAudit:
             }
             self._examined.append((application, tasks))
 
-    def check_formulas(self, pool: Pool) -> None:
+    def submit_the_rest(self, pool: Pool) -> None:
+        paper = self._paper
+        self._reruns = {
+            each.name: submit_reruns(each, pool)
+            for each in self._others
+            if isinstance(each, Simulation)
+        }
         if self._tables is None:
-            self._formulas = [pool.submit(formulas.check, each) for each in self._paper.formulas]
+            self._formulas = [pool.submit(check_stated, each) for each in paper.formulas]
+            self._formulas += [
+                pool.submit(formulas.check, each) for each in paper.additions.formulas
+            ]
 
     def judged_rows(self, pool: Pool) -> Iterator[None]:
         result = self.result
@@ -275,17 +198,37 @@ class _PaperAudit:
             if proposed := _proposed_row(result, application):
                 self._yardsticks.append(pool.submit(yardstick, proposed))
 
-    def judge_the_rest(self) -> None:
+    def judged_others(self, pool: Pool) -> Iterator[None]:
         result, paper = self.result, self._paper
-        result.cells += [cell for summary in paper.summaries for cell in _judge_summary(summary)]
-        result.cells += [
-            cell
-            for name, judged in paper.cells.items()
-            if name in self._wanted
-            for cell in judged(result.rows)
-        ]
-        if self._tables is None and paper.claims:
-            result.claims = paper.claims(result.rows)
+        for table in self._others:
+            runs = {}
+            for setting, task in self._reruns.get(table.name, {}).items():
+                runs[setting] = task.result()
+                yield
+            cases = self._cases(table, runs, pool)
+            cases.unchecked += table.unread
+            result.cells += _judged(result, table.name, cases, [table.printed])
+        if self._tables is None and paper.additions.claims:
+            result.claims = paper.additions.claims(result.rows)
+
+    def _cases(self, table: Table, runs: Mapping[Setting, Rerun], pool: Pool) -> Cases:
+        match table:
+            case Simulation():
+                return cases_of_simulation(table, runs, pool)
+            case Properties():
+                return cases_of_properties(table)
+            case Summary():
+                return cases_of_summary(table)
+            case RegressionTable():
+                return cases_of_regression(table)
+        assert isinstance(table, FurtherResults)
+        rows = {
+            label: row
+            for (name, label), row in self.result.rows.items()
+            if name == table.application
+        }
+        record = self._paper.additions.bootstraps.get(table.name)
+        return cases_of_further(table, rows, record.table() if record else None)
 
     def finished(self) -> Audit:
         result, tables = self.result, self._tables
@@ -294,6 +237,13 @@ class _PaperAudit:
         result.cells = [cell for cell in cells if tables is None or cell.table in tables]
         result.other_cells = [cell for cell in cells if tables and cell.table not in tables]
         result.formulas = [each.result() for each in self._formulas]
+        wanted = {*self._wanted, *[""] * (tables is None)}
+        result.remarks += [
+            Remark(table, f"{each.label}: {each.evidence}")
+            for table, each in self._paper.flaws
+            if each.kind == "range" and table in wanted
+        ]
+        result.unchecked += [Remark("", text) for text in self._paper.unread if tables is None]
         result.yardsticks = [found for each in self._yardsticks if (found := each.result())]
         return result
 
@@ -302,12 +252,18 @@ def _with_caveats(paper: Paper, cells: Iterable[Cell]) -> list[Cell]:
     return [replace(cell, caveat=paper.caveat(cell.table, cell.row)) for cell in cells]
 
 
-def _judge_summary(summary: Summary) -> Iterator[Cell]:
-    for label, cells in summary.table.rows.items():
-        described = pylife.describe(pylife.datasets.load(label), adjusted=summary.adjusted)
-        for column, printed in cells.items():
-            case = Case(printed, float(described[column.lower()]))
-            yield judge(case, summary.table.name, label, column, summary.explanations)
+def _judged(result: Audit, name: str, cases: Cases, tables: Sequence[PrintedTable]) -> list[Cell]:
+    """The verdicts on some tables' cases, in the order of the page. `result` gets the remarks."""
+    result.remarks += [Remark(name, text) for text in dict.fromkeys(cases.remarks)]
+    result.unchecked += [Remark(name, text) for text in dict.fromkeys(cases.unchecked)]
+    own = result.paper.additions.explanations
+    return [
+        judge(case, table.name, label, column, own.get(table.name, ()))
+        for table in tables
+        for label, printed in table.rows.items()
+        for column in printed
+        if (case := cases.by_place.get((label, column)))
+    ]
 
 
 def _with_headers_read(
@@ -344,16 +300,14 @@ def _judge_application(
         result.r_problems += each.r_problems
         if each.comparisons is not None:
             result.parity[name, label] = each.comparisons
+    cases = cases_of_fits(application, rows)
+    cases.unchecked += remarks.on_omissions(application)
+    cells = with_columns_doubted(
+        _judged(result, name, cases, application.tables), application.headers
+    )
+    in_r = {label: each.in_r for label, each in examined.items()}
     cells = [
-        judge(case_of(rows[label], column), table.name, label, column, application.explanations)
-        for table in application.tables
-        for label, printed in table.rows.items()
-        for column in printed
-        if label in rows
-    ]
-    cells = with_columns_doubted(cells, application.headers)
-    cells = [
-        found.added_to(cell, rows[cell.row].check) if (found := examined[cell.row].in_r) else cell
+        found.added_to(cell, rows[cell.row].check) if (found := in_r.get(cell.row)) else cell
         for cell in cells
     ]
     misread = {cell.column for cell in cells if cell.finding == OTHER_STATISTIC.key}

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from pylife.files.writing.atomic import write_whole
-from reproductions.engine.audit import Audit
+from reproductions.engine.result import Audit
 
 Key = tuple[str, str, str]
 _COLUMNS = ["table", "row", "column", "verdict", "finding"]

@@ -1,19 +1,12 @@
 """The W* and A* in the text, which square Table 1's W and A after subtracting their bias rows."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from reproductions.engine.evidence.case import Case, case_of
-from reproductions.engine.evidence.context import Rows
-from reproductions.engine.explanations.judging import judge
+from reproductions.engine.evidence.case import Case
 from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
-from reproductions.engine.paper.contents.verdicts import Cell
-from reproductions.engine.paper.layouts.reading import read_table
 from reproductions.engine.paper.vocabulary.printed import Span, span_of
-from reproductions.extended_ghn.tables import APPLICATION, BIASES, HERE
+from reproductions.extended_ghn.tables import APPLICATION, BIASES
 
-PRINTED = read_table(HERE / "table_1-text.csv")
 _N = APPLICATION.sample.n
 _FACTORS = {"W": 1 + 0.5 / _N, "A": 1 + 0.75 / _N + 2.25 / _N**2}
 
@@ -33,13 +26,3 @@ def squared_statistics(case: Case) -> Outcome | None:
     applies the small-sample factor a second time."""
     span = squared(case.row.check.label, case.column) if case.row else None
     return erratum_if_within(case, span, "the squared form gives {}")
-
-
-def cells(rows: Rows) -> list[Cell]:
-    found = []
-    for label, row in PRINTED.rows.items():
-        context = rows[APPLICATION.name, label]
-        for column, printed in row.items():
-            case = replace(case_of(context, column[0]), printed=printed)
-            found.append(judge(case, PRINTED.name, label, column, [squared_statistics]))
-    return found

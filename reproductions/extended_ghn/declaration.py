@@ -1,13 +1,13 @@
-"""What the engine needs to know of this paper."""
+"""What this paper adds to its description."""
 
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.declaration import Additions
 from reproductions.engine.paper.contents.verdicts import Claim, overall
 from reproductions.extended_ghn import bootstrap, corrected, restarts, shapes
 from reproductions.extended_ghn.formulas import FORMULAS
 from reproductions.extended_ghn.recipes import RECIPES
-from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES
+from reproductions.extended_ghn.tables import APPLICATION, DESCRIBED, RESAMPLES
 
 
 def _against_bghn(rows: Rows) -> Claim:
@@ -39,13 +39,13 @@ def _claims(rows: Rows) -> list[Claim]:
     ]
 
 
-PAPER = Paper(
-    "extended_ghn",
-    "The extended generalized half-normal distribution",
-    "Duarte Sanchez, Freitas and Cordeiro",
-    [APPLICATION],
-    cells={BIASES.name: bootstrap.cells, corrected.PRINTED.name: corrected.cells},
-    findings=[corrected.squared_statistics.finding, bootstrap.STALLED, bootstrap.RUNAWAY],
+ADDITIONS = Additions(
+    explanations={
+        "1-bias": [bootstrap.stalled_bootstrap],
+        "1-text": [corrected.squared_statistics],
+    },
+    bootstraps={"1-bias": bootstrap.RECORD},
+    findings=[corrected.squared_statistics.finding, bootstrap.stalled_bootstrap.finding],
     claims=_claims,
     formulas=FORMULAS,
     records=[bootstrap.RECORD, restarts.RECORD],
@@ -53,3 +53,4 @@ PAPER = Paper(
     acronym="EGHN",
     recipes=RECIPES,
 )
+PAPER = DESCRIBED.built_in("extended_ghn", ADDITIONS)

@@ -4,8 +4,7 @@ from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.contents.declaration import Recipe
 from reproductions.engine.paper.contents.records import SEED
 from reproductions.engine.paper.contents.verdicts import Cell
-from reproductions.extended_ghn import corrected
-from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES
+from reproductions.extended_ghn.tables import APPLICATION, BIASES, RESAMPLES, TEXT
 from reproductions.output.recipes import in_python, in_r
 from reproductions.output.recipes.cells import RowRecipes
 
@@ -44,4 +43,4 @@ def _of_bias(rows: Rows, cell: Cell) -> Recipe:
     )
 
 
-RECIPES = {BIASES.name: _of_bias, corrected.PRINTED.name: _of_text}
+RECIPES = {BIASES.name: _of_bias, TEXT.name: _of_text}

@@ -1,4 +1,4 @@
-"""What the engine needs to know of this paper."""
+"""What this paper adds to its description."""
 
 from typing import Any
 
@@ -7,11 +7,11 @@ import numpy as np
 import pylife
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.contents.declaration import Finding, Paper
+from reproductions.engine.paper.contents.declaration import Additions, Finding
 from reproductions.engine.paper.contents.verdicts import Claim, overall
 from reproductions.nhl import simulation
 from reproductions.nhl.formulas import FORMULAS
-from reproductions.nhl.tables import APPLICATIONS
+from reproductions.nhl.tables import APPLICATIONS, DESCRIBED
 
 
 def _slice_peaks(fit: pylife.Fit) -> int:
@@ -58,11 +58,7 @@ def _second_peaks(rows: Rows) -> dict[str, Any]:
     return found
 
 
-PAPER = Paper(
-    "nhl",
-    "A new two-parameter extension of half-logistic distribution",
-    "Hashempour and Alizadeh",
-    APPLICATIONS,
+ADDITIONS = Additions(
     findings=[
         Finding(
             "second-peak",
@@ -78,3 +74,4 @@ PAPER = Paper(
     cited_as="Hashempour and Alizadeh (2024)",
     acronym="NHL",
 )
+PAPER = DESCRIBED.built_in("nhl", ADDITIONS)

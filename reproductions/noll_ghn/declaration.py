@@ -1,13 +1,13 @@
-"""What the engine needs to know of this paper."""
+"""What this paper adds to its description."""
 
 from reproductions.engine.claims.hazards import hazard_claim
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.contents.application import caveat_of
-from reproductions.engine.paper.contents.declaration import Finding, Paper
+from reproductions.engine.paper.contents.data_sets import caveat_of
+from reproductions.engine.paper.contents.declaration import Additions, Finding
 from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.noll_ghn import findings, simulation
 from reproductions.noll_ghn.formulas import FORMULAS
-from reproductions.noll_ghn.tables import APPLICATIONS, SUMMARIES
+from reproductions.noll_ghn.tables import DESCRIBED
 
 
 def _claims(rows: Rows) -> list[Claim]:
@@ -17,12 +17,7 @@ def _claims(rows: Rows) -> list[Claim]:
     return [shapes, *simulation.claims()]
 
 
-PAPER = Paper(
-    "noll_ghn",
-    "The new odd log-logistic generalised half-normal distribution",
-    "Abdi, Afshari, Karamikabir, Mozafari and Alizadeh",
-    APPLICATIONS,
-    SUMMARIES,
+ADDITIONS = Additions(
     findings=[
         Finding(
             "log-logistic-limit",
@@ -45,3 +40,4 @@ PAPER = Paper(
     cited_as="Abdi et al.",
     acronym="NOLL-GHN",
 )
+PAPER = DESCRIBED.built_in("noll_ghn", ADDITIONS)

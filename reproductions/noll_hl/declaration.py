@@ -1,4 +1,4 @@
-"""What the engine needs to know of this paper."""
+"""What this paper adds to its description."""
 
 from typing import Any
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from reproductions.engine.claims.hazards import hazard_claim, read_from_plots
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.contents.declaration import Finding, Paper
+from reproductions.engine.paper.contents.declaration import Additions, Finding
 from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.noll_hl import simulation
 from reproductions.noll_hl.formulas import FORMULAS
-from reproductions.noll_hl.tables import APPLICATIONS
+from reproductions.noll_hl.tables import APPLICATIONS, DESCRIBED
 
 
 def _claims(rows: Rows) -> list[Claim]:
@@ -36,11 +36,7 @@ def _mcdonald_count(_: Rows) -> dict[str, Any]:
     }
 
 
-PAPER = Paper(
-    "noll_hl",
-    "A new two-parameter lifetime distribution",
-    "Alizadeh, Emadi and Doostparast",
-    APPLICATIONS,
+ADDITIONS = Additions(
     findings=[
         Finding(
             "mcdonald-criteria",
@@ -58,3 +54,4 @@ PAPER = Paper(
     cited_as="Alizadeh et al. (2019)",
     acronym="NOLL-HL",
 )
+PAPER = DESCRIBED.built_in("noll_hl", ADDITIONS)

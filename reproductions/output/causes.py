@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault
 from reproductions.engine.paper.contents.verdicts import SEVERITIES
+from reproductions.engine.result import Audit
 from reproductions.output.evidence import FEW_DIGITS, least_tail
 
 LOST_DIGITS = "A formula loses its digits"
@@ -60,7 +60,9 @@ def tally(results: Sequence[Audit]) -> pd.DataFrame:
             "cause": name,
             "faults": total,
             **{key: sum(each[:2] == (name, key) for each in found) for key in reversed(SEVERITIES)},
-            "in": ", ".join(dict.fromkeys(r.paper.acronym for c, _, r in found if c == name)),
+            "in": ", ".join(
+                dict.fromkeys(r.paper.additions.acronym for c, _, r in found if c == name)
+            ),
         }
         for name, total in Counter(each[0] for each in found).most_common()
     ]

@@ -15,6 +15,7 @@ from reproductions.engine.claims.formulas import shared_slips
 from reproductions.engine.claims.studies import PublishedStudy, label
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
+from reproductions.engine.paper.contents.data_sets import DATA_NAMES
 from reproductions.engine.paper.contents.verdicts import Cell, Claim
 from reproductions.engine.prose import listing
 from reproductions.output import frames, html
@@ -23,7 +24,7 @@ from reproductions.output.overview import fault_counts
 from reproductions.output.pages import Shown, folded, picture, provenance
 from reproductions.output.shared_audits import audited
 from reproductions.output.sheet import EDGE
-from reproductions.output.wording import DATA_NAMES, readable, to
+from reproductions.output.wording import readable, to
 
 _DOWNLOAD = Markup('<a download="{}" href="data:text/{};charset=utf-8,{}">{}</a>')
 
@@ -81,7 +82,7 @@ class Chapter:
             row = {"data": DATA_NAMES[data[each.table]]}
             for name in ("aic", "bic"):
                 best = each.best(name)
-                row[f"{self.paper.acronym}'s {name.upper()}"] = (
+                row[f"{self.paper.additions.acronym}'s {name.upper()}"] = (
                     to(getattr(each.proposed, name), 2) + " (edge)" * each.at_edge
                 )
                 row[f"least textbook {name.upper()}"] = (
@@ -103,7 +104,7 @@ class Chapter:
         }
         application = next(iter(checks.values())).application
         columns = application.compared
-        heading = f"{printed_as or f'Table {table}'} of {self.paper.cited_as}, corrected"
+        heading = f"{printed_as or f'Table {table}'} of {self.paper.additions.cited_as}, corrected"
         data = f"the {DATA_NAMES[application.data_name]}"
         notes = [
             f"{row} has no best estimate, so its values are those at which our search stopped."
@@ -137,7 +138,7 @@ class Chapter:
         return Shown(claims, literary=True)
 
     def formulas(self) -> Shown:
-        found = pd.DataFrame(self.result.formulas).drop(columns="slip")
+        found = pd.DataFrame(self.result.formulas).drop(columns=["slip", "evidence"])
         found = found.rename(columns={"as_printed": "as printed"})
         return folded(
             "Each formula, with its correction",
@@ -166,16 +167,16 @@ class Chapter:
         return next(readable(each) for each in notation.symbols if notation.base(each) == parameter)
 
     def records(self) -> Shown:
-        return Shown(*(provenance(each.stamp()) for each in self.paper.records))
+        return Shown(*(provenance(each.stamp()) for each in self.paper.additions.records))
 
     def every_cell(self, **notes: str | Shown) -> Shown:
         """The faults, the tables and the evidence, folded. `notes` go by name, as in ``table_1_bias``."""
         result = self.result
         counts = pd.DataFrame([{"table": name, **result.counts(name)} for name in result.tables])
-        remarks = [f"Table {each.table}. {each.text}" for each in result.remarks]
+        remarks = list(map(str, result.remarks))
         fits = [
             picture(
-                fitted_figure(refits(result, each), each.data_name),
+                fitted_figure(refits(result, each), each.data_set.title),
                 readable(f"The refits of Table {each.name}. {each.caveat}"),
             )
             for each in self.paper.applications

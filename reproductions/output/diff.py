@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from pylife.reports.escaping import plain
 from pylife.reports.report import WIDTH, wrapped
 from pylife.reports.tables import as_text
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault
 from reproductions.engine.claims.formulas import shared_slips
 from reproductions.engine.paper.contents.verdicts import AGREEING, Cell
+from reproductions.engine.result import Audit
 from reproductions.output import frames, parity
+from reproductions.output.opening import place_of
 
 # Faults listed for a paper, unless all are asked for.
 LISTED = 8
@@ -33,9 +34,7 @@ def _item(tag: str, text: str) -> str:
 
 
 def _fault(fault: Fault) -> str:
-    cells = f", {fault.cells} cell{'s' * (fault.cells > 1)}" * bool(fault.cells)
-    where = f"Table{'s' * (',' in fault.table)} {fault.table}{cells}"
-    return _item(fault.severity, f"{where}. {fault.evidence} {fault.caveat}")
+    return _item(fault.severity, f"{place_of(fault)}. {fault.evidence} {fault.caveat}")
 
 
 def _summary(result: Audit, everything: bool) -> Iterator[str]:
@@ -46,7 +45,8 @@ def _summary(result: Audit, everything: bool) -> Iterator[str]:
     yield from map(_fault, shown)
     if len(shown) < len(faults):
         yield _item("", f"and {len(faults) - len(shown)} more: see faults.csv, or use --all")
-    yield from (_item("note", f"Table {each.table}. {each.text}") for each in result.remarks)
+    yield from (_item("note", str(each)) for each in result.remarks)
+    yield from (_item("not checked", str(each)) for each in result.unchecked)
     for claim in (*result.conclusions.values(), *result.claims):
         plain_enough = claim.verdict == "holds" and "level with" not in claim.evidence
         # A verdict that is withheld says nothing without its reason.
@@ -63,10 +63,15 @@ def _summary(result: Audit, everything: bool) -> Iterator[str]:
     yield f"  {len(result.cells)} cells: {frames.listed(result.counts())}"
     if against_r := parity.in_words(result):
         yield wrapped(f"against R: {against_r}", "  ")
+    for each in result.formulas:
+        if each.evidence and each.verdict not in ("holds", "misprinted", "diverges"):
+            yield _item(each.verdict, f"The formula “{each.formula}”. {each.evidence}")
     if result.formulas:
         verdicts = frames.listed(Counter(each.verdict for each in result.formulas))
         yield wrapped(
-            f"{len(result.formulas)} formulas: {verdicts}. {shared_slips(result.formulas)}", "  "
+            f"{len(result.formulas)} formula{'s' * (len(result.formulas) > 1)}: {verdicts}. "
+            f"{shared_slips(result.formulas)}",
+            "  ",
         )
 
 

@@ -13,11 +13,11 @@ from pylife.data.sketch import rescaled
 from pylife.estimation.fitting import solve
 from pylife.plots.style import COLOURS, DATA_COLOUR, axes, finish, line
 from reference import naive
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.yardstick import Yardstick, title
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.contents.verdicts import AT_OPTIMUM
 from reproductions.engine.paper.vocabulary.printed import Printed
+from reproductions.engine.result import Audit
 from reproductions.output.wording import readable
 
 OURS, PRINTED, THIRD = COLOURS[:3]

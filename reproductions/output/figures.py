@@ -11,13 +11,14 @@ from pylife import plots
 from pylife.arrays import Array
 from pylife.plots.panels import grid_figure
 from pylife.plots.style import axes, finish, line, literal, unguarded
-from reproductions.engine.audit import Audit
 from reproductions.engine.paper.contents.application import Application
-from reproductions.output.wording import DATA_NAMES
+from reproductions.engine.result import Audit
 
 Laws = Mapping[str, pylife.Distribution]
 # About this many fit across a legend, counting twelve for each line's sample and mark.
 LEGEND_CHARACTERS = 130
+# Of a table with more rows than the first, we draw the proposed model and the best by AIC.
+MOST_CURVES, CURVES_OF_A_LONG_TABLE = 15, 8
 _FUNCTIONS = {
     "pdf": "density",
     "cdf": "distribution function",
@@ -31,17 +32,20 @@ def refits(result: Audit, application: Application) -> dict[str, pylife.Fit]:
 
     A plot marks a boundary fit by itself, so only the other fits at an edge are marked here.
     """
-    checks = (result.rows[application.name, label].check for label in application.rows)
+    checks = [result.rows[application.name, label].check for label in application.rows]
+    checks = [each for each in checks if each.fit.status != "failed"]
+    if len(checks) > MOST_CURVES:
+        checks.sort(key=lambda each: (each.label != application.proposed, each.fit.goodness.aic))
+        del checks[CURVES_OF_A_LONG_TABLE:]
     return {
         each.label
         + " refitted by maximum likelihood" * (not each.estimator.method)
         + " (edge fit)" * (each.is_edge_fit and each.fit.status != "boundary"): each.fit
         for each in checks
-        if each.fit.status != "failed"
     }
 
 
-def fitted_figure(fits: Mapping[str, pylife.Fit], data_name: str) -> Figure:
+def fitted_figure(fits: Mapping[str, pylife.Fit], title: str) -> Figure:
     """The `refits` of one table, as densities over the histogram and as cdfs."""
     # The margins are set here, in inches, because an automatic layout would double the time to draw.
     columns = max(1, min(5, LEGEND_CHARACTERS // (12 + max(map(len, fits)))))
@@ -56,7 +60,7 @@ def fitted_figure(fits: Mapping[str, pylife.Fit], data_name: str) -> Figure:
     unguarded(
         figure.legend(*handles, loc="lower center", ncols=columns, frameon=False, fontsize="small")
     )
-    figure.suptitle(literal(DATA_NAMES.get(data_name, data_name)))
+    figure.suptitle(literal(title[:1].upper() + title[1:]))
     return figure
 
 

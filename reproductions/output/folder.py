@@ -11,8 +11,8 @@ from pylife.files.contents.text import decode
 from pylife.files.writing.atomic import check_writable, write_together
 from pylife.reports.tables import as_csv
 from pylife.simulation.pool import Pool
-from reproductions.engine.audit import Audit
-from reproductions.output import frames, html, table_files
+from reproductions.engine.result import Audit
+from reproductions.output import frames, html, markdown, table_files
 
 TABLES = {
     "cells.csv": frames.cells_csv,
@@ -21,8 +21,12 @@ TABLES = {
     "conclusions.csv": lambda results: as_csv(frames.conclusions(results)),
 }
 REPORT = "report.html"
-# Every release's report has these, which tell it from a file of the user's with the same name.
-_REPORT_MARKS = (b"<h1>Audit: ", b".audit table")
+# Not every release wrote these files, so a user may keep their own under the same name. Ours hold these.
+_MARKS = {
+    REPORT: (b"<h1>Audit: ", b".audit table"),
+    "report.md": (b"# Audit: ", markdown.SIGNATURE.encode()),
+    "formulas.csv": (b"paper,formula,verdict,as_printed,",),
+}
 
 
 def prepare(folder: Path, description: Path | None, tables: Collection[tuple[str, str]]) -> None:
@@ -32,7 +36,7 @@ def prepare(folder: Path, description: Path | None, tables: Collection[tuple[str
     those to be written, each with its paper's name.
     """
     _make(folder)
-    paths = [folder / name for name in (*TABLES, REPORT)]
+    paths = [folder / name for name in (*TABLES, *_MARKS)]
     check_writable(*paths)
     paths += (own := _table_paths(folder, tables))
     try:
@@ -63,16 +67,27 @@ def write(
     pictures are drawn in `pool`.
     """
     contents = {folder / name: table(results) for name, table in TABLES.items()}
-    report = folder / REPORT
-    # A run of the built-in papers never used to write a report, so a user may keep their own there.
-    is_users = not description and report.exists() and not _is_ours(report)
-    if not is_users:
-        contents[report] = html.report(results, r_status, pool)
+    writers = {
+        "formulas.csv": lambda: as_csv(frames.formulas(results), digits=8),
+        "report.md": lambda: markdown.report(results),
+        REPORT: lambda: html.report(results, r_status, pool),
+    }
+    # The audit of a described paper has always replaced the HTML report.
+    users = [
+        folder / name
+        for name in writers
+        if not (description and name == REPORT) and _is_users(folder / name)
+    ]
+    contents |= {
+        folder / name: each() for name, each in writers.items() if folder / name not in users
+    }
     printed, refit, r = (folder / each for each in table_files.FOLDERS)
     told = (
         f"Wrote {', '.join(map(str, contents))}, and each table under {printed}, {refit} and {r}."
     )
-    told += f" {report} is not ours, so it was left alone, and no report was written." * is_users
+    told += "".join(
+        f" {each} is not ours, so it was left alone, and ours was not written." for each in users
+    )
     tables = {folder / path: text for each in results for path, text in table_files.contents(each)}
     inputs = _inputs(description)
     stale = [
@@ -133,11 +148,11 @@ def _inputs(description: Path | None) -> list[Path]:
     return [description.parent / name for name in named]
 
 
-def _is_ours(report: Path) -> bool:
+def _is_users(path: Path) -> bool:
     with suppress(OSError):
-        content = report.read_bytes() if report.is_file() else b""
-        return all(mark in content for mark in _REPORT_MARKS)
-    return False
+        content = path.read_bytes() if path.is_file() else b""
+        return path.exists() and not all(mark in content for mark in _MARKS[path.name])
+    return True
 
 
 def _texts(value: Any) -> Iterator[str]:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from pylife.reports.tables import as_csv
 from reference.parity import OUTCOMES
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import Fault, beside, gravity
 from reproductions.engine.claims.yardstick import Score
 from reproductions.engine.paper.contents.verdicts import Cell, Claim
+from reproductions.engine.result import Audit
 
 CELL_COLUMNS = [
     "paper",
@@ -29,11 +29,18 @@ CELL_COLUMNS = [
     "r_note",
     "r_at_printed",
     "r_refit",
+    "note",
+    "margin",
 ]
 
 
 def cells_csv(results: Iterable[Audit], table: str | None = None) -> str:
-    """In the order of the page, and to eight digits, so that two runs differ only where they should."""
+    """To eight digits, so that two runs differ only where they should."""
+    return as_csv(cells(results, table), digits=8)
+
+
+def cells(results: Iterable[Audit], table: str | None = None) -> pd.DataFrame:
+    """In the order of the page."""
     rows = [
         vars(cell)
         | {
@@ -42,12 +49,13 @@ def cells_csv(results: Iterable[Audit], table: str | None = None) -> str:
             "r_note": cell.in_r.note,
             "r_at_printed": cell.in_r.at_printed,
             "r_refit": cell.in_r.refit,
+            "margin": cell.margin or float("nan"),
         }
         for result in results
         for cell in result.cells
         if table in (None, cell.table)
     ]
-    return as_csv(pd.DataFrame(rows, columns=CELL_COLUMNS), digits=8)
+    return pd.DataFrame(rows, columns=CELL_COLUMNS)
 
 
 def conclusions(results: Iterable[Audit]) -> pd.DataFrame:
@@ -73,6 +81,24 @@ def faults(results: Iterable[Audit]) -> pd.DataFrame:
     rows = [(result.paper.name, *fault) for result in results for fault in result.faults]
     table = pd.DataFrame(rows, columns=["paper", *Fault._fields])
     return table.sort_values("severity", key=lambda column: -column.map(gravity), kind="stable")
+
+
+def formulas(results: Iterable[Audit]) -> pd.DataFrame:
+    rows = [
+        (
+            result.paper.name,
+            each.formula,
+            each.verdict,
+            each.as_printed,
+            each.library,
+            each.evidence or each.correction,
+        )
+        for result in results
+        for each in result.formulas
+    ]
+    return pd.DataFrame(
+        rows, columns=["paper", "formula", "verdict", "as_printed", "ours", "evidence"]
+    )
 
 
 def yardstick(results: Iterable[Audit]) -> pd.DataFrame:

@@ -11,12 +11,14 @@ from markupsafe import Markup
 from pylife.reports.report import Picture, template
 from pylife.reports.tables import grid, shown
 from pylife.simulation.pool import Pool, Task
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.yardstick import Yardstick, title
+from reproductions.engine.paper.contents.application import Application
 from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.engine.paper.contents.verdicts import AGREEING, VERDICTS, Claim
+from reproductions.engine.result import Audit
 from reproductions.output import frames
-from reproductions.output.figures import fitted_figure, refits
+from reproductions.output.figures import MOST_CURVES, fitted_figure, refits
+from reproductions.output.opening import not_checked, opening, place_of
 from reproductions.output.sheet import UNCHECKED, Sheet
 
 # Each verdict has a sign as well as a colour.
@@ -33,6 +35,9 @@ _OTHER_SIGNS = {UNCHECKED: "–", "R": "R"}
 UNFOLDED = 6
 # With more columns than this, the statistics go below the estimates.
 WIDEST = 10
+# The faults listed before the rest are folded away. A table with more rows than this is folded too,
+# and only those that differ are shown.
+LISTED, LONGEST = 12, 15
 
 
 def part(macro: str, *arguments: Any) -> str:
@@ -57,7 +62,9 @@ def claims(found: Iterable[Claim]) -> str:
 
 
 def faults(result: Audit) -> str:
-    return part("faults", result.faults, result.headline)
+    return part(
+        "faults", [(place_of(each), each) for each in result.faults], result.headline, LISTED
+    )
 
 
 def yardstick(measured: Yardstick) -> str:
@@ -73,11 +80,20 @@ def yardstick(measured: Yardstick) -> str:
     )
 
 
-def printed_table(result: Audit, name: str) -> str:
-    """A table as printed, with our values and R's beneath each row, and the reasons below it."""
+def printed_table(result: Audit, name: str, fold: bool = False) -> str:
+    """A table as printed, with our values and R's beneath each row, and the reasons below it.
+
+    With `fold`, a long table shows only the first rows that differ until it is opened.
+    """
     sheet = Sheet(result, name)
     blocks = [sheet.columns] if len(sheet.columns) <= WIDEST else sheet.halves
-    return part("printed_table", sheet, blocks, SIGNS | _OTHER_SIGNS)
+    return part(
+        "printed_table",
+        sheet,
+        blocks,
+        SIGNS | _OTHER_SIGNS,
+        sheet.differing[:LONGEST] if fold and len(sheet.cells) > LONGEST else None,
+    )
 
 
 def finding(result: Audit, found: Finding, keyed: bool) -> str:
@@ -115,10 +131,12 @@ def findings(result: Audit, keyed: bool = True) -> str:
         cell for cell in result.cells if cell.verdict == "unexplained" and not cell.finding
     ]
     # An audit of some tables leaves out the paper's findings on the others.
-    is_whole, arisen = result.tables == result.paper.tables, {cell.finding for cell in result.cells}
+    is_whole, arisen = result.asked is None, {cell.finding for cell in result.cells}
     arisen |= {fault.finding for fault in result.faults}
     wanted = [
-        f for f in result.findings if is_whole or f.key in arisen or f not in result.paper.findings
+        f
+        for f in result.findings
+        if is_whole or f.key in arisen or f not in result.paper.additions.findings
     ]
     parts = [finding(result, each, keyed) for each in wanted]
     if open_cells:
@@ -157,13 +175,32 @@ def report(results: Sequence[Audit], r_status: str, pool: Pool | None = None) ->
 def _pictures(result: Audit, pool: Pool) -> dict[str, Task[str]]:
     """By its caption, the address of the picture of each table's refits."""
     return {
-        f"The refits of Table {each.name}. {each.caveat}".strip(): pool.submit(
-            Picture.data_uri, Picture("", partial(fitted_figure, fits, each.data_name))
+        _caption(each, len(fits)): pool.submit(
+            Picture.data_uri, Picture("", partial(fitted_figure, fits, each.data_set.title))
         )
         for each in result.paper.applications
         if any(table.name in result.tables for table in each.tables)
         and (fits := refits(result, each))
     }
+
+
+def _caption(application: Application, drawn: int) -> str:
+    is_part = len(application.rows) > MOST_CURVES
+    which = f" Only {drawn} models are drawn: any proposed one, and the best by AIC." * is_part
+    return f"The refits of Table {application.name}.{which} {application.caveat}".strip()
+
+
+def summary(result: Audit) -> str:
+    """The findings without the tables, as a notebook shows them."""
+    judged = [*result.conclusions.values(), *result.claims]
+    return template("summary.html", "reproductions.output").render(
+        title=result.paper.title,
+        opening=opening(result),
+        faults=faults(result) if result.faults else "",
+        claims=claims(judged) if judged else "",
+        remarks=result.remarks,
+        unchecked=not_checked(result),
+    )
 
 
 def _section(result: Audit, found: str, pictures: dict[str, Task[str]], is_alone: bool) -> str:
@@ -177,9 +214,16 @@ def _section(result: Audit, found: str, pictures: dict[str, Task[str]], is_alone
         claims=claims(judged) if judged else "",
         faults=faults(result),
         remarks=result.remarks,
+        opening=opening(result),
+        unchecked=not_checked(result),
+        formulas=claims(Claim(each.formula, each.verdict, each.evidence) for each in stated)
+        if (stated := [each for each in result.formulas if each.evidence])
+        else "",
+        titles={name: each.data_set.title for name, each in result.paper.application_of.items()},
+        legend=legend() if is_alone else "",
         yardsticks=[(each, yardstick(each)) for each in result.yardsticks],
         rankings=frame(ranked, ["note"]) if len(ranked := frames.rankings(result)) else "",
-        tables={name: printed_table(result, name) for name in result.tables},
+        tables={name: printed_table(result, name, fold=True) for name in result.tables},
         findings=found,
         pictures=pictures,
     )

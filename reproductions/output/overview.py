@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pylife.plots.style import DATA_COLOUR, axes
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
 from reproductions.engine.claims.yardstick import Yardstick
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.engine.prose import listing
+from reproductions.engine.result import Audit
 from reproductions.output.evidence import OURS, PRINTED, legend_above
 from reproductions.output.wording import count, readable
 
@@ -51,7 +51,7 @@ def compared(result: Audit) -> list[Yardstick]:
 
 
 def heading(result: Audit) -> str:
-    return result.paper.cited_as[0].upper() + result.paper.cited_as[1:]
+    return result.paper.additions.cited_as[0].upper() + result.paper.additions.cited_as[1:]
 
 
 def fault_counts(result: Audit) -> str:
@@ -65,7 +65,7 @@ def fault_counts(result: Audit) -> str:
 def _claim(result: Audit) -> str:
     rivals = max(len(each.rows) for each in result.paper.applications) - 1
     data = count(len(best_claims(result)), "data set")
-    return f"{result.paper.acronym} beats {count(rivals, 'rival')} on {data}"
+    return f"{result.paper.additions.acronym} beats {count(rivals, 'rival')} on {data}"
 
 
 def _standing(result: Audit) -> str:
@@ -156,7 +156,7 @@ def _footnotes(results: Sequence[Audit]) -> Iterator[str]:
         for caveat, many in Counter(each.caveat for each in applications if each.caveat).items():
             share = f"{count(many)} of {count(len(applications))} data sets"
             whole = "all the data" if many == len(applications) else share
-            places[caveat].append(f"{whole} in {result.paper.cited_as}")
+            places[caveat].append(f"{whole} in {result.paper.additions.cited_as}")
     for caveat, where in places.items():
         yield f"{DAGGER} {caveat} They are {listing(where)}".removesuffix(".") + "."
 
@@ -219,7 +219,7 @@ def figure(results: Sequence[Audit], narrow: bool = False) -> Figure:
     textbook.set_xlim(-reach, reach)
     textbook.axvline(0, color=DATA_COLOUR, linewidth=0.8)
     for ax in (fits, textbook):
-        ax.set_yticks(range(len(results)), [each.paper.acronym for each in results])
+        ax.set_yticks(range(len(results)), [each.paper.additions.acronym for each in results])
         ax.set_ylim(len(results) - 0.5, -0.5)
         ax.grid(axis="y", color="#00000018")
         ax.tick_params(labelsize="small")

@@ -6,7 +6,7 @@ from math import isclose
 import pandas as pd
 
 from pylife.reports.headings import heading
-from reproductions.engine.audit import Audit
+from reproductions.engine.result import Audit
 from reproductions.output import frames
 from reproductions.output.sheet import Sheet
 
@@ -83,7 +83,7 @@ def _arbitrated(result: Audit) -> Iterator[dict[str, object]]:
             now = getattr(check.fit.goodness, each.quantity)
             if each.place == "printed" or isclose(each.ours, now, rel_tol=1e-5):
                 yield {
-                    "paper": result.paper.acronym,
+                    "paper": result.paper.additions.acronym,
                     "table": table,
                     "row": label,
                     "statistic": heading(each.quantity).text,

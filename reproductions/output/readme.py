@@ -8,7 +8,7 @@ from pathlib import Path
 import reproductions
 from pylife.files.writing.atomic import write_whole
 from pylife.files.writing.strict_json import to_json
-from reproductions.engine.audit import Audit
+from reproductions.engine.result import Audit
 from reproductions.output import overview, table_files
 from reproductions.output.pages import DRAWN_DPI
 from reproductions.output.shared_audits import judged

@@ -15,7 +15,8 @@ from pylife.cli.stages import shown_stages
 from pylife.simulation.pool import Pool
 from reference.source import Source
 from reproductions.engine import expectations
-from reproductions.engine.audit import Audit, audit_in
+from reproductions.engine.audit import audit_in
+from reproductions.engine.result import Audit
 
 FOLDER_VARIABLE = "PYLIFE_BOOK_AUDITS"
 

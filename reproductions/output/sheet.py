@@ -3,17 +3,16 @@
 The terminal, the HTML pages and the CSV files all show this one arrangement.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.paper.contents.declaration import Paper
-from reproductions.engine.paper.contents.verdicts import VERDICTS, Cell
+from reproductions.engine.paper.contents.verdicts import FAULTY, VERDICTS, Cell
 from reproductions.engine.paper.vocabulary.headers import tested_by
 from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
+from reproductions.engine.result import Audit
 
 # Two kinds of printed cell get no verdict: a value that defines a sub-model, and one that we pass over.
 CONSTANT, UNCHECKED = "constant", "not checked"
@@ -66,16 +65,10 @@ class Reason:
                 yield f"{where}: {note}."
 
 
-def pages(paper: Paper) -> dict[str, PrintedTable]:
-    """The tables whose cells are known before the paper is judged."""
-    tables = [table for each in paper.applications for table in each.tables]
-    return {table.name: table for table in (*tables, *(each.table for each in paper.summaries))}
-
-
 def laid_out(result: Audit, name: str) -> tuple[list[str], dict[str, dict[str, Cell]]]:
     """A table's columns, and its cells by row and column, including those that have no verdict."""
     rows: dict[str, dict[str, Cell]] = {}
-    if table := pages(result.paper).get(name):
+    if table := result.paper.pages.get(name):
         for label, cells in table.page.items():
             rows[label] = {
                 column: Cell(name, label, column, cell.text, _unjudged(table, label, column))
@@ -115,7 +108,7 @@ class Sheet:
 
     def __init__(self, result: Audit, name: str, by_model: bool = False) -> None:
         self.name, (self.columns, self.cells) = name, laid_out(result, name)
-        page = pages(result.paper).get(name)
+        page = result.paper.pages.get(name)
         self._is_turned = bool(page and page.is_turned and not by_model)
         if self._is_turned:
             turned = {
@@ -144,11 +137,23 @@ class Sheet:
         )
         return [side for side in sides if side]
 
-    def block(self, columns: Sequence[str]) -> dict[str, list[Line]]:
-        """The rows and lines that have something in these columns."""
+    @property
+    def differing(self) -> list[str]:
+        """The rows in which some number is a fault or is unexplained."""
+        return [
+            label
+            for label, row in self.cells.items()
+            if any(c.verdict in (*FAULTY, "unexplained") for c in row.values())
+        ]
+
+    def block(
+        self, columns: Sequence[str], labels: Collection[str] | None = None
+    ) -> dict[str, list[Line]]:
+        """The rows and lines that have something in these columns. By default they are of every label."""
         rows = {
             label: [line for line in lines if line.entries.keys() & columns]
             for label, lines in self.lines.items()
+            if labels is None or label in labels
         }
         # A row of dashes has nothing in any column, and stands in every block.
         return {
@@ -189,6 +194,11 @@ class Sheet:
                 f"{verdict}. The number differs from our refit's, but estimates that fit as well as "
                 "ours would give it. This is no fault."
             )
+        if cell.verdict == "consistent" and not self.application:
+            return (
+                f"{verdict}. The number differs from ours by no more than an optimiser's "
+                "tolerance, or follows from the other numbers on its line. This is no fault."
+            )
         if cell.verdict == "consistent":
             return (
                 f"{verdict}. The number differs from our refit's, but it follows from the printed "
@@ -221,6 +231,8 @@ class Sheet:
     def _refit(self, cell: Cell) -> SheetEntry:
         """Where a line has several models, a refit at an edge is marked in its own cell."""
         text = beside(cell.refit, cell.printed)
+        if text and cell.margin:
+            return SheetEntry(f"{text} ± {cell.margin:.2g}")
         return SheetEntry(text + " (edge)" * bool(text and cell.at_edge and self._is_turned))
 
     def check_of(self, cell: Cell) -> RowCheck | None:
@@ -233,6 +245,8 @@ class Sheet:
         check = self.check_of(cell)
         if check and not check.sample.complete:
             return "AdequacyModel takes only complete data"
+        if check and check.is_discrete:
+            return "AdequacyModel takes only continuous models"
         if check and check.estimator.method != "mle":
             return "AdequacyModel fits only by maximum likelihood"
         return "AdequacyModel needs a formula for the cdf" * bool(check and not check.question)
@@ -254,6 +268,8 @@ class Sheet:
         sources = {line.source for lines in self.lines.values() for line in lines}
         if sources & {"ours at printed", "R at printed"}:
             yield 'A line "at printed" holds the values that the printed estimates give.'
+        if any(cell.margin for cell in cells):
+            yield "A random number of ours is followed by the margin within which the printed one agrees."
         if any(cell.at_edge for cell in cells):
             yield f"A refit marked (edge) {EDGE}"
         if sources & {"R at printed", "R's refit"}:

@@ -9,12 +9,12 @@ from pathlib import Path
 from pylife.files.writing.atomic import write_together
 from pylife.reports.escaping import plain
 from pylife.reports.model_names import model_written_as
-from reproductions.engine.paper.description.models import spelling
 from reproductions.engine.paper.files.formats import rows_of
 from reproductions.engine.paper.layouts.layout import blocks
 from reproductions.engine.paper.layouts.reading import at, read_tables
 from reproductions.engine.paper.vocabulary.entries import holds_number, is_nothing
 from reproductions.engine.paper.vocabulary.headers import heads_errors, heads_estimates, meanings
+from reproductions.engine.paper.vocabulary.labels import spelling
 
 _TEMPLATES = files("reproductions.output") / "templates"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".md", ".tex", ".html", ".xlsx")

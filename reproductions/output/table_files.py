@@ -15,9 +15,9 @@ import pandas as pd
 
 from pylife.files.writing.atomic import well_formed
 from pylife.reports.tables import as_csv
-from reproductions.engine.audit import Audit
 from reproductions.engine.paper.contents.verdicts import AGREEING, Cell
 from reproductions.engine.paper.vocabulary.printed import Printed
+from reproductions.engine.result import Audit
 from reproductions.output.sheet import CONSTANT, UNCHECKED, laid_out
 
 FOLDERS = ("printed", "refit", "r")

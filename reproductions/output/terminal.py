@@ -11,7 +11,7 @@ from rich.text import Text
 
 from pylife.reports.escaping import plain
 from pylife.reports.report import WIDTH
-from reproductions.engine.audit import Audit
+from reproductions.engine.result import Audit
 from reproductions.output.sheet import UNCHECKED, Line, Mark, Sheet, SheetEntry
 
 # For each kind of mark, the letter before its number, and its colour.
@@ -48,7 +48,7 @@ def table(result: Audit, name: str) -> str:
 
 
 def _parts(result: Audit, sheet: Sheet, width: int) -> Iterator[RenderableType]:
-    data = f": {sheet.application.data_name}" if sheet.application else ""
+    data = f": {sheet.application.data_set.title}" if sheet.application else ""
     title = plain(f"{result.paper.name}, Table {sheet.name}{data}")
     for index, columns in enumerate(_split(sheet, width)):
         yield Text(title + " (continued)" * bool(index), "bold")

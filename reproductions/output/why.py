@@ -8,16 +8,15 @@ from pathlib import Path
 from pylife.errors import unknown_name
 from pylife.reports.escaping import plain
 from pylife.reports.report import WIDTH
-from reproductions.engine.audit import Audit
 from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.contents.declaration import Paper
 from reproductions.engine.paper.contents.verdicts import AT_OPTIMUM, SEVERITIES, Cell
-from reproductions.engine.paper.description.models import spelling
 from reproductions.engine.paper.vocabulary.headers import meanings
-from reproductions.engine.paper.vocabulary.labels import matching
+from reproductions.engine.paper.vocabulary.labels import matching, spelling
 from reproductions.engine.paper.vocabulary.printed import Printed
+from reproductions.engine.result import Audit
 from reproductions.output.recipes.cells import recipe
-from reproductions.output.sheet import CONSTANT, EDGE, UNCHECKED, Sheet, at_printed, pages
+from reproductions.output.sheet import CONSTANT, EDGE, UNCHECKED, Sheet, at_printed
 
 # A cell's paper, table, row and column.
 Place = tuple[str, str, str, str]
@@ -29,37 +28,22 @@ _MARGIN = 34
 def find(
     chosen: Chosen, row: str, column: str, judged: Callable[[Chosen], list[Audit]]
 ) -> tuple[Audit, Place]:
-    """The one cell that a row's label and a column's header name, with the audit of its table.
-
-    The tables of fits and of summaries are searched first, because their cells can be named without
-    judging anything.
-    """
+    """The one cell that a row's label and a column's header name, with the audit of its table."""
     wanted = [(paper, list(tables or paper.tables)) for paper, tables in chosen]
     places = [
         (paper.name, name, label, header)
         for paper, tables in wanted
-        for name, table in pages(paper).items()
+        for name, table in paper.pages.items()
         if name in tables
         for label, cells in table.page.items()
         for header in cells
     ]
-    others = [(paper, [name for name in tables if name in paper.cells]) for paper, tables in wanted]
-    others, results = [each for each in others if each[1]], []
-    try:
-        found = _named(places, row, column)
-    except ValueError:
-        if not others:
-            raise
-        results = judged(others)
-        places += [
-            (each.paper.name, c.table, c.row, c.column) for each in results for c in each.cells
-        ]
-        found = _named(places, row, column)
+    found = _named(places, row, column)
     if len(found) > 1:
         choices = ", ".join(f"{paper} --table {table}" for paper, table, *_ in found)
         raise ValueError(f"Several tables have that cell. Choose one of: {choices}.")
     name, table, *_ = place = found[0]
-    results = results or judged([(paper, [table]) for paper, _ in wanted if paper.name == name])
+    results = judged([(paper, [table]) for paper, _ in wanted if paper.name == name])
     return next(each for each in results if each.paper.name == name), place
 
 
@@ -101,10 +85,9 @@ def why(result: Audit, place: Place, folder: Path) -> str:
         )
         for name, text in _facts(result, sheet, cell)
     ]
-    if cell.verdict not in (CONSTANT, UNCHECKED):
-        python, r = recipe(result, cell, folder)
-        lines += ["", "To recompute it in Python:", "", "```python", python, "```"]
-        lines += ["", "And in R, with no package:", "", "```r", r, "```"]
+    if cell.verdict not in (CONSTANT, UNCHECKED) and (code := recipe(result, cell, folder)):
+        lines += ["", "To recompute it in Python:", "", "```python", code.python, "```"]
+        lines += ["", "And in R, with no package:", "", "```r", code.r, "```"] * bool(code.r)
     return "\n".join(lines) + "\n"
 
 
@@ -118,6 +101,10 @@ def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]
     in_r, edge = cell.in_r, f"It {EDGE}" * cell.at_edge
     no_r = sheet.without_r(cell)
     is_estimate = not isnan(cell.at_printed) and not at_printed(cell)
+    if not sheet.application:
+        yield "ours", _value(cell.refit)
+        yield from _verdict(result, sheet, cell)
+        return
     yield (
         "ours at the printed estimates",
         _value(cell.at_printed, "It is one of them." * is_estimate),
@@ -125,6 +112,10 @@ def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]
     yield "our refit" + " (edge)" * cell.at_edge, _value(cell.refit, edge)
     yield "R at the printed estimates", _value(in_r.at_printed, in_r.at_printed_note)
     yield "R's refit", _value(in_r.refit, in_r.refit_note_in_full or f"{no_r}." * bool(no_r))
+    yield from _verdict(result, sheet, cell)
+
+
+def _verdict(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]:
     yield "tolerance", " ".join(_tolerance(result.rows, sheet, cell))
     yield "verdict", sheet.reason_for(cell)
     if cell.note:

@@ -4,19 +4,8 @@ import re
 
 from markupsafe import Markup
 
-DATA_NAMES = {
-    "guinea_pigs": "guinea pigs",
-    "otis_iq": "OTIS scores",
-    "halfbeak": "Halfbeak engine",
-    "kevlar": "Kevlar strands",
-    "wooden_toys": "wooden toys",
-    "components_50": "50 components",
-    "electronic_20": "20 electronic components",
-    "items_50": "50 items",
-    "bladder_cancer": "bladder cancer remissions",
-    "ball_bearings": "ball bearings",
-    "north_saskatchewan": "North Saskatchewan floods",
-}
+from reproductions.engine.paper.contents.data_sets import DATA_NAMES
+
 _LETTERS = {"alpha": "α", "beta": "β", "gamma": "γ", "theta": "θ", "lambda": "λ"}
 _COUNTS = "no one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
 _REWRITINGS = (

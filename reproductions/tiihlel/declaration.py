@@ -1,16 +1,17 @@
-"""What the engine needs to know of this paper."""
+"""What this paper adds to its description."""
 
 import numpy as np
 
 from reproductions.engine.claims.hazards import hazard_claim, read_from_plots
 from reproductions.engine.evidence.context import Rows
-from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.contents.declaration import Additions
 from reproductions.engine.paper.contents.verdicts import Claim, overall
-from reproductions.tiihlel import matrices, sampling, shapes
+from reproductions.tiihlel import sampling, scan, shapes
+from reproductions.tiihlel.exponential import stray_factor
 from reproductions.tiihlel.findings import CAPTION, FINDINGS
 from reproductions.tiihlel.formulas import FORMULAS
 from reproductions.tiihlel.recipes import RECIPES
-from reproductions.tiihlel.tables import APPLICATIONS, SUMMARIES, table
+from reproductions.tiihlel.tables import APPLICATIONS, DESCRIBED, table
 
 
 def _significance(rows: Rows) -> Claim:
@@ -74,13 +75,18 @@ def _claims(rows: Rows) -> list[Claim]:
     ]
 
 
-PAPER = Paper(
-    "tiihlel",
-    "The type II half-logistic exponentiated Lomax distribution",
-    "Global Journals, 2021; our copy lacks the title and the authors",
-    APPLICATIONS,
-    SUMMARIES,
-    cells=sampling.CELLS | matrices.CELLS,
+ADDITIONS = Additions(
+    explanations={
+        **{name: sampling.explanations(name) for name in sampling.SAMPLES},
+        **dict.fromkeys(("7", "11"), (scan.four_significant_digits,)),
+        **dict.fromkeys(("8", "9"), (stray_factor, scan.misread_digit)),
+        **dict.fromkeys(("12", "13-floods"), (scan.misread_digit,)),
+        **{
+            f"{n}-{kind}": [scan.lost_sign]
+            for n in (8, 12)
+            for kind in ("correlation", "covariance")
+        },
+    },
     findings=FINDINGS,
     claims=_claims,
     formulas=FORMULAS,
@@ -89,3 +95,4 @@ PAPER = Paper(
     acronym="TIIHLEL",
     recipes=RECIPES,
 )
+PAPER = DESCRIBED.built_in("tiihlel", ADDITIONS)

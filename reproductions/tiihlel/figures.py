@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 import pylife
 from pylife.plots.style import DATA_COLOUR
-from reproductions.engine.audit import Audit
 from reproductions.engine.claims.faults import beside
+from reproductions.engine.result import Audit
 from reproductions.output import evidence, figures
 from reproductions.tiihlel import sampling, shapes
 

@@ -6,9 +6,10 @@ from typing import Any
 import pylife
 from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.contents.declaration import Finding
-from reproductions.tiihlel import matrices, sampling
+from reproductions.tiihlel import sampling
 from reproductions.tiihlel.exponential import stray_factor
-from reproductions.tiihlel.tables import APPLICATIONS, four_significant_digits
+from reproductions.tiihlel.scan import four_significant_digits
+from reproductions.tiihlel.tables import APPLICATIONS
 
 _BEARINGS, _FLOODS = APPLICATIONS[1:]
 
@@ -73,6 +74,5 @@ FINDINGS = [
     sampling.WRONG_QUANTILE,
     stray_factor.finding,
     four_significant_digits.finding,
-    matrices.ASYMMETRIC,
-    matrices.one_standard_error.finding,
+    sampling.NOT_REGENERATED,
 ]

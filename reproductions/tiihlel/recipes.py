@@ -1,11 +1,11 @@
-"""The lines of Python and R that recompute a cell of the sample summaries or of the matrices."""
+"""The lines of Python and R that recompute a cell of the sample summaries."""
 
 from reproductions.engine.evidence.context import Rows
 from reproductions.engine.paper.contents.declaration import Recipe
 from reproductions.engine.paper.contents.verdicts import Cell
 from reproductions.output.recipes import in_python, in_r
-from reproductions.output.recipes.cells import RowRecipes, summary_in_r
-from reproductions.tiihlel import matrices, sampling
+from reproductions.output.recipes.other_kinds import summary_in_r
+from reproductions.tiihlel import sampling
 from reproductions.tiihlel.regeneration import DRAWS, SEED, Setting
 
 _QUANTILES = {
@@ -43,18 +43,4 @@ def _of_sample(_: Rows, cell: Cell) -> Recipe:
     return Recipe(in_python.script(*python), in_r.script(*r))
 
 
-def _of_matrix(rows: Rows, cell: Cell) -> Recipe:
-    number, kind = cell.table.split("-")
-    row = RowRecipes(rows[matrices.APPLICATION_NAMES[number], "TIIHLEL"])
-    first, second = cell.row, cell.column
-    if kind == "intervals":
-        end = f"{'-' if second == 'lower' else '+'} {matrices.Z}*sqrt(variance)"
-        return row.covariance({"variance": (first, first)}, end, centre=first)
-    pairs = {"covariance": (first, second)}
-    if kind == "covariance":
-        return row.covariance(pairs, "covariance")
-    pairs |= {"first": (first, first), "second": (second, second)}
-    return row.covariance(pairs, "covariance/sqrt(first*second)")
-
-
-RECIPES = dict.fromkeys(sampling.CELLS, _of_sample) | dict.fromkeys(matrices.CELLS, _of_matrix)
+RECIPES = dict.fromkeys(sampling.SAMPLES, _of_sample)

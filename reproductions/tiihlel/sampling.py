@@ -4,7 +4,7 @@ A block is the cells of one row at one β. Many blocks stand under a neighbour's
 take any of the tables' settings, but two of its cells must then agree on which.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, partial
 from math import nan
 from typing import Any, NamedTuple
@@ -13,9 +13,11 @@ import numpy as np
 import pandas as pd
 
 import pylife
+from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.context import Rows
+from reproductions.engine.explanations.copying import damaged_copy
+from reproductions.engine.explanations.unit import Explanation, Outcome
 from reproductions.engine.paper.contents.declaration import Finding
-from reproductions.engine.paper.contents.verdicts import Cell
 from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.tiihlel.mistyping import (
     mistyped_setting,
@@ -231,56 +233,62 @@ WRONG_QUANTILE = Finding(
 )
 
 
-def outcome(printed: Printed, statistic: str, source: SampleOrigin | None) -> tuple[str, str, str]:
-    """The verdict, the finding and a note."""
-    if not printed.legible:
-        return "illegible", "damaged-copy", ""
-    if source is None:
-        return (
-            "unexplained",
-            "",
-            "no setting that we tried gives this cell together with its neighbours",
-        )
-    if given := source.statistic_of(printed, statistic):
-        other = f"the {given} of " * (given != statistic)
-        return (
-            "erratum",
-            WRONG_QUANTILE.key,
-            f"{other}R's {source.draws} draws, at {source.setting}",
-        )
-    value = source.values[statistic]
-    if value < 0 and printed.holds(-value):
+NOT_REGENERATED = Finding(
+    "not-regenerated",
+    "We could not draw the sample again",
+    "The wrong quantile function gives most cells of these tables, but not this one.",
+)
+
+
+def wrong_function(printed: Printed, statistic: str, source: SampleOrigin | None) -> Outcome | None:
+    if not (printed.legible and source and (given := source.statistic_of(printed, statistic))):
+        return None
+    other = f"the {given} of " * (given != statistic)
+    # The paper concludes from these that β changes the shape.
+    severity = "conclusion" if statistic in ("skewness", "kurtosis") else "numeric"
+    return Outcome("erratum", f"{other}R's {source.draws} draws, at {source.setting}", severity)
+
+
+def _damaged(printed: Printed, statistic: str, source: SampleOrigin | None) -> Outcome | None:
+    if not (printed.legible and source):
+        return None if printed.legible else Outcome("illegible")
+    if (value := source.values[statistic]) < 0 and printed.holds(-value):
         note = "the wrong function gives it but for a minus sign, which our copy often loses"
-        return "illegible", "damaged-copy", note
+        return Outcome("illegible", note)
     if shorter := without_stray_digit(printed, value):
         note = f"the wrong function gives {shorter}, so our scan seems to have added a digit"
-        return "illegible", "damaged-copy", note
-    return "unexplained", "", f"the sample that gives its neighbours gives {value:.7g} here"
+        return Outcome("illegible", note)
+    return None
 
 
-def _judged(name: str) -> Iterator[Cell]:
-    for (label, beta), block in _blocks(name).items():
-        for column, printed in block.items():
-            statistic, right = column.split()[0], corrected(name).loc[label, column]
-            verdict, finding, note = outcome(printed, statistic, sources(name)[label, beta])
-            # The paper concludes from these that β changes the shape.
-            severity = "conclusion" if statistic in ("skewness", "kurtosis") else "numeric"
-            yield Cell(
-                name,
-                label,
-                column,
-                printed.text,
-                verdict,
-                finding,
-                refit=right,
-                note=note,
-                severity=severity * (verdict == "erratum"),
-                right=right if verdict == "erratum" else nan,
-            )
+def _not_regenerated(printed: Printed, statistic: str, source: SampleOrigin | None) -> Outcome:
+    if source is None:
+        return Outcome(
+            "unexplained", "no setting that we tried gives this cell together with its neighbours"
+        )
+    return Outcome(
+        "unexplained",
+        f"the sample that gives its neighbours gives {source.values[statistic]:.7g} here",
+    )
 
 
-def _judge(name: str, rows: Rows) -> list[Cell]:
-    return list(_judged(name))
+def _tested(name: str, test: Callable[..., Outcome | None], case: Case) -> Outcome | None:
+    """Our value is the one that the same random numbers give through the right quantile function."""
+    label, column = case.evidence
+    outcome = test(
+        case.printed, column.split()[0], sources(name)[label, float(column.split("=")[1])]
+    )
+    if outcome is None:
+        return None
+    right = corrected(name).loc[label, column]
+    return outcome._replace(ours=right, right=right if outcome.verdict == "erratum" else nan)
 
 
-CELLS: dict[str, Callable[[Rows], list[Cell]]] = {name: partial(_judge, name) for name in SAMPLES}
+def explanations(name: str) -> list[Explanation]:
+    """Those for one of the four tables."""
+    tests = (
+        (WRONG_QUANTILE, wrong_function),
+        (damaged_copy.finding, _damaged),
+        (NOT_REGENERATED, _not_regenerated),
+    )
+    return [Explanation(finding, partial(_tested, name, test)) for finding, test in tests]

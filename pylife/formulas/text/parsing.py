@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -68,6 +68,9 @@ class Parser:
     Attributes:
         parameters: The free symbols so far, each as it was first spelt, by its spelt-out name.
     """
+
+    # Each function that a formula may call, with its number of arguments.
+    functions: Mapping[str, int] = FUNCTIONS
 
     def __init__(
         self,
@@ -239,8 +242,8 @@ class Parser:
 
     def _call(self, token: _Token) -> _Subtree:
         name = _ALIASES.get(key := spelt_out(token.text), key)
-        if name not in FUNCTIONS:
-            near = get_close_matches(name.lower(), FUNCTIONS, n=1)
+        if name not in self.functions:
+            near = get_close_matches(name.lower(), self.functions, n=1)
             hint = f"did you mean {near[0]}" if near else f"a product is written {token.text}*(…)"
             if _R_DISTRIBUTION.fullmatch(name):
                 hint = "of R's distributions only pnorm, dnorm, pgamma and pbeta are known"
@@ -251,7 +254,7 @@ class Parser:
         while self._take(","):
             parts.append(self._sum())
         self._close(opening)
-        count, optional = FUNCTIONS[name], _OPTIONAL_ARGUMENTS.get(name, 0)
+        count, optional = self.functions[name], _OPTIONAL_ARGUMENTS.get(name, 0)
         if not count <= len(parts) <= count + optional:
             allowed = f"{count} to {count + optional}" if optional else count
             plural = "s" * (count + optional > 1)

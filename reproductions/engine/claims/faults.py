@@ -10,7 +10,7 @@ import numpy as np
 from reproductions.engine.claims.ranking import Ranking
 from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.engine.paper.contents.verdicts import SEVERITIES, Cell
-from reproductions.engine.paper.vocabulary.headers import meanings
+from reproductions.engine.paper.vocabulary.headers import counts_in, meanings, part_of, tested_by
 from reproductions.engine.paper.vocabulary.printed import Printed
 
 
@@ -55,7 +55,7 @@ def _to_blame(cell: Cell, cells: Sequence[Cell]) -> list[Cell]:
         each
         for each in cells
         if (each.row, each.verdict) == (cell.row, "superseded")
-        and not each.column.startswith("se(")
+        and not (part_of(each.column)[0] or tested_by(each.column) or counts_in(each.column))
         and not meanings(each.column)
     ]
     own_error = abs(cell.right - Printed(cell.printed).value)
@@ -109,8 +109,8 @@ def _fault(finding: Finding, cells: list[Cell]) -> Fault:
 
 def beside(value: float, printed: str) -> str:
     """A value with one more decimal than the printed one has."""
-    if np.isnan(value):
-        return ""
+    if not np.isfinite(value):
+        return "" if np.isnan(value) else str(value)
     cell = Printed(printed)
     if not cell.legible or "e" in printed.lower() or not 1e-4 <= abs(value) < 1e6:
         return f"{value:.4g}"

@@ -10,7 +10,9 @@ from reproductions.engine.paper.contents.declaration import PrintedFormula
 
 FORMULA_VERDICTS = {
     "holds": "as printed, it gives the library's value",
-    "misprinted": "as printed it does not, and with the stated correction it does",
+    "misprinted": "as printed it does not; if a correction is stated, with that it does",
+    "holds in part": "it gives the library's value at some values of the parameters only",
+    "withheld": "we could not evaluate it",
     "diverges": "its partial sums move further apart as terms are added",
     "illegible": "our copy is damaged there, or may be, so we give no verdict",
 }
@@ -27,6 +29,7 @@ class Checked(NamedTuple):
     library: float
     correction: str
     slip: str = ""
+    evidence: str = ""
 
 
 def over(

@@ -18,6 +18,8 @@ from reproductions.engine.paper.contents.verdicts import AGREEING, Cell, Claim, 
 from reproductions.engine.paper.vocabulary.headers import DISTANCES
 from reproductions.engine.paper.vocabulary.printed import Printed
 
+# A sentence lists at most this many pairs of models.
+MOST_PAIRS = 30
 CHANGED_RANKING = Finding(
     "changed-ranking",
     "The ranking changes",
@@ -74,7 +76,9 @@ class Ranking(NamedTuple):
 
     @property
     def overtaken(self) -> str:
-        return "; ".join(f"{first} passes {second}" for first, second in self.passes)
+        pairs = [f"{first} passes {second}" for first, second in self.passes]
+        more = len(pairs) - MOST_PAIRS
+        return "; ".join(pairs[:MOST_PAIRS] + [f"and {more} more pairs change places"] * (more > 0))
 
 
 class _Standing(NamedTuple):
@@ -131,7 +135,10 @@ def rankings(
         column = {cell.row: cell for cell in cells if cell.column == header}
         units = [each.unit for cell in column.values() if (each := Printed(cell.printed)).legible]
         unit = min(units, default=application.unprinted.get(header))
-        if len(rows) > 1 and unit and (application.sample.complete or name not in DISTANCES):
+        has_distances = application.sample.complete and not any(
+            r.check.is_discrete for r in rows.values()
+        )
+        if len(rows) > 1 and unit and (has_distances or name not in DISTANCES):
             sign = _sign(application, name)
             columns[header] = {
                 label: _standing(row, name, sign, column.get(label), unit)
@@ -276,5 +283,8 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim | Non
         if has_several
         else f"The printed winner, {claimed[0].proposed},"
     )
-    text = f"{application.proposed or winner} fits {application.data_name} best (Table {application.name})"
+    text = (
+        f"{application.proposed or winner} fits {application.data_set.title} best (Table "
+        f"{application.name})"
+    )
     return Claim(text, verdict, " ".join(sentences), application.caveat)

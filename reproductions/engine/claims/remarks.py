@@ -3,20 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from reproductions.engine.evidence.context import (
-    NOT_REFITTED,
-    OTHER_DATA,
-    OTHER_NOTATION,
-    UNCONFIRMED,
-    RowContext,
-)
+from reproductions.engine.evidence.context import RowContext
+from reproductions.engine.evidence.doubts import DOUBTS, IMPOSSIBLE, OTHER_STATISTIC
 from reproductions.engine.evidence.information import OTHER_SOURCES
 from reproductions.engine.evidence.row import RowCheck
-from reproductions.engine.explanations.columns import OTHER_STATISTIC
 from reproductions.engine.paper.contents.application import Application
 from reproductions.engine.paper.contents.verdicts import Cell
 from reproductions.engine.paper.vocabulary.conventions import Convention
 from reproductions.engine.paper.vocabulary.headers import MEANINGS, meanings
+from reproductions.engine.prose import listing
 
 _SOURCES = {
     "description": "The description names the estimator",
@@ -42,9 +37,11 @@ def on_rows(
     yield from _on_errors(rows)
     for row in rows.values():
         yield from _on_stand_ins(row.check)
-    for header in sorted({cell.column for cell in cells if cell.finding == OTHER_STATISTIC.key}):
+    yield from _on_rounding(rows)
+    misread = {cell.column for cell in cells if cell.finding == OTHER_STATISTIC.key}
+    for header in sorted(misread & application.headers.keys()):
         yield f"{OTHER_STATISTIC.title}: {header} follows in few rows or none."
-    keys = [each.key for each in (OTHER_DATA, OTHER_NOTATION, UNCONFIRMED, NOT_REFITTED)]
+    keys = [each.key for each in (*DOUBTS, IMPOSSIBLE) if each != OTHER_STATISTIC]
     doubted = {cell.row for cell in cells if cell.finding in keys}
     doubts = [(label, row.doubt) for label, row in rows.items() if row.doubt and label in doubted]
     yield from dict.fromkeys(
@@ -59,12 +56,39 @@ def on_rows(
             "No row is at the maximum of its likelihood. If the paper uses another estimator, "
             'name it in the description, as in estimator = "bayes".'
         )
+    if undecided or application.unchecked:
+        yield "No verdict is given on which model wins, because some rows could not be ranked."
+
+
+def on_omissions(application: Application) -> Iterator[str]:
+    """Sentences on what a table of fits prints and we do not check."""
     if application.passed_over:
-        yield f"The p-values or ranks that go with {', '.join(application.passed_over)} are not checked."
+        yield f"The ranks or p-values that go with {', '.join(application.passed_over)} are not checked."
     if application.unchecked:
         yield f"Rows with no model are not checked: {', '.join(application.unchecked)}."
-    if undecided or application.unchecked:
-        yield "So no verdict is given on which model wins."
+    if application.skipped:
+        yield f"The description says to skip {', '.join(application.skipped)}."
+
+
+def _on_rounding(rows: Mapping[str, RowContext]) -> Iterator[str]:
+    if not (before := [label for label, row in rows.items() if row.is_unrounded]):
+        return
+    unit = next(found.unit for label in before if (found := rows[label].unrounded))
+    as_printed = [
+        label
+        for label, row in rows.items()
+        if label not in before and not row.doubt and row.support.following
+    ]
+    yield (
+        f"The data are printed to the nearest {unit:g}, and {listing(before)} "
+        f"seem{'s' * (len(before) == 1)} to have been "
+        "fitted to them before they were rounded: the printed data do not give those rows, "
+        "but values within their rounding do."
+    ) + (
+        f" {listing(as_printed)} {'were' if as_printed[1:] else 'was'} fitted to the data as "
+        "they are printed, so the rows "
+        "do not all compare the same data. Our ranking refits every model to the printed data."
+    ) * bool(as_printed)
 
 
 def _on_estimators(checks: list[RowCheck]) -> Iterator[str]:

@@ -27,6 +27,7 @@ TEXTBOOK = (
     "gompertz",
     "lomax",
 )
+OF_COUNTS = ("poisson", "geometric", "negative-binomial")
 FACTORS = (100.0, 0.01)
 
 
@@ -84,7 +85,7 @@ def yardstick(check: RowCheck) -> Yardstick | None:
     """None for data on which the textbook's lifetime laws cannot be fitted, or a model that cannot."""
     # Criteria are compared at the maximum of the likelihood, whatever the row's own estimator.
     check = check.by(MAXIMUM_LIKELIHOOD)
-    if not (check.optimum and (scores := _textbook(check.sample))):
+    if not (check.optimum and (scores := _textbook(check.sample, check.is_discrete))):
         return None
     found, remark = check.fit.goodness, _unit_remark(check, scores[0])
     if check.is_edge_fit:
@@ -103,10 +104,10 @@ def yardstick(check: RowCheck) -> Yardstick | None:
     )
 
 
-def _textbook(sample: Sample) -> list[Score]:
-    if (sample.upper <= 0).any() or sample.n < 4:
+def _textbook(sample: Sample, of_counts: bool) -> list[Score]:
+    if (sample.upper < 0 if of_counts else sample.upper <= 0).any() or sample.n < 4:
         return []
-    fits = [solve(sample, name) for name in TEXTBOOK]
+    fits = [solve(sample, name) for name in (OF_COUNTS if of_counts else TEXTBOOK)]
     found = {fit.model.name: goodness_of(fit) for fit in fits if fit.status == "converged"}
     return sorted(
         (Score(name, each.aic, each.bic) for name, each in found.items()),
@@ -117,7 +118,11 @@ def _textbook(sample: Sample) -> list[Score]:
 def _unit_remark(check: RowCheck, best: Score) -> str:
     """Every textbook law has a scale, so a change of unit moves all their criteria alike."""
     estimate, sample = check.fit.estimate, check.sample
-    if symmetry_of(estimate.space).powers or check.model.structure.baseline.domain.high < np.inf:
+    if (
+        check.is_discrete
+        or symmetry_of(estimate.space).powers
+        or check.model.structure.baseline.domain.high < np.inf
+    ):
         return ""
     exact, found = sample.weights[sample.lower == sample.upper].sum(), []
     for factor in FACTORS:

@@ -97,10 +97,13 @@ def _at_optimum(readings: Sequence[RowCheck]) -> list[RowCheck]:
 
 
 def _available(named: Estimator, check: RowCheck) -> Estimator:
-    """Papers adapt the other estimators to censored data in many ways, and the library does not."""
-    if check.sample.complete or named.method in (None, "mle"):
+    """Papers adapt the other estimators to censored data and to counts in many ways, and the
+    library does not.
+    """
+    if (check.sample.complete and not check.is_discrete) or named.method in (None, "mle"):
         return named
-    return Estimator("other", f"{named.title} on incomplete data", named.source)
+    data = "counts" if check.is_discrete else "incomplete data"
+    return Estimator("other", f"{named.title} on {data}", named.source)
 
 
 def _estimates_refitted(check: RowCheck) -> int:

@@ -1,15 +1,33 @@
 """One printed number, with everything that it is set against."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import nan
+from typing import Any
 
 import numpy as np
 
 from pylife.arrays import Array
 from reproductions.engine.evidence.context import RowContext
+from reproductions.engine.evidence.doubts import Doubt
 from reproductions.engine.evidence.information import Information, errors
+from reproductions.engine.evidence.row import RowCheck
+from reproductions.engine.paper.vocabulary.headers import TWINS
 from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
+
+# A number matches another column's by more than chance if it has this many digits, and that column's
+# range is within this share of it.
+TELLING_DIGITS, TELLING_SHARE = 3, 0.005
+RANDOM = ("simulated", "bootstrap", "sample")
+# The criteria that a table may print under another's header, as a sentence names them.
+_CRITERIA = {
+    "nll": "−log L",
+    "deviance": "−2 log L",
+    "aic": "AIC",
+    "aicc": "AICc",
+    "bic": "BIC",
+    "hqic": "HQIC",
+}
 
 
 @dataclass(frozen=True)
@@ -20,9 +38,16 @@ class Case:
         refit: Its value at our optimum.
         span: The values it can take as the printed estimates range over their last digit.
         at_printed: Its value at the printed estimates.
-        kind: ``estimate``, ``statistic``, ``error``, or ``covariance`` for what else follows from one.
+        kind: In a fitted row, ``estimate``, ``statistic``, ``error``, ``covariance``, ``limit``, or
+            ``derived`` for a p-value, a frequency and the like. Elsewhere ``exact`` for a number that
+            can be computed, ``regression``, or one of `RANDOM`.
         names: The statistic, or the symbols, that it is about.
         differenced: Its values over the allowed estimates, from a Hessian differenced as R does it.
+        neighbours: The right values of the row's other columns, by what a sentence calls each.
+        margin: For a random number, how far Monte Carlo error may put it from ours.
+        own_doubt: Why it cannot be called a fault, where that is not a doubt about its fitted row.
+        evidence: What else its kind of table has worked out, for the explanations of that kind.
+        quantity: What the number is, where its row and its header alone would mislead.
     """
 
     printed: Printed
@@ -34,6 +59,26 @@ class Case:
     kind: str = ""
     names: tuple[str, ...] = ()
     differenced: Callable[[], Array] = lambda: np.empty(0)
+    neighbours: Callable[[], Mapping[str, Span | None]] = dict
+    margin: float = 0.0
+    own_doubt: Doubt | None = None
+    evidence: Any = None
+    quantity: str = ""
+
+    @property
+    def doubt(self) -> Doubt | None:
+        return (self.row and self.row.doubt) or self.own_doubt
+
+    def neighbour(self) -> str | None:
+        """The other column of its row whose right value this is, if chance can hardly explain that."""
+        printed = self.printed
+        if self.follows or printed.is_bound or printed.digits < TELLING_DIGITS:
+            return None
+        spans = self.neighbours().items()
+        narrow = TELLING_SHARE * abs(printed.value)
+        return next(
+            (name for name, s in spans if s and printed.meets(s) and s[1] - s[0] < narrow), None
+        )
 
     @property
     def follows(self) -> bool:
@@ -41,18 +86,49 @@ class Case:
 
     @property
     def at_optimum(self) -> bool:
-        return self.row is None or self.row.check.at_optimum
+        """Whether the estimates that it rests on, if any, are as good as ours."""
+        return self.row.check.at_optimum if self.row else not getattr(self.evidence, "shortfall", 0)
+
+
+def basic_columns(check: RowCheck) -> list[str]:
+    """The columns of a row's estimates, errors and statistics, which need no other row."""
+    roles = {column: check.application.role(check.label, column) for column in check.printed}
+    return [
+        column for column, role in roles.items() if role.kind in ("estimate", "se", "statistic")
+    ]
 
 
 def case_of(row: RowContext, column: str) -> Case:
+    """The case of one of a row's `basic_columns`."""
     check, printed = row.check, row.as_printed.printed[column]
     if name := check.statistic_columns.get(column):
         span = check.spans.get(name)
         at_printed = row.as_printed.at_printed.get(name, nan)
-        return Case(printed, check.refit[name], span, at_printed, row, column, "statistic", (name,))
+        others = {key: title for title, key in check.statistic_columns.items()}
+        titles = {
+            key: title
+            for key, title in (_CRITERIA | others).items()
+            if key not in (name, TWINS.get(name))
+        }
+        return Case(
+            printed,
+            check.refit[name],
+            span,
+            at_printed,
+            row,
+            column,
+            "statistic",
+            (name,),
+            neighbours=lambda: {title: _narrowest(check, key) for key, title in titles.items()},
+        )
     if column in check.notation.symbols:
         return _estimate(row, column)
     return _error(row, column)
+
+
+def _narrowest(check: RowCheck, statistic: str) -> Span | None:
+    """A statistic's value at the refit, or its span if the row is not there."""
+    return span_of(check.refit[statistic]) if check.at_optimum else check.spans.get(statistic)
 
 
 def _estimate(row: RowContext, symbol: str) -> Case:
@@ -86,4 +162,9 @@ def _error(row: RowContext, column: str) -> Case:
         "error",
         (symbol,),
         lambda: errors(information.differenced)[:, j],
+        lambda: {
+            f"{title} of {each}": span_of(errors(information.over_allowed)[:, i] ** power)
+            for i, each in enumerate(check.notation.symbols)
+            for title, power in [("variance", 2) if i == j else ("standard error", 1)]
+        },
     )

@@ -3,47 +3,26 @@
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from reproductions.engine.evidence import implied
+from reproductions.engine.evidence.doubts import (
+    IMPOSSIBLE,
+    NOT_REFITTED,
+    OTHER_DATA,
+    OTHER_NOTATION,
+    UNCONFIRMED,
+    Doubt,
+)
+from reproductions.engine.evidence.impossible import impossibility
 from reproductions.engine.evidence.information import Information, information_of
 from reproductions.engine.evidence.mending import mended, other_notation
+from reproductions.engine.evidence.missing_value import likely_value
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.evidence.support import Support, support_of
-from reproductions.engine.paper.contents.declaration import Finding
+from reproductions.engine.evidence.unrounded import Unrounded, unrounded
 from reproductions.engine.paper.contents.verdicts import AT_OPTIMUM
-
-OTHER_DATA = Finding(
-    "other-data",
-    "The data may not be the paper's",
-    "Row after row, the statistics follow neither from the estimates nor from a refit. Nothing in such a "
-    "table is called a fault.",
-    scope="table",
-)
-OTHER_NOTATION = Finding(
-    "other-notation",
-    "A symbol may mean something else",
-    "The row does not fit as described, but does under another mapping. Mend the description and run again.",
-)
-UNCONFIRMED = Finding(
-    "unconfirmed",
-    "Nothing confirms our reading of the row",
-    "Too little in the table shows that we have the authors' model and data for this row. The fault may "
-    "be the paper's, or lie in the model or the data that we were given.",
-)
-NOT_REFITTED = Finding(
-    "not-refitted",
-    "We could not refit the row",
-    "Our own search failed, which is no fault of the paper's. The row is not judged, and nor is any "
-    "ranking that it belongs to.",
-)
-
-
-class Doubt(NamedTuple):
-    finding: Finding
-    note: str
 
 
 class TableContext:
@@ -66,9 +45,24 @@ class TableContext:
         return implied.other_size(self._checks)
 
     @cached_property
+    def unrounded(self) -> list[str]:
+        """The rows that were fitted to the data before these were rounded for print.
+
+        One such row among others is more likely a slip, so it does not count.
+        """
+        labels = [label for label, row in self.rows.items() if row.unrounded]
+        return labels if len(labels) > 1 or len(self.rows) == 1 else []
+
+    @cached_property
     def doubt(self) -> Doubt | None:
         """Estimates stay near their optimum when the data change a little, but likelihoods do not."""
-        supports = [row.support for row in self.rows.values() if row.support.cells]
+        rows = list(self.rows.values())
+        # Impossible estimates say nothing about the data, unless every row has them.
+        if len(rows) == 1 or not all(row.impossibility for row in rows):
+            rows = [row for row in rows if not row.impossibility]
+        if 2 * len(self.unrounded) >= len(rows):
+            return None
+        supports = [row.support for row in rows if row.support.cells and not row.is_unrounded]
         likely = [each for each in supports if each.check.likelihood_cells]
         if sum(len(each.check.likelihood_cells) for each in likely) > 1:
             agreeing, among = (
@@ -88,11 +82,10 @@ class TableContext:
         is_shifted = shifted >= max(2, among / 2)
         if not supports or (agreeing >= max(1, among / (2 if self.size else 4)) and not is_shifted):
             return None
+        likely_checks = [row.as_printed for row in rows]
         if self.size:
-            return Doubt(
-                OTHER_DATA,
-                f"the table implies n = {self.size}, and the data have {self._checks[0].n}",
-            )
+            note = f"the table implies n = {self.size}, and the data have {self._checks[0].n}"
+            return Doubt(OTHER_DATA, note + likely_value(likely_checks, self.size))
         if factor := self._unit(likely):
             return Doubt(OTHER_DATA, f"the likelihoods fit the data multiplied by {factor:g}")
         # With a single row, its model is as much in doubt as the data.
@@ -100,7 +93,8 @@ class TableContext:
             return Doubt(UNCONFIRMED, "")
         return Doubt(
             OTHER_DATA,
-            f"{'the likelihood' if likely else 'a statistic'} follows in {agreeing} of {among} rows",
+            f"{'the likelihood' if likely else 'a statistic'} follows in {agreeing} of {among} rows"
+            + likely_value(likely_checks, None),
         )
 
     @staticmethod
@@ -145,6 +139,27 @@ class RowContext:
         return support_of(self.check)
 
     @cached_property
+    def unrounded(self) -> Unrounded | None:
+        """What data within the rounding of ours give, if they give this row and ours do not."""
+        return unrounded(support_of(self.as_printed))
+
+    @property
+    def is_unrounded(self) -> bool:
+        return self.as_printed.label in self.table.unrounded
+
+    @cached_property
+    def impossibility(self) -> str:
+        """Why the row's estimates cannot be a fit to the data. It is usually empty."""
+        return "" if self.other_notation else impossibility(self.check)
+
+    def _is_surely_impossible(self) -> bool:
+        others = (row for row in self.table.rows.values() if not row.impossibility)
+        is_papers_own = self.check.label == self.check.application.proposed
+        return self.support.likelihood_is_refits or (
+            is_papers_own and any(not row.doubt for row in others)
+        )
+
+    @cached_property
     def doubt(self) -> Doubt | None:
         """Why no cell of the row can be called a fault, if that is so."""
         check, support, of_table = self.check, self.support, self.table.doubt
@@ -152,6 +167,10 @@ class RowContext:
             return Doubt(NOT_REFITTED, check.fit.message.rstrip("."))
         if of_table and of_table.note:
             return of_table
+        if self.is_unrounded:
+            return None
+        if self.impossibility:
+            return None if self._is_surely_impossible() else Doubt(IMPOSSIBLE, self.impossibility)
         if self.other_notation:
             changes = (f"{symbol} fits as {form}" for symbol, form in self.other_notation.items())
             return Doubt(OTHER_NOTATION, " and ".join(changes))

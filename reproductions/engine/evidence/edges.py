@@ -40,7 +40,9 @@ def course_to_edge(check: RowCheck) -> str:
     if estimate.method != "mle":
         return f"the fit keeps improving as {course}"
     slope = (
-        METHODS["mle"].objective(space, check.sample)(theta[None], only_row(theta[None])).gradient
+        METHODS["mle"]
+        .objective(space, estimate.coding.sample)(theta[None], only_row(theta[None]))
+        .gradient
     )
     left_to_gain = np.abs(slope[0] * outwards * (theta - (low + high) / 2)).sum()
     if moves and left_to_gain < LEVELLED_OFF:

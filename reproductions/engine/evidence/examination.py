@@ -17,7 +17,7 @@ from reference.adequacy import Answers
 from reference.parity import Comparison
 from reference.source import Source
 from reproductions.engine.evidence.attribution import Candidate
-from reproductions.engine.evidence.case import case_of
+from reproductions.engine.evidence.case import basic_columns, case_of
 from reproductions.engine.evidence.context import RowContext, TableContext
 from reproductions.engine.evidence.r_values import RowInR
 from reproductions.engine.evidence.row import RowCheck
@@ -94,7 +94,8 @@ def _examined(
 ) -> Examined:
     (row,) = TableContext({check.label: check}).rows.values()
     # These keep what they work out, so that little is left to do when the whole table is judged.
-    _ = row.support.following, row.information, [case_of(row, column) for column in check.printed]
+    _ = row.support.following, row.information, row.unrounded
+    _ = [case_of(row, column) for column in basic_columns(check)]
     if source is None or not _is_for_r(check):
         return Examined(row)
     assert check.question

@@ -9,7 +9,7 @@ from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.vocabulary.printed import Span
 
 
-def _sizes(check: RowCheck) -> set[int]:
+def sizes(check: RowCheck) -> set[int]:
     """The sample sizes at which the row's criteria agree with one another."""
     cells, nll = check.likelihood_cells, check.claimed_nll()
     if (
@@ -22,13 +22,19 @@ def _sizes(check: RowCheck) -> set[int]:
     low, high = ((cells["bic"].span[end] - 2 * nll[1 - end]) / check.k for end in (0, 1))
     if not 0 < high < 14 or not high - low < 1:
         return set()
-    sizes = range(int(np.ceil(np.exp(low))), int(np.exp(high)) + 1)
+    possible = range(int(np.ceil(np.exp(low))), int(np.exp(high)) + 1)
     others = [name for name in cells if name != "bic"]
     return {
         n
-        for n in sizes[:1000]
+        for n in possible[:1000]
         if n > 1 and all(cells[name].meets(check.from_nll(name, nll, n=n)) for name in others)
     }
+
+
+def own_size(check: RowCheck) -> int | None:
+    """The one other n that a row implies by itself. The BIC alone would fit some n whatever it was."""
+    found = sizes(check) if check.likelihood_cells.keys() & {"aicc", "caic", "hqic"} else set()
+    return min(found) if len(found) == 1 and check.n not in found else None
 
 
 def _follows(check: RowCheck) -> bool:
@@ -38,7 +44,7 @@ def _follows(check: RowCheck) -> bool:
 def other_size(checks: Iterable[RowCheck]) -> int | None:
     """The n that most rows imply, if it is not the data's."""
     rows = [check for check in checks if "bic" in check.likelihood_cells]
-    votes = Counter(n for check in rows for n in sorted(_sizes(check)))
+    votes = Counter(n for check in rows for n in sorted(sizes(check)))
     if not votes:
         return None
     most = max(votes.values())

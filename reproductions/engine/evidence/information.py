@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from pylife.arrays import Array
+from pylife.estimation.criteria.counts import lifetimes_of
 from pylife.estimation.criteria.likelihood import likelihood
+from pylife.families.count_law import law_of
 from pylife.families.law import Law
 from pylife.optimisation.problem import only_row
 from reference import scoring
@@ -20,6 +22,8 @@ from reproductions.engine.paper.vocabulary.printed import span_of
 NOISY_SPREAD = 600
 # Estimates this far below the best log-likelihood are not tried under other sources of errors.
 HOPELESS_SHORTFALL = 10.0
+# The expected information of a law of counts is summed over at most this many of them.
+MOST_COUNTS = 10_000
 # The accepted sources of standard errors, other than the observed information.
 OTHER_SOURCES = {
     "expected": "the expected information",
@@ -51,7 +55,7 @@ class Information:
             free, slopes = list(check.notation.space.free), check.notation.slopes(check.fit.params)
             own = slopes @ check.fit.cov.loc[free, free].to_numpy() @ slopes.T
             return own if check.estimator.method else np.nan * own
-        return self._exact(check.refit_values[None])[0]
+        return self.at(check.refit_values[None])[0]
 
     @cached_property
     def over_allowed(self) -> Array:
@@ -60,7 +64,7 @@ class Information:
         if allowed is None or self.source == "estimator":
             return np.full((1, k, k), np.nan)
         # The other sources cost more, so they are taken only as far as the box's corners.
-        return self._exact(allowed if self.source == "observed" else allowed[: 2 + 2**k])
+        return self.at(allowed if self.source == "observed" else allowed[: 2 + 2**k])
 
     @cached_property
     @np.errstate(all="ignore")
@@ -97,7 +101,8 @@ class Information:
         return -scoring.plain_loglik(check.model, params, check.question.data)
 
     @np.errstate(all="ignore")
-    def _exact(self, values: Array) -> Array:
+    def at(self, values: Array) -> Array:
+        """The covariance at each row of `values`."""
         widths = 1e-6 * np.where(values == 0, 1e-3, np.abs(values))
         offsets = widths[:, :, None] * np.eye(self.check.k)
         if self.source in ("expected", "scores"):
@@ -114,13 +119,16 @@ class Information:
         check, found = self.check, np.full(offsets.shape, np.nan)
 
         def law(points: Array) -> Law:
-            return Law(check.model.structure, scoring.columns(check.notation.to_params(points)))
+            return law_of(check.model.structure, scoring.columns(check.notation.to_params(points)))
 
         x, weights = check.sample.values(), np.ones(check.n)
         if self.source == "expected" and np.isfinite(check.nll(values[0])[0]):
             # Quantiles are slow, so the first point's serve the others, through their densities.
             nodes, shares = quadrature(first := law(values[0]))
             x, weights = nodes[0], check.n * shares / first.pdf(nodes[0])[0]
+            if check.is_discrete:
+                x = np.arange(x[0], min(x[-1], x[0] + MOST_COUNTS) + 1)
+                weights = np.full(len(x), float(check.n))
         for index, (centre, steps) in enumerate(zip(values, offsets, strict=True)):
             around = np.r_[centre + steps, centre - steps]
             if not np.isfinite(sum(check.notation.to_params(around).values())).all():
@@ -138,7 +146,9 @@ class Information:
         check = self.check
         space, params = check.notation.space, check.notation.to_params(values.reshape(-1, check.k))
         theta = space.coordinates(params).T
-        by_coordinate = likelihood(space, check.sample)(theta, only_row(theta))
+        by_coordinate = likelihood(space, lifetimes_of(space.structure, check.sample))(
+            theta, only_row(theta)
+        )
         stretch = np.transpose(
             [each.slope(params[name]) + 0 * theta[:, 0] for name, each in space.ranges.items()]
         )

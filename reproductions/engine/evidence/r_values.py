@@ -71,7 +71,8 @@ class RowInR:
     def added_to(self, cell: Cell, check: RowCheck) -> Cell:
         """The cell with R's values. `check` is the row with its headers as they were finally read."""
         statistic = check.statistic_columns.get(cell.column)
-        is_computed = statistic is None or statistic in (*STATISTICS, *_FROM_AIC)
+        is_own = check.application.role(check.label, cell.column).kind in ("estimate", "se")
+        is_computed = is_own or statistic in (*STATISTICS, *_FROM_AIC)
         if statistic in check.application.conventions or not is_computed:
             return cell
         name = statistic or cell.column

@@ -64,7 +64,7 @@ class _MatchingProblem:
 @np.errstate(all="ignore")
 def matches(check: RowCheck) -> list[Match]:
     """The matches of a row that is read as maximum likelihood, the least accidental first."""
-    if check.params is None or not check.at_printed["ks"] < HOPELESS_DISTANCE:
+    if check.params is None or check.is_discrete or not check.at_printed["ks"] < HOPELESS_DISTANCE:
         return []
     return sorted(_Recogniser(check).matches(), key=lambda each: (not each.has_digits, each.chance))
 

@@ -13,6 +13,7 @@ from scipy.stats import qmc
 import pylife
 from pylife.arrays import Array, Real
 from pylife.assessment.notation import Notation
+from pylife.data.sample import Sample
 from pylife.estimation.criteria.distances import gradient_covariance
 from pylife.estimation.criteria.methods import METHODS
 from pylife.estimation.criteria.objective import Objective
@@ -53,6 +54,7 @@ class RowCheck:
         self.application, self.label, self.sample = application, label, application.sample
         self.notation = notation or application.rows[label]
         self.model, self.n, self.k = self.notation.family, self.sample.n, len(self.notation.symbols)
+        self.is_discrete = self.model.structure.is_discrete
         failures = self.sample.weights[self.sample.upper < np.inf].sum()
         self.counts = Counts(self.n, self.k, failures)
         self.printed = application.printed(label) | dict(mended or {})
@@ -95,6 +97,12 @@ class RowCheck:
             return other
         other = RowCheck(self.application, self.label, estimator=estimator)
         other.likelihood_fit = self.likelihood_fit
+        return other
+
+    def on(self, sample: Sample) -> "RowCheck":
+        """The row, for evaluating its statistics on other data. It keeps the refit of its own."""
+        other = self.variant()
+        other.sample = sample
         return other
 
     def _is_possible(self, values: Array) -> Array:

@@ -8,9 +8,12 @@ from reference.parity import R_STEP
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.doubles import is_among
 from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
+from reproductions.engine.kinds.properties import Computed
 from reproductions.engine.paper.contents.verdicts import SLIGHT_ERROR, negligible
 from reproductions.engine.paper.vocabulary.headers import DISTANCES, LIKELIHOODS
 from reproductions.engine.paper.vocabulary.printed import Span, span_of
+
+INEXACT_SHARE = 1e-3
 
 
 def follows_from_rounded_likelihood(case: Case) -> bool:
@@ -70,13 +73,17 @@ def _from_differences(case: Case, note: str) -> Outcome | None:
     return Outcome("erratum", note.format(_mostly(runs))) if usual else None
 
 
-@explanation("uncheckable", "The cell cannot be checked")
+@explanation("uncheckable", "The cell cannot be checked", is_firm=True)
 def uncheckable(case: Case) -> Outcome | None:
     """Either we have no value to compare it with, or rounding error in ordinary floating point is so
     large here that another program could give almost any. That says nothing for the number, and
     nothing against it."""
+    if case.kind == "sample":
+        return Outcome("unexplained", "it describes one random sample, whose seed we do not know")
     if (row := case.row) is None:
         return None
+    if case.kind == "statistic" and case.names[0] in DISTANCES and row.check.is_discrete:
+        return Outcome("unexplained", "it has no agreed definition for counts")
     doubles = row.support.doubles
     if case.kind == "statistic" and case.names[0] in DISTANCES and not row.check.sample.complete:
         return Outcome("unexplained", "it has no agreed definition under censoring")
@@ -125,3 +132,22 @@ def coarse_differences(case: Case) -> Outcome | None:
     """It follows from second differences with R's fixed step of 0.001, but that step is too large for
     these parameters, and the result is more than 5% from the exact value."""
     return _from_differences(case, "finite differences with that step give {}")
+
+
+@explanation("from-rounded-numbers", "A number is worked out from rounded ones")
+def from_rounded_numbers(case: Case) -> Outcome | None:
+    """It follows from other numbers of its row, which are right to their printed digits. This is no
+    fault."""
+    is_given = isinstance(case.evidence, Computed) and case.printed.meets(
+        case.evidence.from_printed
+    )
+    return Outcome("consistent") if is_given else None
+
+
+@explanation("slightly-inexact", "The last digits are inexact", "table")
+def slightly_inexact(case: Case) -> Outcome | None:
+    """The number is within one part in a thousand of ours, or within three in its last place. Numerical
+    integration and root-finding make errors of that size at their usual tolerances."""
+    reach = max(INEXACT_SHARE * abs(case.refit), min(3 * case.printed.unit, 0.01 * abs(case.refit)))
+    is_near = case.kind == "exact" and abs(case.printed.value - case.refit) <= reach < np.inf
+    return Outcome("erratum", severity="cosmetic") if is_near else None

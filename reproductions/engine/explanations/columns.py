@@ -5,20 +5,13 @@ from dataclasses import replace
 from itertools import pairwise
 from math import isfinite, nan
 
+from reproductions.engine.evidence.doubts import OTHER_STATISTIC
 from reproductions.engine.explanations.copying import one_digit_slip, padded_zeros, rounded_twice
 from reproductions.engine.explanations.fitting import does_not_follow
-from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.engine.paper.contents.verdicts import AGREEING, Cell
 from reproductions.engine.paper.vocabulary.headers import TWINS, meanings, tested_by
 from reproductions.engine.paper.vocabulary.printed import Printed
 
-OTHER_STATISTIC = Finding(
-    "other-statistic",
-    "A header may mean another statistic",
-    "In row after row the column does not follow, though the rest of the row does. The paper may "
-    "define it otherwise, so nothing in it is called a fault.",
-    scope="table",
-)
 _SLIPS = [each.finding.key for each in (one_digit_slip, padded_zeros, rounded_twice)]
 
 

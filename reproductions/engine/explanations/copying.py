@@ -1,6 +1,6 @@
 """Causes between the authors' output and our copy of their page."""
 
-from reproductions.engine.evidence.case import Case, case_of
+from reproductions.engine.evidence.case import Case, basic_columns, case_of
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.explanations.unit import Outcome, explanation
 from reproductions.engine.paper.vocabulary.printed import Span
@@ -18,7 +18,7 @@ def damaged_copy(case: Case) -> Outcome | None:
     return None
 
 
-@explanation("repeated-row", "A row repeats another model's")
+@explanation("repeated-row", "A row repeats another model's", is_firm=True)
 def repeated_row(case: Case) -> Outcome | None:
     """This row and another model's have the same printed likelihood, and this number is the same in both.
     That likelihood is right for the other model, but not for this one as we read it."""
@@ -29,6 +29,13 @@ def repeated_row(case: Case) -> Outcome | None:
     if case.row and case.row.doubt:
         note += ", and we cannot say what it should be, as nothing confirms our reading of this row"
     return Outcome("erratum", note)
+
+
+@explanation("other-column", "A number belongs in another column", "table")
+def other_column(case: Case) -> Outcome | None:
+    """The number is the right value of something else in the same row."""
+    name = case.neighbour()
+    return Outcome("erratum", f"the printed number is the row's {name}") if name else None
 
 
 def _right_values(case: Case) -> list[Span]:
@@ -68,8 +75,8 @@ def _borne_out(row: RowContext) -> str:
     """Which of the row's other cells follow once its estimate is mended, and which still do not."""
     cases = [
         case_of(row, column)
-        for column, printed in row.check.printed.items()
-        if printed.legible and column not in row.check.notation.symbols
+        for column in basic_columns(row.check)
+        if row.check.printed[column].legible and column not in row.check.notation.symbols
     ]
     following = [each.column for each in cases if each.follows or each.printed.holds(each.refit)]
     text = f"which puts the row at its optimum and gives its {listing(following)}"

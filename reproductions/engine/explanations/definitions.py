@@ -2,10 +2,19 @@
 
 from math import ceil, exp, floor, log
 
+import numpy as np
+
 from reproductions.engine.evidence import implied
 from reproductions.engine.evidence.case import Case
-from reproductions.engine.explanations.unit import Outcome, erratum_if_within, explanation
+from reproductions.engine.explanations.unit import (
+    Explanation,
+    Outcome,
+    erratum_if_within,
+    explanation,
+)
+from reproductions.engine.kinds.limits import SIDES
 from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, TWINS
+from reproductions.engine.paper.vocabulary.printed import span_of
 
 # A gap between two criteria that implies a larger sample than this is not put down to the sample.
 LARGEST_SIZE = 1e6
@@ -38,15 +47,44 @@ def other_parameter_count(case: Case) -> Outcome | None:
     return Outcome("erratum", f"it implies {k} parameters, not {check.k}")
 
 
+def _miscounted(case: Case) -> Outcome | None:
+    """The row's criteria follow from its own printed likelihood, but only with another count.
+
+    That holds whatever the data are, so long as the row prints all its estimates.
+    """
+    if case.row is None or case.kind != "statistic" or case.names[0] not in LIKELIHOODS[3:]:
+        return None
+    check, nll = case.row.check, case.row.check.claimed_nll()
+    if not nll or next(iter(check.likelihood_cells)) not in LIKELIHOODS[:3] or check.values is None:
+        return None
+    k = implied.other_count(check, nll) if nll[1] - nll[0] < 0.5 else None
+    if (
+        not k
+        or k == check.fit.n_params
+        or not case.printed.meets(check.from_nll(case.names[0], nll, k))
+    ):
+        return None
+    right = float(np.mean(check.from_nll(case.names[0], nll) or np.nan))
+    note = f"with the row's own printed likelihood it implies {k} parameters, but the row has {check.k}"
+    return Outcome("erratum", note, right=right)
+
+
+miscounted = Explanation(other_parameter_count.finding, _miscounted, is_firm=True)
+
+
 @explanation("other-sample-size", "The criteria imply another sample size", "table")
 def other_sample_size(case: Case) -> Outcome | None:
     """The gap between two information criteria depends only on n and the number of parameters. In
-    most rows it gives one n, which is not that of the data."""
-    if (row := case.row) is None or case.kind != "statistic" or not (size := row.table.size):
+    most rows, or for three criteria of one row, it gives one n, which is not that of the data."""
+    if (row := case.row) is None or case.kind != "statistic":
+        return None
+    if not (size := row.table.size or implied.own_size(row.check)):
         return None
     check, name, nll = row.check, case.names[0], row.check.spans.get("nll")
     span = check.from_nll(name, nll, n=size) if nll and name in LIKELIHOODS else None
-    return erratum_if_within(case, span, f"the table implies n = {size}, not {check.n}")
+    return erratum_if_within(
+        case, span, f"the {'table' if row.table.size else 'row'} implies n = {size}, not {check.n}"
+    )
 
 
 def criteria_gap(case: Case) -> str:
@@ -55,7 +93,7 @@ def criteria_gap(case: Case) -> str:
     The gap is k (log n − 2) whatever the likelihood. Some k or n fits almost any gap, so this is
     only a note on the cell, and never its cause.
     """
-    if case.row is None or case.names[0] not in ("aic", "bic"):
+    if case.row is None or case.kind != "statistic" or case.names[0] not in ("aic", "bic"):
         return ""
     check, cells = case.row.check, case.row.check.likelihood_cells
     pair = [cells[name] for name in ("aic", "bic") if name in cells and not cells[name].is_bound]
@@ -100,4 +138,41 @@ def plain_against_corrected(case: Case) -> Outcome | None:
         outcome
         if is_mixed or not outcome
         else Outcome("unexplained", f"{outcome.note}, {unsettled}")
+    )
+
+
+@explanation("one-standard-error", "An interval ends one standard error out", "table", is_firm=True)
+def one_standard_error(case: Case) -> Outcome | None:
+    """A 95% Wald interval needs 1.96 of them."""
+    if case.row is None or case.kind != "limit" or case.names[0] in case.row.check.unidentified:
+        return None
+    estimate, error = map(case.row.check.printed.get, (case.names[0], f"se({case.names[0]})"))
+    if not (estimate and error and estimate.legible and error.legible):
+        return None
+    span = span_of(np.add.outer(estimate.span, SIDES[case.column] * np.array(error.span)))
+    return erratum_if_within(case, span, "the estimate and one standard error give {}")
+
+
+@explanation("asymmetric-matrix", "A correlation matrix is not symmetric", "table", is_firm=True)
+def asymmetric_matrix(case: Case) -> Outcome | None:
+    """The entry differs from its mirror image, and from the right value."""
+    mirror = case.evidence if case.kind == "covariance" else None
+    if not (mirror and mirror.legible and case.span) or case.printed.meets(
+        span_of(case.differenced())
+    ):
+        return None
+    alike = np.isclose(
+        abs(case.printed.value), abs(mirror.value), rtol=1e-4, atol=mirror.unit + case.printed.unit
+    )
+    return None if alike else Outcome("erratum", f"its mirror image is {mirror.text}")
+
+
+@explanation("no-such-moment", "The moment does not exist", "table", is_firm=True)
+def no_such_moment(case: Case) -> Outcome | None:
+    """At these parameter values the model's tail is so heavy that the integral diverges. A program that
+    stops the integral or the series somewhere gives a finite number all the same."""
+    if case.kind != "exact" or not np.isinf(case.refit):
+        return None
+    return Outcome(
+        "unexplained" if case.doubt else "erratum", "the true value is not finite", "numeric"
     )

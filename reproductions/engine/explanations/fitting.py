@@ -1,12 +1,17 @@
 """Causes in the fit itself."""
 
+from math import nan
+
 from reproductions.engine.evidence.case import Case
+from reproductions.engine.evidence.doubts import IMPOSSIBLE
 from reproductions.engine.explanations.arithmetic import (
     follows_from_rounded_likelihood,
     is_closely_differenced,
 )
 from reproductions.engine.explanations.definitions import criteria_gap
-from reproductions.engine.explanations.unit import Outcome, explanation
+from reproductions.engine.explanations.unit import Explanation, Outcome, explanation
+from reproductions.engine.kinds.properties import Computed
+from reproductions.engine.kinds.regressions import Regressed
 
 
 @explanation("unidentified", "Parameters that cannot be identified", "table")
@@ -37,6 +42,10 @@ def optimum_not_reached(case: Case) -> Outcome | None:
     """The number follows from the printed estimates, but our refit is better than they are by more than
     0.005 in log-likelihood, and their rounding cannot account for that. A row by another estimator is
     judged by that estimator's own criterion."""
+    if isinstance(case.evidence, Regressed) and case.evidence.shortfall and case.follows:
+        return Outcome(
+            "superseded", f"a refit raises the log-likelihood by {case.evidence.shortfall:.4g}"
+        )
     if case.row is None or case.row.check.at_optimum:
         return None
     if not (case.follows or is_closely_differenced(case) or follows_from_rounded_likelihood(case)):
@@ -60,6 +69,37 @@ def optimum_not_reached(case: Case) -> Outcome | None:
 def does_not_follow(case: Case) -> Outcome | None:
     """Other cells confirm the row's model and data, but no estimates that print like the row's give
     this number."""
-    if case.kind != "statistic" or case.span is None:
+    if case.kind not in ("statistic", "limit", "derived") or case.span is None:
         return None
     return Outcome("erratum", criteria_gap(case))
+
+
+@explanation("wrong-value", "A number is not the one that its model or its data give")
+def wrong_value(case: Case) -> Outcome | None:
+    """Most of the table's other numbers agree with ours, which confirms how we read it, but this one
+    does not."""
+    return Outcome("erratum") if case.kind in ("exact", "regression") and case.span else None
+
+
+def _impossible(case: Case) -> Outcome | None:
+    if case.row is None or not case.row.impossibility or case.row.doubt:
+        return None
+    return Outcome("erratum", case.row.impossibility, right=nan)
+
+
+impossible_estimates = Explanation(IMPOSSIBLE, _impossible)
+
+
+@explanation("rounded-data", "The data were rounded for print", "table", is_firm=True)
+def rounded_data(case: Case) -> Outcome | None:
+    """The data as they are printed do not give this number, but values within their rounding do. So it
+    was probably computed before the data were rounded. This is no fault."""
+    if isinstance(case.evidence, Computed):
+        return Outcome("consistent") if case.printed.meets(case.evidence.from_unrounded) else None
+    if not (case.row and case.row.is_unrounded and case.row.unrounded):
+        return None
+    if case.printed.meets(case.row.unrounded.spans.get(case.column, case.span)):
+        return Outcome("consistent")
+    return Outcome(
+        "unexplained", "values within the rounding give the rest of the row, but not this number"
+    )

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf, isfinite, nan
 
-from reproductions.engine.evidence.case import Case
-from reproductions.engine.evidence.context import Doubt
+from reproductions.engine.evidence.case import RANDOM, Case
+from reproductions.engine.evidence.doubts import Doubt
 from reproductions.engine.evidence.information import OTHER_SOURCES, other_sources
-from reproductions.engine.explanations import arithmetic, copying, definitions, fitting
+from reproductions.engine.explanations import arithmetic, chance, copying, definitions, fitting
 from reproductions.engine.explanations.unit import Explanation, Outcome
 from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.engine.paper.contents.verdicts import FAULTY, SLIGHT_ERROR, Cell, negligible
@@ -15,23 +15,44 @@ from reproductions.engine.paper.vocabulary.printed import Printed
 from reproductions.engine.prose import listing
 
 EXPLANATIONS = (
+    fitting.rounded_data,
     copying.repeated_row,
+    fitting.impossible_estimates,
+    definitions.one_standard_error,
+    definitions.asymmetric_matrix,
     fitting.unidentified,
     fitting.optimum_not_judged,
     fitting.optimum_not_reached,
     arithmetic.from_rounded_likelihood,
+    arithmetic.from_rounded_numbers,
     definitions.other_parameter_count,
     definitions.other_sample_size,
     definitions.plain_against_corrected,
+    definitions.no_such_moment,
     arithmetic.rounding_error,
     arithmetic.differenced_hessian,
     arithmetic.coarse_differences,
     copying.damaged_copy,
     arithmetic.uncheckable,
+    copying.other_column,
     copying.padded_zeros,
     copying.rounded_twice,
     copying.one_digit_slip,
+    definitions.miscounted,
+    arithmetic.slightly_inexact,
     fitting.does_not_follow,
+    fitting.wrong_value,
+)
+# A random number has no right digits, so none of the causes above can be shown for it.
+OF_RANDOM_NUMBERS = (
+    copying.damaged_copy,
+    chance.mislabelled_measure,
+    chance.contradictory_measures,
+    chance.bounded_estimates,
+    chance.heavy_tails,
+    chance.beyond_chance,
+    chance.runaway_bootstrap,
+    arithmetic.uncheckable,
 )
 TRUNCATED = Finding(
     "truncated",
@@ -41,20 +62,20 @@ TRUNCATED = Finding(
 
 
 def judge(case: Case, table: str, row: str, column: str, own: Sequence[Explanation] = ()) -> Cell:
-    """`own` are the explanations that a paper adds for this cell, which are tried first."""
-    key, (verdict, note, severity) = _explained(case, (*own, *EXPLANATIONS))
-    doubt = case.row.doubt if case.row else None
-    # These rest on the printed numbers alone, or claim nothing.
-    exempt = [each.finding.key for each in (*own, copying.repeated_row, arithmetic.uncheckable)]
+    """The verdict on one number of any kind of table. `own` are a paper's own explanations, tried first."""
+    cause, outcome = _explained(case, own)
+    key, doubt = cause.finding.key if cause else "", case.doubt
+    is_firm = bool(cause and (cause.is_firm or cause in own))
     if case.row and not (case.row.check.estimator.method or case.row.support.cells):
-        exempt.append(fitting.optimum_not_judged.finding.key)
-    if doubt and verdict in (*FAULTY, "unexplained") and key not in exempt:
-        key, (verdict, note, _) = _withheld(case, doubt)
+        is_firm |= cause is fitting.optimum_not_judged
+    if doubt and outcome.verdict in (*FAULTY, "unexplained") and not is_firm:
+        key, outcome = _withheld(case, doubt)
+    verdict, note, severity, ours, right = outcome
     if verdict == "unexplained" and not note:
         note = _what_we_know(case)
-    # Our values are a correction only if we know that we read the row as its authors did.
-    right = nan if doubt or verdict == "unexplained" else _right_value(case, verdict)
-    severity = (severity or _severity(case, right)) if verdict in FAULTY else ""
+    if right is None:
+        # Our values are a correction only if we know that we read the row as its authors did.
+        right = nan if doubt or verdict == "unexplained" else _right_value(case, verdict)
     return Cell(
         table,
         row,
@@ -63,29 +84,35 @@ def judge(case: Case, table: str, row: str, column: str, own: Sequence[Explanati
         verdict,
         key,
         case.at_printed,
-        case.refit,
+        case.refit if ours is None else ours,
         note=note,
-        severity=severity,
+        severity=(severity or _severity(case, right)) if verdict in FAULTY else "",
         right=right,
-        span=None if case.kind == "estimate" else case.span,
+        span=case.span if case.row and case.kind != "estimate" else None,
         at_edge=bool(case.row and case.row.check.is_edge_fit),
+        margin=case.margin,
+        quantity=case.quantity,
     )
 
 
 def _withheld(case: Case, doubt: Doubt) -> tuple[str, Outcome]:
     if damaged := copying.damaged_copy.test(case):
         return copying.damaged_copy.finding.key, damaged
+    if miscounted := definitions.miscounted.test(case):
+        return definitions.miscounted.finding.key, miscounted
     return doubt.finding.key, Outcome("unexplained")
 
 
 def _what_we_know(case: Case) -> str:
     """For a cell with no known cause: our own values, and what else was tried."""
-    row, doubt = case.row, case.row and case.row.doubt
+    row, doubt = case.row, case.doubt
+    if case.margin:
+        return f"ours is {case.refit:.3g} ± {case.margin:.2g}"
     places = {"at the printed estimates": case.at_printed, "at our refit": case.refit}
     if case.kind == "estimate":
         del places["at the printed estimates"]
     values = [
-        f"{value:.7g} {place if row else 'from the data'}"
+        f"{value:.7g} {place}" if row else f"{value:.7g}"
         for place, value in places.items()
         if isfinite(value)
     ]
@@ -99,17 +126,20 @@ def _what_we_know(case: Case) -> str:
     return note
 
 
-def _explained(case: Case, explanations: Sequence[Explanation]) -> tuple[str, Outcome]:
-    if not case.printed.legible:
+def _explained(case: Case, own: Sequence[Explanation]) -> tuple[Explanation | None, Outcome]:
+    explanations = [*own, *EXPLANATIONS]
+    if case.kind in RANDOM:
+        explanations = [*own, *OF_RANDOM_NUMBERS]
+    elif not case.printed.legible:
         explanations = [copying.damaged_copy]
     elif case.printed.holds(case.refit):
-        return "", Outcome("reproduced")
+        return None, Outcome("reproduced")
     elif case.follows and case.at_optimum:
         explanations = [fitting.unidentified, fitting.optimum_not_judged]
     for each in explanations:
         if outcome := each.test(case):
-            return each.finding.key, outcome
-    return "", Outcome("consistent" if case.follows else "unexplained")
+            return each, outcome
+    return None, Outcome("consistent" if case.follows else "unexplained")
 
 
 def _right_value(case: Case, verdict: str) -> float:
@@ -120,7 +150,11 @@ def _right_value(case: Case, verdict: str) -> float:
         return case.at_printed
     # Where the refit is elsewhere, its value would not put right an error in the row's own arithmetic.
     is_elsewhere = as_it_stands and case.kind != "estimate" and not case.at_optimum
-    return nan if is_elsewhere or (row and row.check.is_edge_fit) else case.refit
+    return (
+        nan
+        if is_elsewhere or not isfinite(case.refit) or (row and row.check.is_edge_fit)
+        else case.refit
+    )
 
 
 def _severity(case: Case, right: float) -> str:
@@ -129,8 +163,10 @@ def _severity(case: Case, right: float) -> str:
     gap = min((abs(each - case.printed.value) for each in values), default=inf)
     slight = max(
         1.5 * case.printed.unit,
-        negligible(case.printed.value, case.names[0] if case.kind == "statistic" else ""),
-        SLIGHT_ERROR * abs(right) if case.kind == "error" else 0.0,
+        negligible(
+            case.printed.value, case.names[0] if case.kind in ("statistic", "regression") else ""
+        ),
+        SLIGHT_ERROR * abs(right) if case.kind == "error" or case.names == ("se",) else 0.0,
     )
     return "cosmetic" if gap < slight else "numeric"
 
@@ -145,5 +181,5 @@ def with_truncation_marked(cells: list[Cell]) -> list[Cell]:
     raised = sum(
         abs(printed.value) - abs(cell.refit) > 1e-6 * printed.unit for cell, printed in pairs
     )
-    marked = cut if len(cut) > max(raised, 2) else []
-    return [replace(cell, finding=TRUNCATED.key) if cell in marked else cell for cell in cells]
+    marked = {id(cell) for cell in cut} if len(cut) > max(raised, 2) else set()
+    return [replace(cell, finding=TRUNCATED.key) if id(cell) in marked else cell for cell in cells]

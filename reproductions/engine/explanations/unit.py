@@ -19,8 +19,10 @@ class Outcome(NamedTuple):
 
     verdict: str
     note: str = ""
-    # Where that is not for the engine to work out from the numbers.
+    # These are given only where the engine cannot work them out from the case.
     severity: str = ""
+    ours: float | None = None
+    right: float | None = None
 
 
 Test = Callable[[Case], Outcome | None]
@@ -28,16 +30,23 @@ Test = Callable[[Case], Outcome | None]
 
 @dataclass(frozen=True)
 class Explanation:
-    """One cause. Its `test` gives None for a cell that the cause does not produce."""
+    """One cause. Its `test` gives None for a cell that the cause does not produce.
+
+    One that `is_firm` is kept even where we doubt our reading of the row. It rests on the printed
+    numbers alone, or claims nothing, or allows for the doubt itself.
+    """
 
     finding: Finding
     test: Test
+    is_firm: bool = False
 
 
-def explanation(key: str, title: str, scope: str = "row") -> Callable[[Test], Explanation]:
+def explanation(
+    key: str, title: str, scope: str = "row", is_firm: bool = False
+) -> Callable[[Test], Explanation]:
     """Make a test into an explanation, whose wording is the test's docstring."""
     return lambda test: Explanation(
-        Finding(key, title, " ".join((getdoc(test) or "").split()), scope=scope), test
+        Finding(key, title, " ".join((getdoc(test) or "").split()), scope=scope), test, is_firm
     )
 
 

@@ -1,88 +1,96 @@
-"""The lines that recompute a cell of a table of fits, or of a summary of the data."""
+"""The lines that recompute a cell. Those for a fitted row are written here."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
+from scipy.special import ndtri
 
-import pylife
-from pylife.data.sample import Sample
+from pylife.estimation.criteria.counts import LARGEST_COUNT
 from pylife.files.writing.atomic import write_whole
 from pylife.reports.tables import as_csv
-from reproductions.engine.audit import Audit
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.information import OTHER_SOURCES
-from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.kinds.limits import SIDES, USUAL_LEVELS
+from reproductions.engine.paper.contents.data_sets import DataSet
 from reproductions.engine.paper.contents.declaration import Recipe
+from reproductions.engine.paper.contents.tables import (
+    FurtherResults,
+    Properties,
+    Simulation,
+    Summary,
+)
 from reproductions.engine.paper.contents.verdicts import Cell
-from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
-from reproductions.output.recipes import in_python, in_r
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, counts_in
+from reproductions.engine.result import Audit
+from reproductions.output.recipes import in_python, in_r, other_kinds
 from reproductions.output.recipes.writing import MOST_TYPED, Data, columns_of
 
-# In R, from the data x; z is x standardised by the root mean square.
-_SUMMARIES = {
-    "min": "min(x)",
-    "max": "max(x)",
-    "mean": "mean(x)",
-    "median": "median(x)",
-    "sd": "sd(x)",
-    "q1": "quantile(x, 0.25)",
-    "q3": "quantile(x, 0.75)",
-    "skewness": "mean(z^3)",
-    "kurtosis": "mean(z^4) - 3",
-}
-_ADJUSTED = {
-    "skewness": "mean(z^3)*sqrt(n*(n - 1))/(n - 2)",
-    "kurtosis": "((n + 1)*(mean(z^4) - 3) + 6)*(n - 1)/((n - 2)*(n - 3))",
-}
 
+def recipe(result: Audit, cell: Cell, folder: Path) -> Recipe | None:
+    """The lines for a judged cell, if we have any.
 
-def recipe(result: Audit, cell: Cell, folder: Path) -> Recipe:
-    """The lines for a judged cell. Data that are too many to type are written to a file in `folder`."""
-    paper = result.paper
-    if cell.table in paper.recipes:
-        return paper.recipes[cell.table](result.rows, cell)
-    for summary in paper.summaries:
-        if summary.table.name == cell.table:
-            return _of_summary(cell, summary.adjusted)
-    application = paper.application_of[cell.table]
+    Data that are too many to type go to a file in `folder`.
+    """
+    paper, table = result.paper, result.paper.other(cell.table)
+    if own := paper.additions.recipes.get(cell.table):
+        return own(result.rows, cell)
+    if isinstance(table, Summary):
+        return other_kinds.of_summary(
+            table, cell, data_of(table.cells[cell.row, cell.column][0], folder)
+        )
+    if isinstance(table, Properties):
+        return other_kinds.of_property(table, cell)
+    if isinstance(table, Simulation):
+        return other_kinds.of_simulation(table, cell)
+    if not (application := paper.application_of.get(cell.table)):
+        return None
+    if isinstance(table, FurtherResults):
+        return _of_further(result, table, cell, folder)
+    if cell.row not in application.rows:
+        return None
     row = RowRecipes(result.rows[application.name, cell.row], folder)
-    if cell.column in row.check.statistic_columns:
+    kind, subject = application.role(cell.row, cell.column)
+    if kind == "statistic":
         return row.statistic(cell.column)
-    if cell.column in row.check.notation.symbols:
+    if kind == "estimate":
         return row.estimate(cell.column)
-    symbol = cell.column[3:-1]
-    return row.covariance({"variance": (symbol, symbol)}, "sqrt(variance)")
+    if kind == "se":
+        return row.covariance({"variance": (subject, subject)}, "sqrt(variance)")
+    if kind in SIDES:
+        return row.limit(subject, kind)
+    if subject in row.check.statistic_columns:
+        return row.statistic(
+            subject, "This is the statistic. R's package goftest has pCvM and pAD for its p-value."
+        )
+    return row.of_counts(counts_in(cell.column) if kind == "frequency" else None)
 
 
-def summary_in_r(statistic: str, adjusted: bool = False) -> list[str]:
-    """The lines of R that put a summary of ``x`` in ``cell``."""
-    formula = (_SUMMARIES | _ADJUSTED if adjusted else _SUMMARIES)[statistic]
-    moments = ["n <- length(x)", "z <- (x - mean(x))/sqrt(mean((x - mean(x))^2))"]
-    return [*moments * (statistic in _ADJUSTED), f"cell <- {formula}"]
-
-
-def _of_summary(cell: Cell, adjusted: bool) -> Recipe:
-    data, name = Data(Sample(pylife.datasets.load(cell.row)), cell.row, None), cell.column.lower()
-    return Recipe(
-        in_python.script(
-            *in_python.data_lines(data),
-            f"print('ours:', pylife.describe(x, adjusted={adjusted})[{name!r}])",
-        ),
-        in_r.script(
-            *in_r.data_lines(data), *summary_in_r(name, adjusted), in_r.shown("ours:", "cell")
-        ),
+def _of_further(result: Audit, table: FurtherResults, cell: Cell, folder: Path) -> Recipe | None:
+    if not table.row:
+        return None
+    row, first, second = (
+        RowRecipes(result.rows[table.application, table.row], folder),
+        cell.row,
+        cell.column,
     )
+    if table.results == "intervals":
+        return row.limit(first, second)
+    pairs = {"covariance": (first, second)}
+    if table.results == "covariance":
+        return row.covariance(pairs, "covariance")
+    pairs |= {"first": (first, first), "second": (second, second)}
+    return row.covariance(pairs, "covariance/sqrt(first*second)")
 
 
-def _data(application: Application, folder: Path | None) -> Data:
-    sample, name = application.sample, application.data_name
+def data_of(data: DataSet, folder: Path | None) -> Data:
+    sample, name = data.sample, data.name
     columns = columns_of(sample)
     file = None
     if folder and len(next(iter(columns.values()))) > MOST_TYPED:
         folder.mkdir(parents=True, exist_ok=True)
         write_whole(file := (folder / "why_data.csv").resolve(), as_csv(pd.DataFrame(columns)))
-    return Data(sample, name if application.has_built_in_data else None, file)
+    return Data(sample, name if data.is_built_in else None, file)
 
 
 class RowRecipes:
@@ -91,11 +99,13 @@ class RowRecipes:
     def __init__(self, row: RowContext, folder: Path | None = None) -> None:
         # The cells are shown at the estimates as they are printed, even if one is a slip.
         self.row, self.check = row, row.as_printed
-        data = _data(self.check.application, folder)
+        data = data_of(self.check.application.data_set, folder)
         self.python, self.r = in_python.PythonLines(self.check, data), in_r.RLines(self.check, data)
 
     def _both(self, python: list[str], r: list[str], comment: str = "") -> Recipe:
         opening = [f"# {comment}"] * bool(comment)
+        if self.check.is_discrete:
+            return Recipe(in_python.script(*self.python.setup(), *opening, *python), "")
         return Recipe(
             in_python.script(*self.python.setup(), *opening, *python),
             in_r.script(*self.r.setup(), *opening, *r),
@@ -125,6 +135,24 @@ class RowRecipes:
                 comment or "The likelihood does not determine this estimate, so any value will do."
             )
         return self._both(self.python.estimate(symbol), self.r.estimate(symbol), comment)
+
+    def limit(self, symbol: str, side: str) -> Recipe:
+        z = ndtri(0.5 + (self.check.application.level or USUAL_LEVELS[0]) / 2)
+        end = f"{'-' if side == 'lower' else '+'} {z:.6f}*sqrt(variance)"
+        return self.covariance({"variance": (symbol, symbol)}, end, centre=symbol)
+
+    def of_counts(self, counts: tuple[float, float] | None) -> Recipe | None:
+        """The expected frequency of a class; or else the chi-square test, with our own pooling."""
+        if not (self.check.is_discrete and self.check.estimator.method and self.check.optimum):
+            return None
+        if counts is None:
+            return self._both(
+                ["print(fit.goodness.chi_square())"], [], "The paper may pool other classes."
+            )
+        low, high = max(counts[0], -LARGEST_COUNT) - 1, min(counts[1], LARGEST_COUNT)
+        return self._both(
+            [f"print('refit:', fit.data.n*(fit.dist.cdf({high:g}) - fit.dist.cdf({low:g})))"], []
+        )
 
     def covariance(
         self, pairs: Mapping[str, tuple[str, str]], formula: str, centre: str = ""

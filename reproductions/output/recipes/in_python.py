@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from keyword import iskeyword
 
-from pylife.distributions.model import recipe_of
+from pylife.distributions.model import Model, recipe_of
 from pylife.estimation.fitting import solve
 from pylife.families.formula import LIFETIMES
 from pylife.optimisation.optima import SAME_VALUE
@@ -69,11 +69,22 @@ def data_lines(data: Data) -> list[str]:
     return lines
 
 
-def _arguments(params: Mapping[str, float]) -> str:
+def arguments(params: Mapping[str, float]) -> str:
     values = {name: number(value, "inf", 12) for name, value in params.items()}
     if all(name.isascii() and name.isidentifier() and not iskeyword(name) for name in values):
         return ", ".join(f"{name}={value}" for name, value in values.items())
     return f"**{{{', '.join(f'{name!r}: {value}' for name, value in values.items())}}}"
+
+
+def model_in_code(model: Model) -> str:
+    recipe = recipe_of(model.structure)
+    if isinstance(recipe, str):
+        return f"pylife.model({recipe!r})"
+    options = {**recipe["texts"], **{key: recipe[key] for key in ("baseline", "ranges")}}
+    if tuple(recipe["support"]) != LIFETIMES:
+        options["support"] = recipe["support"]
+    given = (f"{key}={value!r}" for key, value in options.items() if value)
+    return f"pylife.formula({', '.join(given)})"
 
 
 class PythonLines:
@@ -84,14 +95,14 @@ class PythonLines:
 
     def setup(self) -> list[str]:
         """Define ``x`` and ``model``, and ``fit`` if we can repeat the row's estimation."""
-        lines = [*data_lines(self.data), f"model = {self._model()}"]
+        lines = [*data_lines(self.data), f"model = {model_in_code(self.check.model)}"]
         if not (self.check.estimator.method and self.check.optimum):
             return lines
         check, options = self.check, []
         if check.fit.method != "mle":
             options.append(repr(check.fit.method))
         if check.notation.fixed:
-            options.append(f"fixed=dict({_arguments(check.notation.fixed)})")
+            options.append(f"fixed=dict({arguments(check.notation.fixed)})")
         searched = (
             check.searched
             if check.fit.method == "mle"
@@ -99,26 +110,16 @@ class PythonLines:
         )
         if check.params and not abs(searched.objective - check.fit.objective) < SAME_VALUE:
             free = {name: check.params[name] for name in check.notation.space.free}
-            options.append(f"start=dict({_arguments(free)})")
+            options.append(f"start=dict({arguments(free)})")
         return [*lines, f"fit = pylife.fit({', '.join(['x', 'model', *options])})"]
-
-    def _model(self) -> str:
-        recipe = recipe_of(self.check.model.structure)
-        if isinstance(recipe, str):
-            return f"pylife.model({recipe!r})"
-        options = {**recipe["texts"], **{key: recipe[key] for key in ("baseline", "ranges")}}
-        if tuple(recipe["support"]) != LIFETIMES:
-            options["support"] = recipe["support"]
-        given = (f"{key}={value!r}" for key, value in options.items() if value)
-        return f"pylife.formula({', '.join(given)})"
 
     def _laws(self) -> dict[str, str]:
         check, laws = self.check, {}
         if check.params:
-            laws[AT_PRINTED] = f"model({_arguments(check.params)})"
+            laws[AT_PRINTED] = f"model({arguments(check.params)})"
         if check.optimum:
             laws[REFIT] = (
-                "fit.dist" if check.estimator.method else f"model({_arguments(check.optimum)})"
+                "fit.dist" if check.estimator.method else f"model({arguments(check.optimum)})"
             )
         return laws
 

@@ -3,28 +3,39 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from pylife import datasets
 from pylife.arrays import Array
 from pylife.assessment.notation import Notation
 from pylife.data.sample import Sample, as_sample
 from pylife.errors import unknown_name
+from reproductions.engine.paper.contents.data_sets import DataSet
 from reproductions.engine.paper.vocabulary.conventions import Convention
 from reproductions.engine.paper.vocabulary.estimators import Estimator
-from reproductions.engine.paper.vocabulary.headers import STATISTICS, meanings
+from reproductions.engine.paper.vocabulary.headers import (
+    CHI_SQUARE,
+    STATISTICS,
+    TWINS,
+    counts_in,
+    heads_observed,
+    meanings,
+    part_of,
+    tested_by,
+)
 from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 
 
-def row(model: str, **symbols: str) -> Notation:
-    return Notation(model, symbols, {})
+class Role(NamedTuple):
+    """What a column of a row holds.
 
+    Attributes:
+        kind: ``estimate``, ``se``, ``lower``, ``upper``, ``statistic``, ``pvalue`` for that of a test
+            other than KS, ``chi2``, ``chi2_df`` or ``frequency``.
+        subject: The symbol, the statistic, or for a p-value the column of its test.
+    """
 
-def caveat_of(data_name: str) -> str:
-    """The sentence that must stand beside a verdict on this built-in data set. Most have none."""
-    return datasets.info(data_name).unverified if data_name in datasets.names() else ""
+    kind: str
+    subject: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,14 +47,15 @@ class Application:
         proposed: The label of the row that the paper declares best.
         criteria: The headers on which it does so; by default every statistic printed.
         columns: The statistic under a header, where that is not the usual one.
-        misprints: For a row whose printed pdf is not its cdf's, the evidence.
-        explanations: The paper's own, which are tried first.
         estimators: For a row, those that its description, label or caption names.
         conventions: For a statistic, the definition that this table uses, if it is an unusual one.
-        passed_over: The headers of statistics whose p-values or ranks are printed but not checked.
+        passed_over: The headers of statistics whose ranks are printed but not checked.
         unprinted: The criteria on which the paper claims a win on these data without printing their
             values, each with the last decimal place that the paper gives it elsewhere.
         is_acknowledged: False for data that the paper used without saying so, and claims nothing of.
+        data_title: The data as the paper names them.
+        skipped: The headers that the description says to pass over.
+        level: That of the confidence limits, if the table or its description gives it.
     """
 
     data_name: str
@@ -53,13 +65,14 @@ class Application:
     proposed: str | None = None
     criteria: Sequence[str] | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    misprints: Mapping[str, str] = field(default_factory=dict)
-    explanations: Sequence[Any] = ()
     estimators: Mapping[str, Sequence[Estimator]] = field(default_factory=dict)
     conventions: Mapping[str, Convention] = field(default_factory=dict)
     passed_over: Sequence[str] = ()
     unprinted: Mapping[str, float] = field(default_factory=dict)
     is_acknowledged: bool = True
+    data_title: str = ""
+    level: float | None = None
+    skipped: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for label in (*self.rows, *filter(None, [self.proposed])):
@@ -75,18 +88,12 @@ class Application:
         return as_sample(self.data)
 
     @cached_property
-    def has_built_in_data(self) -> bool:
-        """The values are compared, because a user's file may have the name of a built-in data set."""
-        return (
-            self.data_name in datasets.names()
-            and self.sample.complete
-            and np.array_equal(self.sample.values(), np.sort(datasets.load(self.data_name)))
-        )
+    def data_set(self) -> DataSet:
+        return DataSet(self.data_name, self.sample, self.data_title)
 
     @property
     def caveat(self) -> str:
-        """The sentence that must stand beside every verdict on these data. It is usually empty."""
-        return caveat_of(self.data_name) if self.has_built_in_data else ""
+        return self.data_set.caveat
 
     @property
     def name(self) -> str:
@@ -98,7 +105,14 @@ class Application:
 
     @property
     def unchecked(self) -> list[str]:
-        return [label for label in self.labels if label not in self.rows]
+        return [each for each in self.labels if each not in self.rows and each != self.observed]
+
+    @property
+    def observed(self) -> str | None:
+        """The label of the observed frequencies, in a table of counts."""
+        return next(
+            (each for each in self.labels if heads_observed(each) and each not in self.rows), None
+        )
 
     @cached_property
     def headers(self) -> dict[str, str]:
@@ -124,15 +138,29 @@ class Application:
         }
 
     def statistic(self, label: str, column: str) -> str | None:
-        """The statistic in a column, or None for an estimate or its standard error."""
-        symbols = self.rows[label].symbols
-        if column in symbols or (column.startswith("se(") and column[3:-1] in symbols):
-            return None
-        if name := self.columns.get(column) or next(iter(meanings(column)), None):
-            return name
-        if column.startswith("se(") and self.columns.get(column[3:-1]) == "ks":
-            return "ks_pvalue"
+        """The statistic in a column, if it holds one on which models can be ranked."""
+        kind, subject = self.role(label, column)
+        return subject if kind == "statistic" else None
+
+    def role(self, label: str, column: str) -> Role:
+        notation, (part, owner) = self.rows[label], part_of(column)
+        if column in notation.symbols:
+            return Role("estimate", column)
+        if part and owner in notation.symbols:
+            return Role(part, owner)
+        name = self.columns.get(column) or next(iter(meanings(column)), None)
+        if name:
+            return Role(name) if name in CHI_SQUARE else Role("statistic", name)
+        if test := owner if part == "se" else tested_by(column):
+            tested = self.columns.get(test) or next(iter(meanings(test)), None)
+            if tested == "ks":
+                return Role("statistic", "ks_pvalue")
+            if tested in (*TWINS, "chi2"):
+                return Role("pvalue", test)
+        if notation.family.structure.is_discrete and counts_in(column):
+            return Role("frequency")
         raise ValueError(
-            f"Column {column!r} of row {label!r} is neither one of its symbols ({', '.join(symbols)}) "
-            f"nor a known statistic. Declare it under columns as one of: {', '.join(STATISTICS)}, or skip."
+            f"Column {column!r} of row {label!r} is neither one of its symbols "
+            f"({', '.join(notation.symbols)}) nor a known statistic. Declare it under columns as one "
+            f"of: {', '.join((*STATISTICS, *CHI_SQUARE))}, or skip."
         )

@@ -1,14 +1,15 @@
-"""What a paper declares to the engine."""
+"""A paper as the engine takes it."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from reproductions.engine.paper.contents.application import Application, caveat_of
+from reproductions.engine.paper.contents.application import Application
 from reproductions.engine.paper.contents.records import RecordedTable
-from reproductions.engine.paper.contents.verdicts import Cell, Claim
+from reproductions.engine.paper.contents.tables import Flaw, FurtherResults, StatedFormula, Table
+from reproductions.engine.paper.contents.verdicts import Claim
 from reproductions.engine.paper.vocabulary.printed import PrintedTable
 
 
@@ -26,15 +27,6 @@ class PrintedFormula:
     correction: str = ""
     partial_sum: Callable[[int], Any] | None = None
     slip: str = ""
-
-
-@dataclass(frozen=True)
-class Summary:
-    """A table of descriptive statistics. Its rows name data sets, and its headers `describe`'s values."""
-
-    table: PrintedTable
-    adjusted: bool
-    explanations: Sequence[Any] = ()
 
 
 @dataclass(frozen=True)
@@ -62,63 +54,89 @@ class Recipe(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Paper:
-    """A paper: its tables, and whatever else it has that can be judged.
-
-    The functions in `cells` and `claims` are given the fitted rows.
+class Additions:
+    """What a built-in paper adds to its description. It is the only way in which it differs from a user's.
 
     Attributes:
-        cells: Tables of other kinds, by name, each with the function that judges its cells.
-        claims: Conclusions other than the ranking of the proposed model.
-        records: The long runs that its cells and claims read.
+        explanations: For a table, the paper's own explanations, which are tried first.
+        findings: Those of the explanations, and any others.
         other_faults: Faults that lie in no cell, each with its table and its severity.
-        recorded: Whether R's record has its rows.
+        claims: Given the fitted rows, the conclusions other than the ranking of the proposed model.
+        formulas: Those that need code, such as series with a recurrence.
+        records: The long runs that its tables and claims read.
+        bootstraps: For a table of bootstrap biases, the record that saves running it again.
+        recipes: For a table, the function that writes the recipe for one of its cells.
         cited_as: The paper, and `acronym` its model, as the literature names them.
-        recipes: For each table in `cells`, the function that writes the recipe for one of its cells.
+    """
+
+    explanations: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    findings: Sequence[Finding] = ()
+    other_faults: Sequence[tuple[str, str, Finding]] = ()
+    claims: Callable[..., list[Claim]] | None = None
+    formulas: Sequence[PrintedFormula] = ()
+    records: Sequence[RecordedTable] = ()
+    bootstraps: Mapping[str, RecordedTable] = field(default_factory=dict)
+    recipes: Mapping[str, Callable[..., Recipe]] = field(default_factory=dict)
+    cited_as: str = ""
+    acronym: str = ""
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper's tables and formulas, as its description gives them.
+
+    Attributes:
+        applications: Its tables of fits, one for each data set.
+        others: Its tables of every other kind.
+        flaws: What is wrong with its models' formulas, by the name of the first table that uses each.
+        unread: Sentences on the tables and formulas that cannot be checked at all.
+        recorded: Whether R's record has its rows.
     """
 
     name: str
     title: str
     credit: str
     applications: Sequence[Application]
-    summaries: Sequence[Summary] = ()
-    cells: Mapping[str, Callable[..., list[Cell]]] = field(default_factory=dict)
-    findings: Sequence[Finding] = ()
-    claims: Callable[..., list[Claim]] | None = None
-    formulas: Sequence[PrintedFormula] = ()
-    records: Sequence[RecordedTable] = ()
-    recorded: bool = True
-    other_faults: Sequence[tuple[str, str, Finding]] = ()
-    cited_as: str = ""
-    acronym: str = ""
-    recipes: Mapping[str, Callable[..., Recipe]] = field(default_factory=dict)
+    others: Sequence[Table] = ()
+    formulas: Sequence[StatedFormula] = ()
+    flaws: Sequence[tuple[str, Flaw]] = ()
+    unread: Sequence[str] = ()
+    recorded: bool = False
+    additions: Additions = field(default_factory=Additions)
+
+    def built_in(self, name: str, additions: Additions) -> "Paper":
+        """The paper as one of our own, whose answers from R are recorded."""
+        return replace(self, name=name, recorded=True, additions=additions)
+
+    @cached_property
+    def pages(self) -> dict[str, PrintedTable]:
+        """Every table as it is printed, by name, in the order of the paper."""
+        tables = [table for each in self.applications for table in each.tables]
+        tables += [each.printed for each in self.others]
+        tables.sort(key=lambda each: _in_order(each.name))
+        return {each.name: each for each in tables}
 
     @property
     def tables(self) -> list[str]:
-        """The tables' names, in the order of the page."""
-        names = [table.name for each in self.applications for table in each.tables]
-        names += [*(each.table.name for each in self.summaries), *self.cells]
-        return sorted(
-            names,
-            key=lambda name: [int(p) if p.isdecimal() else p for p in re.split(r"(\d+)", name)],
-        )
+        return list(self.pages)
+
+    def other(self, name: str) -> Table | None:
+        return next((each for each in self.others if each.name == name), None)
 
     @cached_property
     def application_of(self) -> dict[str, Application]:
-        """For each table that prints fitted rows, or further results of them, the application.
-
-        A table such as ``1-bias`` is a part of Table 1, and has its data.
-        """
+        """For each table that prints fitted rows, or further results of them, the application."""
         found = {table.name: each for each in self.applications for table in each.tables}
-        parts = {name: name.split("-")[0] for name in self.cells}
-        return found | {name: found[whole] for name, whole in parts.items() if whole in found}
+        further = [each for each in self.others if isinstance(each, FurtherResults)]
+        return found | {each.name: found[each.application] for each in further}
 
     def caveat(self, table: str, row: str = "") -> str:
-        """The sentence that must stand beside a verdict on this table, or on this row of it.
+        """The sentence that must stand beside a verdict on this table, or on this row of it."""
+        source = self.application_of.get(table)
+        return (
+            source.caveat if source else other.caveat(row) if (other := self.other(table)) else ""
+        )
 
-        In a table of descriptive statistics, each row has its own data.
-        """
-        if any(each.table.name == table for each in self.summaries):
-            return caveat_of(row)
-        application = self.application_of.get(table)
-        return application.caveat if application else ""
+
+def _in_order(name: str) -> list[int | str]:
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]

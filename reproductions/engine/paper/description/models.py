@@ -1,42 +1,122 @@
-"""One [[tables.rows]] section of a description: a model, in the symbols that head its columns."""
+"""A model as a description gives it, and in the symbols that head a table's columns."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from itertools import product
+from math import inf
 from typing import Any
 
 import pylife
 from pylife.assessment.notation import Notation, all_forms, is_constant, parsed
+from pylife.errors import unknown_name
 from pylife.families.typed import NotADistribution
 from pylife.formulas.text.printing import as_text
-from pylife.formulas.text.spelling import spelt_out
 from pylife.graph.algebra import Term
 from pylife.graph.doubles import in_doubles
 from pylife.graph.written import symbol, symbols
-from reproductions.engine.paper.vocabulary.headers import bare_symbol, heads_estimates, meanings
-from reproductions.engine.paper.vocabulary.markup import unmarked
+from reproductions.engine.paper.contents.tables import Flaw
+from reproductions.engine.paper.layouts.reading import at
+from reproductions.engine.paper.vocabulary.headers import heads_estimates, meanings, part_of
+from reproductions.engine.paper.vocabulary.labels import SYMBOL_KEYS, matching, symbol_among
 from reproductions.engine.paper.vocabulary.printed import Printed
 
-TEXTS = ("cdf", "sf", "pdf")
+TEXTS = ("cdf", "sf", "pdf", "pmf")
+MODEL_KEYS = {
+    **dict.fromkeys(("model", "baseline", "estimator", *TEXTS), str),
+    **{"symbols": dict, "fixed": dict, "ranges": dict, "support": list},
+}
+# A formula that is no distribution as it is described is also tried with these.
+_OTHER_SUPPORTS = ([0, 1], [-inf, inf], [1, inf])
+_NARROWER_RANGES = ([0, 1], [1, inf])
 
 
-def model_of(entry: Mapping[str, Any]) -> tuple[pylife.Model, str]:
-    """The row's model; and if its pdf is not its cdf's, the evidence, in which case the cdf is used."""
-    texts = {role: entry[role] for role in TEXTS if entry.get(role)}
+class DescribedModel:
+    """A [models.NAME] or a [[tables.rows]] section. Its formula is checked when it is first needed."""
+
+    def __init__(self, entry: Mapping[str, Any], place: str) -> None:
+        self.entry, self.place, self.label = entry, place, entry["label"]
+        self.has_formula = any(entry.get(key) for key in ("model", *TEXTS))
+
+    @cached_property
+    def _built(self) -> tuple[pylife.Model | None, Flaw | None]:
+        with at(self.place):
+            return _model_of(self.entry) if self.has_formula else (None, None)
+
+    @property
+    def family(self) -> pylife.Model | None:
+        """None if the section gives no model, or a formula that is no distribution."""
+        return self._built[0]
+
+    @property
+    def flaw(self) -> Flaw | None:
+        return self._built[1]
+
+    @property
+    def symbols(self) -> list[str]:
+        with at(self.place):
+            return list(forms_of(self.family, self.entry)) if self.family else []
+
+    @property
+    def notation(self) -> Notation:
+        """The model in its own symbols."""
+        assert self.family
+        with at(self.place):
+            return notation_of(self.family, self.entry, (), ())
+
+
+def model_named(name: str, models: Mapping[str, DescribedModel]) -> DescribedModel:
+    """One that the description declares, or else one of the library's."""
+    if found := matching(name, models):
+        return models[found]
+    try:
+        pylife.model(name)
+    except ValueError:
+        raise unknown_name("model", name, models) from None
+    return DescribedModel({"label": name, "model": name}, "model")
+
+
+def _model_of(entry: Mapping[str, Any]) -> tuple[pylife.Model | None, Flaw | None]:
+    texts, label = {role: entry[role] for role in TEXTS if entry.get(role)}, entry["label"]
     options = {key: entry[key] for key in ("ranges", "support", "baseline") if key in entry}
     if "scipy." in (entry.get("model", "") + entry.get("baseline", "")).lower():
         raise ValueError("an audit takes built-in models and formulas only.")
     if entry.get("model"):
         if texts or options:
             raise ValueError(f"give either model or {next(iter(texts | options))}, not both.")
-        return pylife.model(entry["model"]), ""
+        return pylife.model(entry["model"]), None
     try:
-        return pylife.formula(**texts, **options, name=entry["label"]), ""
-    except NotADistribution as fault:
-        if "pdf" not in texts or len(texts) == 1:
-            raise
-        del texts["pdf"]
-        evidence = str(fault).split(" Parameters are")[0]
-        return pylife.formula(**texts, **options, name=entry["label"]), evidence
+        return pylife.formula(**texts, **options, name=label), None
+    except NotADistribution as error:
+        evidence = re.split(" Parameters are| If some units", str(error))[0]
+
+    def attempt(**changes: Any) -> pylife.Model | None:
+        try:
+            return pylife.formula(**texts | options | changes, name=label)
+        except ValueError:
+            return None
+
+    if "pdf" in texts and len(texts) > 1 and (family := attempt(pdf=None)):
+        return family, Flaw(label, "pdf", evidence)
+    # We suspect the description before the paper.
+    counts = "pmf" in texts
+    for support in () if "support" in options else [[1, inf]] if counts else _OTHER_SUPPORTS:
+        if attempt(support=support):
+            raise ValueError(
+                f"{evidence} It is a distribution with support = {support}; if the paper means that, say so."
+            )
+    stated = options.get("ranges", {})
+    names = [
+        each for each in re.findall(r"(\w+) = ", evidence) if not symbol_among(each, ["x", *stated])
+    ]
+    for name, ends in product(dict.fromkeys(names), _NARROWER_RANGES):
+        if family := attempt(ranges=stated | {name: ends}):
+            note = (
+                f"{evidence} It is a distribution if {name} lies between {ends[0]} and {ends[1]}, "
+                "which we assume."
+            )
+            return family, Flaw(label, "range", note)
+    return None, Flaw(label, "cdf", evidence)
 
 
 def fixed_in(family: pylife.Model, entry: Mapping[str, Any]) -> dict[str, float]:
@@ -55,7 +135,9 @@ def with_marked_constants(
     forms, fixed, columns = forms_of(family, entry), fixed_in(family, entry), []
     stated = dict(entry.get("symbols", {}))
     for column, cell in cells.items():
-        name = next((name for key in _KEYS for name in forms if key(name) == key(column)), None)
+        name = next(
+            (name for key in SYMBOL_KEYS for name in forms if key(name) == key(column)), None
+        )
         if not (name and cell.is_fixed and cell.legible):
             continue
         if not is_constant(forms[name], fixed):
@@ -78,15 +160,15 @@ def notation_of(
 ) -> Notation:
     """`columns` are those in which the row prints something, and `declared` those known to be statistics."""
     forms = forms_of(family, entry)
-    named = dict.fromkeys(
-        column[3:-1] if column.startswith("se(") else column for column in columns
-    )
+    named = dict.fromkeys(part_of(column)[1] for column in columns)
     left = [column for column in named if column not in declared]
     waiting, headed = dict(forms), {}
-    for key in _KEYS:
+    for key in SYMBOL_KEYS:
         # ℓ is a likelihood, though Unicode makes it an l; and A is no way to write a.
         for column in [
-            each for each in left if "ℓ" not in each and (key in _KEYS[:2] or not meanings(each))
+            each
+            for each in left
+            if "ℓ" not in each and (key in SYMBOL_KEYS[:2] or not meanings(each))
         ]:
             if name := next((name for name in waiting if key(name) == key(column)), None):
                 headed[column] = waiting.pop(name)
@@ -117,17 +199,3 @@ def _symbols_in(header: str, names: Collection[str]) -> list[str]:
     except ValueError:
         return []
     return list(symbols(tree))
-
-
-def spelling(name: str) -> str:
-    """What θ₁, theta_1 and an estimate of either have in common. The catalogue's lam is λ."""
-    return re.sub(r"^lam(?=\d*$)", "lambda", re.sub("[ _]", "", spelt_out(unmarked(name))))
-
-
-# From the strictest likeness of a header and a symbol to the loosest.
-_KEYS: tuple[Callable[[str], str], ...] = (
-    str,
-    spelling,
-    lambda name: spelling(bare_symbol(name)),
-    lambda name: spelling(bare_symbol(name)).lower(),
-)

@@ -2,20 +2,20 @@
 
 import html
 import re
-from bisect import bisect_left, bisect_right
-from itertools import groupby, pairwise
+from collections.abc import Collection
 from pathlib import Path
 
 from pylife.files.contents.grids import Row, text_rows
 from pylife.files.contents.text import decode
+from reproductions.engine.paper.files.aligned import aligned_rows
+from reproductions.engine.paper.files.counted import counted_rows
 from reproductions.engine.paper.files.html_tables import html_rows, is_html
 from reproductions.engine.paper.files.latex import is_latex, latex_rows, uncommented
 from reproductions.engine.paper.files.ruled import ruled_rows
 from reproductions.engine.paper.files.spaced import spaced_rows
-from reproductions.engine.paper.files.words import Word, words_of
 from reproductions.engine.paper.files.workbook import sheets_of
-from reproductions.engine.paper.vocabulary.entries import holds_number, is_nothing
-from reproductions.engine.paper.vocabulary.labels import Models, matching
+from reproductions.engine.paper.vocabulary.entries import holds_number
+from reproductions.engine.paper.vocabulary.labels import Models, headings_in, matching
 from reproductions.engine.paper.vocabulary.markup import GROUP, unmarked
 from reproductions.engine.paper.vocabulary.notes import is_note
 
@@ -38,10 +38,18 @@ def small_file(path: Path) -> bytes:
     return content
 
 
-def rows_of(path: Path, models: Models) -> list[Row]:
+def rows_of(
+    path: Path, models: Models, headings: Collection[str] = (), is_keyed: bool = False
+) -> list[Row]:
+    """The rows of a table's file.
+
+    Args:
+        headings: Those under which the table prints several data sets.
+        is_keyed: Whether each line gives some keys, such as n, and then a full set of numbers.
+    """
     content = small_file(path)
     if not content.startswith(b"PK\x03\x04"):
-        return _text(_without_html_comments(decode(content)), models)
+        return _text(_without_html_comments(decode(content)), models, headings, is_keyed)
     sheets = sheets_of(content, MAX_ROWS)
     # A workbook may hold the data too.
     wanted = [
@@ -99,7 +107,7 @@ def _macro_in(cell: str) -> str:
     return found[1] if found and not _BLANK_COMMANDS.fullmatch(found[1]) else ""
 
 
-def _text(text: str, models: Models) -> list[Row]:
+def _text(text: str, models: Models, headings: Collection[str], is_keyed: bool) -> list[Row]:
     lines = re.sub(r'^"?sep=.\W*?(?=\n)', "", text).split("\n")
     if len(text) > MAX_TEXT or (max(map(len, lines)) > MAX_LINE and not is_html(text)):
         raise ValueError(
@@ -128,7 +136,36 @@ def _text(text: str, models: Models) -> list[Row]:
             fault = error
     if fault:
         raise fault
-    return _cleaned(_set_in_columns(lines) or spaced_rows(lines, models))
+    lines = [_caption_as_heading(line, headings) for line in _without_stray_hats(lines)]
+    known = {**dict.fromkeys(headings, ()), **models}
+    if rows := aligned_rows(lines, known):
+        return _cleaned(rows)
+    is_grouped = is_keyed or any(len(headings_in(line, headings)) > 1 for line in lines)
+    return _cleaned((counted_rows if is_grouped else spaced_rows)(lines, known))
+
+
+def _caption_as_heading(line: str, headings: Collection[str]) -> str:
+    named = headings_in(line, headings) if is_note(line.strip()) else []
+    return named[0] if len(named) == 1 else line
+
+
+def _without_stray_hats(lines: list[str]) -> list[str]:
+    """A PDF gives a wide hat as the letter b, which may stand on the line above or below its symbol."""
+
+    def cleaned(index: int) -> str:
+        near = [lines[each] for each in (index - 1, index + 1) if 0 <= each < len(lines)]
+
+        def blanked(found: re.Match[str]) -> str:
+            places = slice(max(found.start() - 1, 0), found.end())
+            return " " if any(re.search("[α-ω]", each[places]) for each in near) else "b"
+
+        # A line with numbers may have a parameter b of its own.
+        line = lines[index]
+        if not re.search(r"\d\.\d", line):
+            line = re.sub(r"(?<!\S)b(?!\S)", blanked, line)
+        return re.sub(r"([α-ω]) b(?= ?=)", r"  \1", line)
+
+    return list(map(cleaned, range(len(lines))))
 
 
 def _delimited(lines: list[str], delimiter: str) -> list[Row]:
@@ -162,93 +199,3 @@ def _is_a_grid(rows: list[Row]) -> bool:
     if first is None or re.search(r"\s-?\d+[.,]\d+\s", rows[first].cells[0]):
         return False
     return not first or any(len(row.cells) > 1 for row in rows[:first])
-
-
-def _set_in_columns(texts: list[str]) -> list[Row]:
-    """Cells by where they stand, as a console prints them; or nothing, unless every one lines up."""
-    lines = [
-        (number, words_of(text))
-        for number, text in enumerate(texts, 1)
-        if text.strip() and not is_note(text.strip())
-    ]
-    if any(is_note(text.strip()) and len(re.findall(r"\d\.\d", text)) > 2 for text in texts):
-        return []
-    rows, above = list[Row](), list[tuple[int, list[Word]]]()
-    for is_numeric, group in groupby(lines, lambda line: _has_decimals(line[1])):
-        if not is_numeric:
-            above = list(group)
-            continue
-        body = [(number, _cells(words)) for number, words in group]
-        grid = _grid([words for _, words in above], [cells for _, cells in body])
-        if not grid:
-            return []
-        rows += [Row(number, cells) for (number, _), cells in zip(above + body, grid, strict=True)]
-        above = []
-    # What is left over may be a row of whole numbers, or of dashes.
-    return [] if any(_has_gap(words) for _, words in above) else rows
-
-
-def _has_decimals(words: list[Word]) -> bool:
-    return any(re.search(r"\d[.,]\d", each.text) and holds_number(each.text) for each in words)
-
-
-def _has_gap(words: list[Word]) -> bool:
-    return any(right.start - left.end > 1 for left, right in pairwise(words))
-
-
-def _cells(words: list[Word]) -> list[Word]:
-    """With the words of a label joined, and each number joined to its bracket."""
-    cells = words[:1]
-    for word in words[1:]:
-        last = cells[-1]
-        is_label = len(cells) == 1 and not any(
-            holds_number(each.text) or is_nothing(each.text) for each in (last, word)
-        )
-        is_bracket = word.text.startswith("(") and not last.text.endswith(")")
-        if word.start - last.end == 1 and (is_label or is_bracket):
-            cells[-1] = Word(f"{last.text} {word.text}", last.start, word.end)
-        else:
-            cells.append(word)
-    return cells
-
-
-def _grid(heads: list[list[Word]], body: list[list[Word]]) -> list[list[str]]:
-    """The columns are those that the body's cells fall into. Each must lie under a header."""
-    if not heads or not any(map(_has_gap, body)):
-        return []
-    starts, ends = list[int](), list[int]()
-    for _, start, end in sorted((cell for line in body for cell in line), key=lambda c: c.start):
-        if ends and start < ends[-1]:
-            ends[-1] = max(ends[-1], end)
-        else:
-            starts.append(start)
-            ends.append(end)
-    if len(starts) > MAX_COLUMNS:
-        return []
-    grid = []
-    for index, words in enumerate(heads + body):
-        under = [range(bisect_right(ends, w.start), bisect_left(starts, w.end)) for w in words]
-        cells = _in_columns(words, under, len(starts))
-        is_crowded = index >= len(heads) and len(set(under)) < len(under)
-        if not cells or is_crowded:
-            return []
-        grid.append(cells)
-    labels, *columns = zip(*grid, strict=True)
-    if _has_decimals([Word(each, 0, 0) for each in labels]):
-        return []
-    return grid if all(any(column[: len(heads)]) for column in columns) else []
-
-
-def _in_columns(words: list[Word], under: list[range], width: int) -> list[str]:
-    """A word over no column goes with the one beside it, as in Shape 1. Any other doubt gives nothing."""
-    columns = [each.start if each else None for each in under]
-    close = [(i, i + 1) for i, (a, b) in enumerate(pairwise(words)) if b.start - a.end == 1]
-    for source, target in [*close, *(pair[::-1] for pair in reversed(close))]:
-        if columns[target] is None:
-            columns[target] = columns[source]
-    cells, joined = [""] * width, {target for _, target in close}
-    for index, (word, column) in enumerate(zip(words, columns, strict=True)):
-        if column is None or len(under[index]) > 1 or (cells[column] and index not in joined):
-            return []
-        cells[column] = f"{cells[column]} {word.text}".strip()
-    return cells

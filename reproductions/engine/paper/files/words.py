@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
+from pylife.formulas.text.spelling import GREEK
 from reproductions.engine.paper.vocabulary.estimators import named_wholly
 from reproductions.engine.paper.vocabulary.headers import (
     heads_errors,
@@ -11,12 +12,15 @@ from reproductions.engine.paper.vocabulary.headers import (
     heads_estimators,
     heads_intervals,
     heads_labels,
+    heads_observed,
     is_corner,
     is_symbol,
+    limit_in,
     meanings,
 )
 from reproductions.engine.paper.vocabulary.labels import Models, matching
 from reproductions.engine.paper.vocabulary.markup import unmarked
+from reproductions.engine.paper.vocabulary.measures import key_named, measure_named, property_named
 
 # A word runs on through brackets, across = and ±, and to a mark or an exponent set apart from it.
 _WORD = re.compile(
@@ -41,7 +45,7 @@ def text_of(words: list[Word]) -> str:
     return " ".join(each.text for each in words)
 
 
-def _joined(words: list[Word]) -> Word:
+def joined(words: list[Word]) -> Word:
     return Word(text_of(words), words[0].start, words[-1].end)
 
 
@@ -52,7 +56,7 @@ def paired(words: list[Word], intervals_apart: bool = False) -> list[Word]:
         is_apart = intervals_apart and _INTERVAL.fullmatch(word.text)
         is_bracket = word.text.startswith(("(", "[")) and not is_apart
         if cells and is_bracket and not cells[-1].text.startswith(("(", "[")):
-            word = _joined([cells.pop(), word])
+            word = joined([cells.pop(), word])
         cells.append(word)
     return cells
 
@@ -62,20 +66,19 @@ def by_gaps(words: list[Word]) -> list[Word]:
     cells = list[Word]()
     for word in words:
         is_close = cells and word.start < cells[-1].end + 2
-        cells.append(_joined([cells.pop(), word]) if is_close else word)
+        cells.append(joined([cells.pop(), word]) if is_close else word)
     return cells
 
 
-def _phrases(words: list[Word], models: Models) -> list[Word]:
-    phrases, start = list[Word](), 0
+def phrases(words: list[Word], models: Models) -> list[Word]:
+    """With the words joined that name one thing."""
+    found, start = list[Word](), 0
     while start < len(words):
         ends = range(min(start + _LONGEST_PHRASE, len(words)), start + 1, -1)
-        end = next(
-            (end for end in ends if _is_phrase(words[start:end], phrases, models)), start + 1
-        )
-        phrases.append(_joined(words[start:end]))
+        end = next((end for end in ends if _is_phrase(words[start:end], found, models)), start + 1)
+        found.append(joined(words[start:end]))
         start = end
-    return phrases
+    return found
 
 
 def _is_phrase(words: list[Word], before: list[Word], models: Models) -> bool:
@@ -89,6 +92,11 @@ def _is_phrase(words: list[Word], before: list[Word], models: Models) -> bool:
         return not re.search(spans_two, text)
     if len(parts) == 2 and parts[0].endswith("%") and heads_intervals(parts[1]):
         return True
+    if parts in (["χ", "2"], ["Lower", "limit"], ["Upper", "limit"]) or heads_observed(text):
+        return True
+    named = (key_named, measure_named, property_named)
+    if any(each(text) for each in named) and not all(any(f(p) for f in named) for p in parts):
+        return len(min(parts, key=len)) > 1
     if parts[0] in ("log", "ln") and len(parts) == 2 and is_symbol(parts[1]):
         return True
     if meanings(text) == ("ks_pvalue",) and meanings(parts[0]) == ("ks",):
@@ -100,6 +108,20 @@ def _is_phrase(words: list[Word], before: list[Word], models: Models) -> bool:
     )
 
 
+def is_known(text: str, models: Models) -> bool:
+    """Whether this is a header that a table of fits may have."""
+    tests = (
+        meanings,
+        is_symbol,
+        heads_estimates,
+        heads_errors,
+        is_corner,
+        limit_in,
+        heads_observed,
+    )
+    return any(test(text) for test in tests) or bool(matching(text, models))
+
+
 def header_in(
     lines: list[list[Word]], counts: Collection[int], models: Models, is_needed: bool
 ) -> list[Word]:
@@ -108,12 +130,8 @@ def header_in(
     `counts` are the numbers of cells on the lines below.
     """
 
-    def is_known(word: Word) -> bool:
-        tests = (meanings, is_symbol, heads_estimates, heads_errors, is_corner)
-        return any(test(word.text) for test in tests) or bool(matching(word.text, models))
-
     def known(words: list[Word]) -> int:
-        return sum(map(is_known, words))
+        return sum(is_known(each.text, models) for each in words)
 
     def without_corner(words: list[Word]) -> list[Word]:
         first = words[0].text
@@ -125,14 +143,21 @@ def header_in(
 
     # Only the last few lines can be the header, and only a short one.
     lines = [each for each in lines[-4:] if len(each) < 200 and not matching(text_of(each), models)]
-    likely = [each for each in lines if 2 * known(own := _phrases(each, models)) >= len(own)]
+    likely = [each for each in lines if 2 * known(own := phrases(each, models)) >= len(own)]
     if not (lines := likely or lines[-1:] * is_needed):
         return []
-    phrases = _phrases(lines[-1], models)
-    usual, *others = map(without_corner, (paired(phrases), by_gaps(lines[-1]), phrases))
+    last = phrases(lines[-1], models)
+    unhatted = [
+        each
+        for before, each in zip([None, *last], last, strict=False)
+        if not (before and before.text in GREEK and each.text == "b")
+    ]
+    usual, *others = map(without_corner, (paired(last), by_gaps(lines[-1]), last, unhatted))
+    if len(usual) not in counts and len(without_corner(paired(unhatted))) in counts:
+        usual = without_corner(paired(unhatted))
     if len(lines) > 1 and all(is_symbol(each.text) for each in usual):
         # The symbols may have a line of their own, under a word such as Estimates.
-        upper = without_corner(paired(_phrases(lines[-2], models)))
+        upper = without_corner(paired(phrases(lines[-2], models)))
         for index, each in enumerate(upper):
             if heads_estimates(each.text):
                 return [*upper[:index], *usual, *upper[index + 1 :]]

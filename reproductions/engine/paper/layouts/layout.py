@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pylife.files.contents.grids import Row
 from pylife.formulas.text.spelling import GREEK
+from reproductions.engine.paper.layouts.grouping import header_groups
 from reproductions.engine.paper.vocabulary.entries import holds_number, is_nothing
 from reproductions.engine.paper.vocabulary.headers import (
     ERROR,
@@ -16,8 +17,10 @@ from reproductions.engine.paper.vocabulary.headers import (
     heads_estimates,
     heads_estimators,
     heads_labels,
+    heads_observed,
     is_corner,
     is_symbol,
+    limit_in,
     meanings,
 )
 from reproductions.engine.paper.vocabulary.labels import Models, matching
@@ -34,13 +37,18 @@ class Block(NamedTuple):
 
 def blocks(rows: list[Row], models: Models) -> Iterator[Block]:
     rows = [row for row in rows if not _is_remark(row, models)]
-    margin = min((_indent(row) for row in rows if any(row.cells[_indent(row) + 1 :])), default=0)
+    # A label may have a line to itself.
+    own = [
+        r for r in rows if any(r.cells[_indent(r) + 1 :]) or matching(r.cells[_indent(r)], models)
+    ]
+    margin = min(map(_indent, own), default=0)
     rows = [Row(row.number, row.cells[min(margin, _indent(row)) :]) for row in rows]
     earlier: list[str] = []
     for heads, lines in _runs(rows, models):
         if not heads:
             raise ValueError(f"row {lines[0].number}: numbers come before any header.")
         heads, lines = _with_corner(heads, lines, models)
+        heads = _with_labels_first(heads, max(len(row.cells) for row in (*heads, *lines)))
         if is_turned := _has_models_across(heads, lines, models):
             heads, lines = _turned(heads, lines, models)
         header = _merged([row.cells for row in heads])
@@ -140,6 +148,15 @@ def _with_corner(heads: list[Row], lines: list[Row], models: Models) -> tuple[li
     return heads, lines
 
 
+def _with_labels_first(heads: list[Row], width: int) -> list[Row]:
+    """A label that is centred over its columns moves to the first of them."""
+    moved = [Row(row.number, [""] * width) for row in heads]
+    for row, level in zip(moved, header_groups(heads, width), strict=True):
+        for label, columns in level:
+            row.cells[columns.start] = label
+    return [*moved[:-1], heads[-1]]
+
+
 def _like_models(cells: Sequence[str], models: Models) -> int:
     def score(cell: str) -> int:
         if matching(cell, models):
@@ -194,8 +211,18 @@ def _merged(heads: list[list[str]]) -> list[str]:
 
 def _stacked(upper: str, lower: str) -> str:
     both = f"{upper} {lower}"
-    if is_symbol(lower):
-        return f"se({lower})" if heads_errors(upper) else lower
+    if is_symbol(lower) and meanings(lower) != ("chi2",):
+        return (
+            f"se({lower})"
+            if heads_errors(upper)
+            else f"{upper} ({lower})"
+            if limit_in(upper)
+            else lower
+        )
+    if heads_observed(both):
+        return both
+    if re.fullmatch(r"(?i)freq\w*\.?", lower) or (heads_observed(upper) and not lower):
+        return upper
     if re.fullmatch(rf"(?i)\(?{P_VALUE}\)?", lower) and meanings(upper):
         return lower.strip("()") + f" ({upper})" * (meanings(upper) != ("ks",))
     if heads_errors(both) or (
@@ -249,7 +276,10 @@ def _told_apart(header: list[str]) -> list[str]:
         for i, each in enumerate(header)
         if i and each != "p" and re.fullmatch(f"(?i){P_VALUE}", each)
     ]
-    return [
-        f"{each} ({header[i - 1]})" if i in bare and len(bare) > 1 else each
-        for i, each in enumerate(header)
-    ]
+    named = list(header)
+    for i in bare:
+        # The degrees of freedom may stand between a chi-square and its p-value.
+        test = header[i - 1 - (meanings(header[i - 1]) == ("chi2_df",))]
+        if len(bare) > 1 or meanings(test) == ("chi2",):
+            named[i] = f"{header[i]} ({test})"
+    return named

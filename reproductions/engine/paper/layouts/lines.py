@@ -5,7 +5,13 @@ from collections.abc import Collection
 
 from pylife.files.contents.grids import Row
 from reproductions.engine.paper.layouts.layout import Block
-from reproductions.engine.paper.vocabulary.entries import PrintedEntry, entries, holds_number
+from reproductions.engine.paper.vocabulary.entries import (
+    PrintedEntry,
+    entries,
+    holds_number,
+    interval,
+    is_nothing,
+)
 from reproductions.engine.paper.vocabulary.headers import (
     ERROR,
     LIKELIHOODS,
@@ -14,13 +20,16 @@ from reproductions.engine.paper.vocabulary.headers import (
     heads_errors,
     heads_estimates,
     is_symbol,
+    limit_in,
     meanings,
 )
 from reproductions.engine.paper.vocabulary.labels import matching, symbol_list
 from reproductions.engine.paper.vocabulary.printed import Printed
 
+_INTERVAL = r"[\d.% ]*a?c\.?i\.?s?"
 _BESIDE = re.compile(
-    rf"(?i)(?<=\S)(?<!log)(?<!ln)(?<!exp)(?<!sqrt)\s*(?:[(\[]\s*(?:{ERROR}|({P_VALUE}))\s*[)\]]|±\s*{ERROR})$"
+    rf"(?i)(?<=\S)(?<!log)(?<!ln)(?<!exp)(?<!sqrt)\s*(?:[(\[]\s*(?:{ERROR}|({P_VALUE})|{_INTERVAL})\s*[)\]]"
+    rf"|±\s*{ERROR})$"
 )
 # Stands for an estimate in a skipped column, whose error is skipped with it.
 _SKIPPED = ""
@@ -28,7 +37,8 @@ _SKIPPED = ""
 
 def continues(label: str) -> bool:
     """Whether a line with this label belongs to the model above."""
-    return not label or heads_errors(label) or bool(re.fullmatch(r"(?i)\(?p[- ]?values?\)?", label))
+    others = rf"(?i)\(?(p[- ]?values?|{_INTERVAL})\)?"
+    return not label or heads_errors(label) or bool(re.fullmatch(others, label))
 
 
 class ModelLines:
@@ -54,6 +64,8 @@ class ModelLines:
         self._open: dict[int, list[str]] = {}
         self._above: dict[int, list[str]] = {}
         self._is_below = self._is_errors = False
+        # The estimate that was last read at each position, to which confidence limits may belong.
+        self._estimates: dict[int, str] = {}
 
     def read(self, line: Row) -> None:
         label, header = line.cells[0], self._block.header
@@ -81,7 +93,10 @@ class ModelLines:
         if 0 < position < len(self._block.header) and cells[-1]:
             return cells[-1]
         last = next(filter(None, reversed(cells)), "")
-        return last if last in self._skipped or heads_estimates(last) or heads_errors(last) else ""
+        spans = (
+            last in self._skipped or heads_estimates(last) or heads_errors(last) or limit_in(last)
+        )
+        return last if spans else ""
 
     def _read(self, position: int, cell: str) -> None:
         header = self._header(position)
@@ -89,6 +104,9 @@ class ModelLines:
             # An interval may stand between an estimate and its error.
             is_single = holds_number(cell) and not re.search(r"[,;] ?-?\d+\.", cell)
             self._open[position] = [_SKIPPED] if is_single else self._open.get(position - 1, [])
+            self._estimates |= {position: _SKIPPED} if is_single and not limit_in(header) else {}
+        elif self._read_limits(position, cell, header):
+            self._open[position] = self._open.get(position - 1, [])
         elif (found := entries(cell, self._comma)) is None:
             self._read_words(cell, header)
         elif not found:
@@ -97,15 +115,56 @@ class ModelLines:
                 self._names.clear()
         elif (partners := self._partners(position, header, found)) is None:
             self._open[position] = [self._store(entry, header, len(found)) for entry in found]
+            if len(found) == 1 and (
+                is_symbol(column := self._open[position][0]) or not meanings(column)
+            ):
+                self._estimates[position] = column
+            else:
+                self._estimates.pop(position, None)
         else:
             self._open[position] = []
             self._pair(partners, found, header)
+
+    def _read_limits(self, position: int, cell: str, header: str) -> bool:
+        """Read a cell that holds one confidence limit or both, and say whether it did."""
+        limit, ends = limit_in(header), interval(cell, self._comma)
+        if limit is None:
+            # Two numbers in one bracket, below one estimate, are its limits.
+            if not (ends and cell[0] in "([" and self._is_below and position in self._estimates):
+                return False
+            owner: str | None = self._estimates[position]
+        else:
+            before = [self._estimates[each] for each in sorted(self._estimates) if each < position]
+            owner = (
+                (matching(limit[1], self.cells) or limit[1])
+                if limit[1]
+                else before[-1]
+                if before
+                else None
+            )
+        if is_nothing(cell) or owner == _SKIPPED:
+            return True
+        if owner is None:
+            raise ValueError("it is not clear which estimate these limits belong to.")
+        sides = ["lower", "upper"]
+        if limit and not ends:
+            found = entries(cell.strip("()[],; "), self._comma) or []
+            if len(found) not in (1, 2) or not all(each.value for each in found):
+                raise ValueError(f"{cell[:40]!r} is not a confidence limit.")
+            ends = tuple(each.value for each in found if each.value)
+            is_second = limit[0] == "upper" or (
+                limit[0] == "both" and f"lower({owner})" in self.cells
+            )
+            sides = sides[is_second and len(ends) == 1 :]
+        for side, end in zip(sides, ends, strict=False):
+            self._put(f"{side}({owner})", end)
+        return True
 
     def _pair(self, partners: list[str], found: list[PrintedEntry], header: str) -> None:
         if len(partners) != len(found) or any(each.value and each.beside for each in found):
             raise ValueError("it is not clear which estimate this belongs to.")
         is_marked = self._is_errors or heads_errors(header) or error_of(header)
-        for column, (_, bare, bracketed) in zip(partners, found, strict=True):
+        for column, (_, bare, bracketed, _) in zip(partners, found, strict=True):
             if bare and not is_marked:
                 # A spreadsheet takes (0.14) for −0.14.
                 bare = Printed(bare.text.removeprefix("-"))
@@ -190,6 +249,8 @@ class ModelLines:
         self._put(column, entry.value or entry.beside)
         if entry.value:
             self._put(self._companion(column, header), entry.beside)
+        for side, end in zip(("lower", "upper"), entry.limits, strict=False):
+            self._put(f"{side}({column})", end)
         return column
 
     def _companion(self, column: str, header: str) -> str:

@@ -3,18 +3,28 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 
 from pylife.errors import unknown_name
 from pylife.files.contents.grids import Row
 from reproductions.engine.paper.files.formats import rows_of
+from reproductions.engine.paper.layouts.grouping import line_groups
 from reproductions.engine.paper.layouts.layout import Block, blocks
 from reproductions.engine.paper.layouts.lines import ModelLines, continues
 from reproductions.engine.paper.vocabulary.entries import comma_in
-from reproductions.engine.paper.vocabulary.labels import Models, matching, with_symbols
+from reproductions.engine.paper.vocabulary.headers import is_symbol, meanings, part_of
+from reproductions.engine.paper.vocabulary.labels import (
+    Models,
+    matching,
+    symbol_among,
+    with_symbols,
+)
 from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
 
 Rows = dict[str, dict[str, Printed]]
+# One model's label, and its cells by column.
+Read = tuple[str, dict[str, Printed]]
 
 
 @contextmanager
@@ -34,12 +44,27 @@ def read_tables(
     paths: Sequence[Path], name: str, models: Models, skipped: Collection[str] = ()
 ) -> PrintedTable:
     """Estimates and statistics may stand in several tables, which are joined by their labels."""
+    return table_of([(path.name, rows_in(path, models)) for path in paths], name, models, skipped)
+
+
+def rows_in(
+    path: Path, models: Models, headings: Collection[str] = (), is_keyed: bool = False
+) -> list[Row]:
+    """As `rows_of`, with the file named in any error."""
+    with at(path.name):
+        return rows_of(path, models, headings, is_keyed)
+
+
+def table_of(
+    files: Sequence[tuple[str, list[Row]]], name: str, models: Models, skipped: Collection[str] = ()
+) -> PrintedTable:
+    """A table of fits, from the name and the rows of each of its files."""
     found = list[tuple[str, Block]]()
-    for path in paths:
-        with at(path.name):
-            if not (own := list(blocks(rows_of(path, models), models))):
+    for file, lines in files:
+        with at(file):
+            if not (own := list(blocks(lines, models))):
                 raise ValueError("a table needs a header and at least one row of numbers.")
-        found += [(path.name, block) for block in own]
+        found += [(file, block) for block in own]
     headers = dict.fromkeys(each for _, block in found for each in block.header[1:] if each)
     by_header = {each: matching(each, headers) for each in skipped}
     rows: Rows = {}
@@ -52,51 +77,71 @@ def read_tables(
         if not (column := each if each in columns else header or matching(each, columns)):
             raise unknown_name("column to skip", each, headers | columns)
         for row in rows.values():
-            row.pop(column, None)
-            row.pop(f"se({column})", None)
+            for part in [key for key in row if column in (key, part_of(key)[1])]:
+                del row[part]
     return PrintedTable(name, rows, all(block.is_turned for _, block in found))
 
 
-def _read_block(
-    block: Block, models: Models, skipped: Collection[str]
-) -> Iterator[tuple[str, dict[str, Printed]]]:
-    comma = comma_in(cell for line in block.lines for cell in line.cells[1:])
-    for label, lines in _by_model(block.lines):
-        expected = matching(label, models) or ""
-        if not expected and re.match(r"-?\d+\.\d+( ?\(|$)", label):
-            raise ValueError(f"row {lines[0].number}: it needs a label, not the number {label}.")
-        stem, names = with_symbols(label)
-        reader = ModelLines(
-            block, skipped, comma, names or with_symbols(expected)[1], models.get(expected, ())
-        )
-        for line in lines:
-            reader.read(line)
-        reader.check_complete(label)
-        yield stem if expected and not with_symbols(expected)[1] else label, reader.cells
-
-
-def _by_model(lines: list[Row]) -> Iterator[tuple[str, list[Row]]]:
+def _read_block(block: Block, models: Models, skipped: Collection[str]) -> list[Read]:
     """A label stands on the first of its model's lines, on each of them, or half-way down."""
-    labelled = [i for i, line in enumerate(lines) if not continues(line.cells[0])]
-    labelled = [
-        i
-        for i, before in zip(labelled, [None, *labelled], strict=False)
-        if before is None or lines[i].cells[0] != lines[before].cells[0]
-    ]
-    starts = [*labelled, len(lines)]
-    if starts[0]:
-        starts = [0]
-        for index in labelled:
-            starts.append(2 * index - starts[-1] + 1)
-        if starts[-1] != len(lines) or any(
-            start > index for start, index in zip(starts, labelled, strict=False)
-        ):
-            raise ValueError(f"row {lines[0].number}: it needs a label.")
-    for index, start, end in zip(labelled, starts, starts[1:], strict=False):
-        yield lines[index].cells[0], lines[start:end]
+    lines, comma = block.lines, comma_in(cell for line in block.lines for cell in line.cells[1:])
+    places = [i for i, line in enumerate(lines) if not continues(line.cells[0])]
+    places = [next(group) for _, group in groupby(places, lambda i: lines[i].cells[0])]
+    # What is wrong with the first grouping that is tried is reported if no other will do.
+    errors, readable = list[ValueError](), list[list[Read]]()
+
+    def read(groups: list[range]) -> list[Read]:
+        return [
+            _read_model(
+                block, lines[place].cells[0], lines[each.start : each.stop], models, skipped, comma
+            )
+            for place, each in zip(places, groups, strict=True)
+        ]
+
+    def is_sound(groups: list[range]) -> bool:
+        try:
+            readable.append(read(groups))
+        except ValueError as error:
+            errors.append(error)
+            return False
+        return all(_has_own_symbols(label, cells, models) for label, cells in readable[-1])
+
+    if places and (groups := line_groups(places, len(lines), is_sound)):
+        return read(groups)
+    if readable and (len(readable) == 1 or places[0] == 0) and not errors:
+        return readable[0]
+    raise (
+        errors[0]
+        if errors
+        else ValueError(
+            f"row {lines[0].number}: it needs a label. Put each label on the first of its model's lines."
+        )
+    )
 
 
-def _join(rows: Rows, new: Iterator[tuple[str, dict[str, Printed]]], models: Models) -> None:
+def _has_own_symbols(label: str, cells: dict[str, Printed], models: Models) -> bool:
+    symbols = models.get(matching(label, models) or "")
+    printed = [column for column in cells if is_symbol(column) and not meanings(column)]
+    return not symbols or all(symbol_among(each, symbols) for each in printed)
+
+
+def _read_model(
+    block: Block, label: str, lines: list[Row], models: Models, skipped: Collection[str], comma: str
+) -> Read:
+    expected = matching(label, models) or ""
+    if not expected and re.match(r"-?\d+\.\d+( ?\(|$)", label):
+        raise ValueError(f"row {lines[0].number}: it needs a label, not the number {label}.")
+    stem, names = with_symbols(label)
+    reader = ModelLines(
+        block, skipped, comma, names or with_symbols(expected)[1], models.get(expected, ())
+    )
+    for line in lines:
+        reader.read(line)
+    reader.check_complete(label)
+    return stem if expected and not with_symbols(expected)[1] else label, reader.cells
+
+
+def _join(rows: Rows, new: list[Read], models: Models) -> None:
     """A later table may spell a label in another way; within one table that is another model."""
     earlier = list(rows)
     for label, cells in new:
@@ -109,7 +154,8 @@ def _join(rows: Rows, new: Iterator[tuple[str, dict[str, Printed]]], models: Mod
             label = twin
         if column := _clash(rows.setdefault(label, {}), cells):
             raise ValueError(
-                f"{column} is given twice for {label}. Each data set needs its own file."
+                f"{column} is given twice for {label}. "
+                "If the table has several data sets, give data as a map from their headings to their files."
             )
         rows[label] |= cells
 

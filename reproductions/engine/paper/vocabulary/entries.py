@@ -19,22 +19,27 @@ _POWER_OF_TEN = r"(?:10\^|(?<=[<≤])10|(?<=[<≤] )10)-\d+"
 _SCALED = rf"{_DIGITS}(?: ?e ?[-+]? ?\d+|{_TIMES_TEN}{_EXPONENT})?"
 _NUMBER = rf"(?:[<>≤≥]=? ?)?[-+]? ?(?:{_POWER_OF_TEN}|{_SCALED})"
 _VALUE = rf"(?>\?[^\s()]*|-?(?:Inf\b|∞)|{_NUMBER})"
+_INTERVAL = rf"(?P<low>{_VALUE})(?: ?; ?| ?, | to | ?- ?)(?P<high>{_VALUE})"
 _ENTRY = re.compile(
     rf"(?:(?P<name>[^=,;:\s]+) ?[=:] ?)?\*?(?P<value>{_VALUE}){_MARK}"
     rf"(?: ?(?:±|\+/?-) ?(?P<after>{_VALUE})"
     rf"| ?[(\[] ?(?:(?:± ?|(?:p|s\.?e\.?) ?(?:= ?|(?=<)))?(?P<inside>{_VALUE}){_MARK}|{_NOTHING}?) ?[)\]])?"
-    rf"{_MARK}(?:[ ,;]+|$)",
+    rf"(?: ?[(\[] ?{_INTERVAL} ?[)\]])?{_MARK}(?:[ ,;]+|$)",
     re.I,
 )
 _GROUPED = r"[1-9]\d{0,2}(?:,\d{3})+"
 
 
 class PrintedEntry(NamedTuple):
-    """`beside` is a standard error or a p-value. One in brackets by itself has no `value`."""
+    """`beside` is a standard error or a p-value. One in brackets by itself has no `value`.
+
+    `limits` are the two ends of a confidence interval that follows the value.
+    """
 
     name: str = ""
     value: Printed | None = None
     beside: Printed | None = None
+    limits: tuple[Printed, ...] = ()
 
 
 def is_nothing(cell: str) -> bool:
@@ -67,6 +72,7 @@ def entries(cell: str, comma: str = ".") -> list[PrintedEntry] | None:
         if inside is None or any(each.beside for each in inside):
             return None
         return [each if each.name else PrintedEntry(beside=each.value) for each in inside]
+    cell = re.sub(r"(?<=[α-ω]) (?=(?:b|b? ?(?i:mle?)) ?=)", "", cell)
     cell = re.sub(r"^[pP] ?(?=[<>≤])", "", cell)
     cell = re.sub(r"(?<![^<≤ ])10(?=⁻)", "1×10", cell) if cell[0] in "<≤" else cell
     # A raised dot is a decimal point unless a power of ten follows; a comma between decimals parts them.
@@ -80,11 +86,21 @@ def entries(cell: str, comma: str = ".") -> list[PrintedEntry] | None:
         value = _printed(entry["value"], comma)
         if re.search(r"(?i)[(\[] ?fixed", entry[0]):
             value = Printed(value.text, is_fixed=True)
+        limits = tuple(_printed(each, comma) for each in entry.group("low", "high") if each)
         found.append(
-            PrintedEntry(entry["name"] or "", value, _printed(beside, comma) if beside else None)
+            PrintedEntry(
+                entry["name"] or "", value, _printed(beside, comma) if beside else None, limits
+            )
         )
         position = entry.end()
     return found
+
+
+def interval(cell: str, comma: str = ".") -> tuple[Printed, ...]:
+    """The two ends in a cell such as (0.40, 0.76) or 0.40-0.76. Any other cell has none."""
+    cell = re.sub(r"(\.\d+),(?=-?\d+\.\d)", r"\1, ", cell)
+    found = re.fullmatch(rf"(?i)[(\[]? ?{_INTERVAL} ?[)\]]?{_MARK}", cell)
+    return tuple(_printed(each, comma) for each in found.group("low", "high")) if found else ()
 
 
 def _printed(text: str, comma: str) -> Printed:

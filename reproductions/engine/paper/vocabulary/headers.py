@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from math import inf
 
 from pylife.formulas.text.spelling import GREEK, spelt_out
 from reproductions.engine.paper.vocabulary.estimators import named_wholly
@@ -11,6 +12,8 @@ from reproductions.engine.paper.vocabulary.markup import plainly
 LIKELIHOODS = ("loglik", "nll", "deviance", "aic", "aicc", "caic", "bic", "hqic")
 DISTANCES = ("w_star", "a_star", "w2", "a2", "ks", "ks_pvalue")
 STATISTICS = (*LIKELIHOODS, *DISTANCES)
+# Pearson's test depends on how the counts are pooled, so these two rank no models.
+CHI_SQUARE = ("chi2", "chi2_df")
 TWINS = {"w_star": "w2", "a_star": "a2", "w2": "w_star", "a2": "a_star"}
 MEANINGS = {
     "loglik": "the log-likelihood",
@@ -56,6 +59,8 @@ _PATTERNS = {
     f"{_AD}{_TEST}": ("a2", "a_star"),
     rf"{_KS}(\^?\*)?{_TEST}d?|d|d_?n": ("ks",),
     f"({_KS}[-_]?)?{P_VALUE}(_?(of|for)?{_KS})?": ("ks_pvalue",),
+    rf"(pearson'?s?)?((χ|x)\^?2|chi[-_^]?(2|sq\.?|squared?)){_TEST}": ("chi2",),
+    r"d\.?o?\.?f\.?|degrees?offreedom": ("chi2_df",),
 }
 _ESTIMATE = (
     r"(?:estimates?|estimated|estimators?|estimations?|est\b\.?|param(?:eter)?s?"
@@ -85,6 +90,10 @@ def is_symbol(text: str) -> bool:
 def heads_labels(header: str) -> bool:
     kinds = "fitted|competing|candidate|probability"
     return bool(re.fullmatch(rf"(?i)(({kinds}) )?(models?|distr?\.?|distributions?|laws?)", header))
+
+
+def heads_data(header: str) -> bool:
+    return bool(re.fullmatch(r"(?i)data ?(sets?)?|sets?|samples?|applications?", header))
 
 
 def is_corner(header: str) -> bool:
@@ -118,6 +127,57 @@ def heads_intervals(header: str) -> bool:
     return bool(re.search(r"(?i)\b(a?c\.?i|cri|hpd|intervals?)s?\b", header))
 
 
+def limit_in(header: str) -> tuple[str, str] | None:
+    """For a header of confidence limits, the end that it holds and the symbol that it names.
+
+    The end is ``lower``, ``upper`` or ``both``. The symbol is empty if the header names none.
+    """
+    ends = {
+        "lower": r"lower|lcl|lci|lb|l\.?l\.|(?<![\d.])(?:2\.5|0\.5) ?%",
+        "upper": r"upper|ucl|uci|ub|u\.?l\.|(?:97\.5|99\.5) ?%",
+    }
+    found = [
+        end for end, words in ends.items() if re.search(rf"(?i)(?<!\w)({words})(?!\w)", header)
+    ]
+    if not (found or heads_intervals(header)) or heads_estimates(re.split(r"[(\[]", header)[0]):
+        return None
+    words = r"(?i)\b(a?c\.?i|c\.?l|u\.?l|l\.?l)\b\.?"
+    named = [each for each in re.findall(r"\w+", re.sub(words, "", header)) if is_symbol(each)]
+    if named and header.startswith(named[0]) and header.endswith((")", "]")):
+        # In "α (95% CI)" the column holds the estimate itself.
+        return None
+    return found[0] if len(found) == 1 else "both", "".join(named[:1])
+
+
+def part_of(column: str) -> tuple[str, str]:
+    """A column's name in two parts, as ``("se", "α")`` for se(α). An estimate's first part is empty."""
+    found = re.fullmatch(r"(se|lower|upper)\((.*)\)", column, re.S)
+    return (found[1], found[2]) if found else ("", column)
+
+
+def counts_in(header: str) -> tuple[float, float] | None:
+    """The least and the greatest count in a class of a frequency table, such as 3, 4-6 or ≥7."""
+    text = re.sub(r"^[xXkK] ?=? ?", "", header)
+    if found := re.fullmatch(r"(\d+)(?: ?(?:-|to) ?(\d+))?", text):
+        return float(found[1]), float(found[2] or found[1])
+    if found := re.fullmatch(
+        r"(?:≥|>=) ?(\d+)|(\d+) ?(?:\+|or more|and (?:over|above))|> ?(\d+)", text
+    ):
+        return float(found[1] or found[2] or int(found[3]) + 1), inf
+    if found := re.fullmatch(r"(?:≤|<=) ?(\d+)|< ?(\d+)", text):
+        return -inf, float(found[1] or int(found[2]) - 1)
+    return (-inf, inf) if text.lower() in ("total", "totals", "sum") else None
+
+
+def heads_observed(label: str) -> bool:
+    """Whether this names the observed frequencies of a table of counts."""
+    return bool(
+        re.fullmatch(
+            r"(?i)obs(\.|erved)?( ?(freq\.?|frequenc\w+|counts?|values?))?|freq(\.|uenc\w+)", label
+        )
+    )
+
+
 def tested_by(header: str) -> str | None:
     """What stands beside the words for a p-value, as AD does in p-value (AD), p(AD) and AD p-value."""
     found = re.fullmatch(
@@ -133,7 +193,9 @@ def error_of(header: str) -> str | None:
 
 
 def bare_symbol(header: str) -> str:
-    """A header without the words round its symbol, as in MLE of α, α_hat or Shape (α)."""
+    """A header without the words round its symbol, as in MLE of α, α_hat, θmle or Shape (α)."""
     words = rf"(?i)(?<![^\W_])(?:{_ESTIMATE}|hat|of|{'|'.join(_ROLES)})(?![^\W_])"
     bare = re.sub(words, "", header).strip(" _^(),:")
-    return bare if is_symbol(bare) else header
+    # A PDF gives a wide hat as the letter b, and runs a subscript into its symbol.
+    shorter = re.sub(r"(?<=.)b?_?(?i:mle?|mme?|mom|[ow]?lse?|mps)?$", "", bare, count=1)
+    return next((each for each in (bare, shorter) if is_symbol(each)), header)

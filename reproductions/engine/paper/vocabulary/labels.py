@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 
 from pylife.formulas.text.spelling import spelt_out
-from reproductions.engine.paper.vocabulary.headers import is_symbol
+from reproductions.engine.paper.vocabulary.headers import bare_symbol, is_symbol
 from reproductions.engine.paper.vocabulary.markup import unmarked
 
 # The labels that a description expects, each with its model's symbols if it has one.
@@ -62,3 +62,38 @@ def with_symbols(label: str) -> tuple[str, list[str]]:
     """A label such as Weibull(α, β), in its two parts."""
     parts = re.fullmatch(r"(.+?)\s*\(([^()]+)\)", label)
     return (parts[1], names) if parts and (names := symbol_list(parts[2])) else (label, [])
+
+
+def spelling(name: str) -> str:
+    """What θ₁, theta_1 and an estimate of either have in common. The catalogue's lam is λ."""
+    return re.sub(r"^lam(?=\d*$)", "lambda", re.sub("[ _]", "", spelt_out(unmarked(name))))
+
+
+# From the strictest likeness of a header and a symbol to the loosest.
+SYMBOL_KEYS: tuple[Callable[[str], str], ...] = (
+    str,
+    spelling,
+    lambda name: spelling(bare_symbol(name)),
+    lambda name: spelling(bare_symbol(name)).lower(),
+)
+
+
+def symbol_among(text: str, symbols: Collection[str]) -> str | None:
+    """The one of a model's symbols that a header or a label stands for."""
+    for key in SYMBOL_KEYS[:-1]:
+        if found := [each for each in symbols if key(each) == key(text)]:
+            return found[0]
+    return None
+
+
+def headings_in(text: str, headings: Collection[str]) -> list[str]:
+    """Those of the data sets' headings that some text names. "Data I" is not named by "Data II"."""
+    if whole := matching(text.strip(), headings):
+        return [whole]
+    found = []
+    for each in sorted(headings, key=len, reverse=True):
+        words = r"\s*".join(map(re.escape, each.split()))
+        # A heading such as 1 or A is too short to be looked for within a sentence.
+        text, count = re.subn(rf"(?i)(?<!\w){words}(?!\w)", " ", text) if each[2:] else (text, 0)
+        found += [each] * bool(count)
+    return found

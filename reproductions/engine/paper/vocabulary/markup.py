@@ -8,6 +8,8 @@ from pylife.formulas.text.spelling import GREEK
 
 # A pair of braces, with up to two more pairs inside.
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+# Text copied from a PDF has the letter b where a Greek letter has a wide hat.
+STRAY_HAT = r"(?<=[α-ω])b(?![A-Za-z])|(?<!\w)b(?=[α-ω])"
 _OPTION = r"(?:\[[^]]*\])?"
 _SIGNS = {
     "ℓ": "ell",
@@ -23,7 +25,7 @@ _SIGNS = {
     "-": "textendash textemdash textminus",
     "<": "textless lt le leq ll",
     ">": "textgreater gt ge geq",
-    "^": "tnote textsuperscript",
+    "^": "tnote textsuperscript textasciicircum",
     "…": "dots ldots cdots",
     "∞": "infty",
     " ": "quad qquad newline",
@@ -32,6 +34,7 @@ _SIGNS = {
     "exp ": "exp",
     "sqrt ": "sqrt",
     "max": "max",
+    "'": "prime",
 }
 _COMMANDS = {
     **{f"{style}{name}": letter for letter, name in GREEK.items() for style in ("", "var", "text")},
@@ -66,7 +69,7 @@ def unmarked(cell: str, is_latex: bool = False) -> str:
     # A star that follows a number or a letter is a mark, and opens no emphasis.
     for emphasis in (r"\*\*|__", "[*_`]"):
         cell = re.sub(rf"(?<![\w*)^])({emphasis})([^\s*].*?\*?)\1(?!\w)", r"\2", cell)
-    return " ".join(plainly(cell).split())
+    return re.sub(STRAY_HAT + r"|(?<=^[α-ω]) b$", "", " ".join(plainly(cell).split()))
 
 
 def _without_latex(cell: str) -> str:

@@ -61,6 +61,11 @@ class Printed:
         near, far = abs(self.value) - 0.500001 * self.unit, abs(self.value) + 0.999999 * self.unit
         return (-far, -near) if self.text.startswith("-") else (near, far)
 
+    @property
+    def digits(self) -> int:
+        """The number of its significant digits."""
+        return len(re.sub(r"\D", "", re.split("[eE]", self.text)[0]).lstrip("0"))
+
     def holds(self, value: float) -> bool:
         return self.meets((value, value))
 
@@ -129,3 +134,10 @@ class PrintedTable:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "page", {label: dict(row) for label, row in self.rows.items()})
+
+    def rename(self, label: str, old: str, new: str) -> None:
+        """Give one cell another column's name, and leave it in its place."""
+        for row in (self.rows[label], self.page[label]):
+            cells = [(new if column == old else column, cell) for column, cell in row.items()]
+            row.clear()
+            row.update(cells)

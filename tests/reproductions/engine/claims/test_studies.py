@@ -53,7 +53,7 @@ def test_the_restarts_in_r(r_peers):
 
 def test_every_record_has_its_command_seed_and_versions():
     for name, paper in PAPERS.items():
-        for stamp in (each.stamp() for each in paper.records):
+        for stamp in (each.stamp() for each in paper.additions.records):
             assert (stamp["command"], stamp["seed"]) == (
                 f"pylife-reproduce {name} --remake-studies",
                 1,

@@ -1,0 +1,130 @@
+"""Confidence limits of a fitted row's estimates."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from pylife.arrays import Array
+from pylife.inference import intervals
+from pylife.inference.confidence import Confidence
+from reproductions.engine.evidence.case import Case
+from reproductions.engine.evidence.context import RowContext
+from reproductions.engine.evidence.information import errors
+from reproductions.engine.kinds.readings import Cases, Reading, best_reading
+from reproductions.engine.paper.contents.tables import Place
+from reproductions.engine.paper.vocabulary.printed import Printed, span_of
+
+SIDES = {"lower": -1, "upper": 1}
+USUAL_LEVELS = (0.95, 0.9, 0.99)
+_METHODS = {
+    "wald": "Wald limits",
+    "log": "Wald limits on the log scale",
+    "student": "Wald limits with Student's t",
+    "profile": "profile-likelihood limits",
+}
+# As a share of the interval's length.
+PROFILE_SLACK = 0.002
+# A limit, with its row, its symbol and its side.
+Limit = tuple[RowContext, str, str, Printed]
+
+
+def add_limits(cases: Cases, limits: Mapping[Place, Limit], level: float | None) -> None:
+    """All the limits of a table are taken to be of one kind and one level."""
+    options = {
+        f"{100 * each:g}% {title}": (method, each)
+        for method, title in _METHODS.items()
+        for each in ([level] if level else USUAL_LEVELS[: 1 if method == "profile" else None])
+    }
+
+    @cache
+    def read(title: str, place: Place) -> Reading:
+        return _reading(limits[place], *options[title])
+
+    chosen = best_reading(list(options), {place: each[3] for place, each in limits.items()}, read)
+    if chosen != next(iter(options)):
+        cases.remarks.append(f"The confidence limits are read as {chosen}.")
+    for place, (row, symbol, side, printed) in limits.items():
+        value, span, at_printed = read(chosen, place)
+        quantity = f"the {side} limit of {row.check.label}'s {symbol}"
+        cases.by_place[place] = Case(
+            printed, value, span, at_printed, row, side, "limit", (symbol,), quantity=quantity
+        )
+    cases.doubt_what_fails(list(limits), lambda _: "the confidence limits")
+
+
+@np.errstate(all="ignore")
+def _reading(limit: Limit, method: str, level: float) -> Reading:
+    row, symbol, side, printed = limit
+    check, information, j = row.check, row.information, row.check.notation.symbols.index(symbol)
+    if method == "profile":
+        return _of_profile(limit, level)
+    z = (
+        stdtrit(max(check.n - check.k, 1), 0.5 + level / 2)
+        if method == "student"
+        else ndtri(0.5 + level / 2)
+    )
+    # Papers often cut a limit off at the end of its parameter's range.
+    allowed = check.notation.space.range(check.notation.base(symbol))
+    is_cut = printed.legible and printed.value in (allowed.low, allowed.high)
+
+    def end(estimates: Array, spreads: Array) -> Array:
+        reach = SIDES[side] * z * spreads
+        ends = (
+            estimates * np.exp(reach / estimates)
+            if method == "log" and allowed.low == 0
+            else estimates + reach
+        )
+        return np.clip(ends, allowed.low, allowed.high) if is_cut else ends
+
+    spreads = errors(information.over_allowed)[:, j]
+    exact = (
+        np.full(1, np.nan)
+        if check.allowed is None
+        else end(check.allowed[: len(spreads), j], spreads)
+    )
+    spans = [span_of(exact)]
+    estimate, error = (row.as_printed.printed.get(each) for each in (symbol, f"se({symbol})"))
+    if (
+        estimate
+        and error
+        and estimate.legible
+        and error.legible
+        and symbol not in check.unidentified
+    ):
+        # A limit that follows from the printed error is no second fault, if that error is wrong.
+        spans.append(span_of(end(np.array(estimate.span)[:, None], np.array(error.span))))
+    if (
+        not any(map(printed.meets, spans))
+        and check.allowed is not None
+        and len(rough := errors(information.differenced)[:, j]) == len(check.allowed)
+    ):
+        spans.append(span_of(end(check.allowed[:, j], rough)))
+    value = float(end(check.refit_values[j], errors(information.at_refit)[j]))
+    return Reading(value, next(filter(printed.meets, spans), spans[0]), float(exact[0]))
+
+
+def _of_profile(limit: Limit, level: float) -> Reading:
+    row, symbol, side, _ = limit
+    check = row.check
+    name = check.notation.base(symbol)
+    if (
+        check.estimator.method != "mle"
+        or check.fit.status != "converged"
+        or np.count_nonzero(
+            check.notation.slopes(check.fit.params)[check.notation.symbols.index(symbol)]
+        )
+        > 1
+    ):
+        return Reading(np.nan)
+    ends = intervals.table(check.fit.estimate, "profile", name, Confidence(level)).to_numpy()[0]
+    values = np.sort(
+        check.notation.to_symbols(check.fit.params | {name: ends})[
+            :, check.notation.symbols.index(symbol)
+        ]
+    )
+    value = float(values[side == "upper"])
+    # Programs interpolate the profile, and so miss its limits by a little.
+    slack = PROFILE_SLACK * np.ptp(values)
+    return Reading(value, span_of(np.array([value - slack, value + slack])))

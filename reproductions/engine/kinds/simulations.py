@@ -1,0 +1,492 @@
+"""A simulation table, set beside a rerun of its design.
+
+A printed number and ours are both random. So a cell agrees if the two are within the Monte Carlo error
+of both studies, at a level that allows for the number of cells.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from pylife.estimation.parameters.identifiability import redundancies
+from pylife.estimation.replicates import FAILED
+from pylife.simulation.pool import Pool, Task
+from reproductions.engine.evidence.bounds import Bound, Reruns, best_bound
+from reproductions.engine.evidence.case import Case
+from reproductions.engine.evidence.identities import contradictions
+from reproductions.engine.evidence.reruns import FEWEST, MonteCarlo, Rerun, rerun
+from reproductions.engine.kinds.readings import Cases, grouped
+from reproductions.engine.paper.contents.tables import Measured, Place, Setting, Simulation
+from reproductions.engine.paper.vocabulary.measures import MEASURES, OF_INTERVALS
+from reproductions.engine.prose import listing
+
+# The chance that some cell of a right table is said to differ.
+RISK = 0.01
+# A cell is accused only if it is this many times further out than that.
+ACCUSING = 1.5
+# A reading of a column, and our reading of the whole table, needs this share of its cells to agree.
+MOST = 0.8
+# If the paper does not give its number of replications we assume this, which is as few as papers use.
+ASSUMED_REPLICATIONS = 100
+# The values that one table's reruns may draw in all, which bounds their time.
+MOST_VALUES = 400_000_000
+# The observed and the expected information can give intervals that differ by this share.
+INTERVAL_SLACK = {"coverage": 0.03, "mean_se": 0.15, "length": 0.15, "lower": 0.15, "upper": 0.15}
+# Other measures that go by a header's name. They are no fault.
+_ALSO_CALLED = {
+    "bias": ("absolute_bias", "mae"),
+    "absolute_bias": ("bias", "mae"),
+    "mae": ("absolute_bias",),
+    "relative_bias": ("mre",),
+    "mre": ("ratio", "relative_bias"),
+    "sd": ("mean_se",),
+    **{name: (f"log_{name}",) for name in OF_INTERVALS[1:]},
+}
+_TITLES = (
+    MEASURES
+    | {"ratio": "mean ratio of the estimate to the true value"}
+    | {f"log_{name}": f"{MEASURES[name]} on the log scale" for name in OF_INTERVALS}
+)
+
+
+class Simulated(NamedTuple):
+    """The evidence on one cell. Each text is a clause, and is empty if it does not apply.
+
+    Attributes:
+        is_heavy: Whether a few huge estimates make its Monte Carlo error unreliable.
+        is_decisive: Whether it is far enough out, in a table that otherwise agrees, to be accused.
+        bound: The bound under which it agrees, with `is_bound_sure` if heavy tails cannot explain that.
+        misplaced: What the number is, where that is not what its header says.
+        contradiction: How it contradicts the other numbers of its setting.
+    """
+
+    is_heavy: bool = False
+    is_decisive: bool = False
+    bound: str = ""
+    is_bound_sure: bool = False
+    misplaced: str = ""
+    contradiction: str = ""
+
+
+class _Meaning(NamedTuple):
+    """A way to read a column. Whatever is None stays as the cell has it."""
+
+    measure: str
+    factor: float = 1.0
+    level: float | None = None
+    symbol: str | None = None
+    estimator: str | None = None
+    is_fault: bool = False
+
+    def __str__(self) -> str:
+        scale = {1.0: "", -1: ", with its sign reversed", 100: ", as a percentage"}.get(
+            self.factor, f", times {self.factor:g}"
+        )
+        return (
+            f"the {_TITLES[self.measure]}"
+            + f" of {self.symbol}" * bool(self.symbol)
+            + f" by {str(self.estimator).upper()}" * bool(self.estimator)
+            + (f" at the {100 * self.level:g}% level" if self.level else "")
+            + scale
+        )
+
+
+def _obstacle(table: Simulation, setting: Setting) -> str:
+    """Why a setting cannot be run again, if it cannot."""
+    structure, method = table.notation.space.structure, setting.estimator.method
+    if method is None or (method != "mle" and (structure.is_discrete or table.censoring)):
+        return f"pylife cannot repeat estimation by {setting.estimator.title}"
+    if found := redundancies(structure, table.notation.space.free):
+        return f"only {found[0].combination} can be identified"
+    return ""
+
+
+def submit_reruns(
+    table: Simulation, pool: Pool, known: Sequence[str] = ()
+) -> dict[Setting, Task[Rerun]]:
+    """`known` are parameters to hold at their true values."""
+    groups = grouped(table.cells, lambda place: table.cells[place].setting)
+    groups = {
+        setting: places for setting, places in groups.items() if not _obstacle(table, setting)
+    }
+    most = max(MOST_VALUES // max(sum(each.n for each in groups), 1), FEWEST // 5)
+    theirs = table.replications or ASSUMED_REPLICATIONS
+    return {
+        setting: pool.submit(
+            rerun,
+            table.notation,
+            [(table.cells[r, c], table.printed.rows[r][c]) for r, c in places],
+            theirs,
+            most,
+            table.censoring,
+            known,
+            shared=[table.notation],
+        )
+        for setting, places in groups.items()
+    }
+
+
+def cases_of_simulation(table: Simulation, runs: Reruns, pool: Pool) -> Cases:
+    study, notation = _Study(table, runs), table.notation
+    reported = {each.symbol for each in table.cells.values()}
+    if (silent := [each for each in notation.symbols if each not in reported]) and study.share < 1:
+        # A parameter that the table does not report may have been taken as known.
+        tasks = submit_reruns(table, pool, [notation.base(each) for each in silent])
+        other = _Study(table, {setting: task.result() for setting, task in tasks.items()})
+        if other.share > study.share:
+            study = other
+            study.remarks.append(
+                f"The table agrees better if {listing(silent)} is not estimated, so we read it in that way."
+            )
+    return study.cases()
+
+
+class _Study:
+    def __init__(self, table: Simulation, runs: Reruns) -> None:
+        self.table, self.runs, self.remarks = table, runs, list[str]()
+        self.theirs = table.replications or ASSUMED_REPLICATIONS
+        self.printed = {place: table.printed.rows[place[0]][place[1]] for place in table.cells}
+        self.meanings = {place: _Meaning(each.measure) for place, each in table.cells.items()}
+        self.judged = [
+            each
+            for each, cell in self.printed.items()
+            if cell.legible and np.isfinite(self.ours(each).sd)
+        ]
+        self.z = float(-ndtri(RISK / 2 / max(len(self.judged), 1)))
+        self.columns = grouped(self.judged, lambda place: _column(table.cells[place]))
+        for places in self.columns.values():
+            self._settle(places)
+        self.bound: Bound | None = None
+        self.bounded, self.explained = runs, list[Place]()
+        self._find_bound()
+        self.agreeing = {each for each in self.judged if self.agrees(each)} | set(self.explained)
+        self.share = len(self.agreeing) / max(len(self.judged), 1)
+
+    def ours(
+        self, place: Place, meaning: _Meaning | None = None, runs: Reruns | None = None
+    ) -> MonteCarlo:
+        cell, meaning = self.table.cells[place], meaning or self.meanings[place]
+        runs, setting = runs or self.runs, cell.setting
+        if meaning.estimator:
+            setting = next(
+                (
+                    s
+                    for s in runs
+                    if (*s[:2], s.estimator.name) == (*setting[:2], meaning.estimator)
+                ),
+                setting,
+            )
+        if setting not in runs:
+            return MonteCarlo(np.nan)
+        level = meaning.level or cell.level
+        return (
+            runs[setting]
+            .measure(meaning.symbol or cell.symbol, meaning.measure, level)
+            .times(meaning.factor)
+        )
+
+    def agrees(
+        self,
+        place: Place,
+        meaning: _Meaning | None = None,
+        runs: Reruns | None = None,
+        z: float = 0.0,
+    ) -> bool:
+        return self.printed[place].meets(
+            self.ours(place, meaning, runs).span(z or self.z, self.theirs)
+        )
+
+    def _others(self, cell: Measured) -> Iterator[_Meaning]:
+        """The other ways to read a column, those that are no fault first."""
+        name = cell.measure
+        yield from (_Meaning(each) for each in _ALSO_CALLED.get(name, ()))
+        yield from [_Meaning(name, -1)] * ("bias" in name)
+        levels = (0.9, 0.99) if name in OF_INTERVALS[1:] and not cell.level else ()
+        yield from (_Meaning(name, factor, level) for level in levels for factor in (1, 100))
+        yield from (_Meaning(name, factor) for factor in (100, 10, 1000, 10_000))
+        for other in (
+            "mse",
+            "rmse",
+            "bias",
+            "relative_bias",
+            "mean",
+            "variance",
+            "sd",
+            "mae",
+            "coverage",
+            "length",
+        ):
+            yield _Meaning(other, is_fault=True)
+        yield _Meaning("relative_bias", 100, is_fault=True)
+        yield from (
+            _Meaning(name, symbol=each, is_fault=True) for each in self.table.notation.symbols
+        )
+        methods = dict.fromkeys(each.estimator.name for each in self.runs)
+        yield from (_Meaning(name, estimator=each, is_fault=True) for each in methods)
+        stated = {each.level for each in self.table.cells.values()} - {None}
+        yield from (_Meaning(name, level=each, is_fault=True) for each in stated if cell.level)
+
+    def _settle(self, places: list[Place]) -> None:
+        """Read a column in another way, if that suits it far better. Heavy tails suit any reading."""
+
+        def tally(meaning: _Meaning) -> tuple[int, int]:
+            light = [each for each in places if not self.ours(each, meaning).is_heavy(self.theirs)]
+            return sum(self.agrees(each, meaning) for each in light), len(light)
+
+        def misfit(meaning: _Meaning) -> float:
+            distances = [
+                self.ours(each, meaning).distance(self.printed[each], self.theirs)
+                for each in places
+            ]
+            return float(np.sum(np.fmin(distances, self.z) ** 2))
+
+        cell, usual = self.table.cells[places[0]], self.meanings[places[0]]
+        if not (failing := [each for each in places if not self.agrees(each)]):
+            return
+        # Next to a fault, a mere convention needs less evidence: it accuses nobody.
+        options = []
+        for meaning in self._others(cell):
+            count, among = tally(meaning)
+            mended = [
+                each
+                for each in failing
+                if self.agrees(each, meaning) and not self.ours(each, meaning).is_heavy(self.theirs)
+            ]
+            needed = max(2, len(places) // 4) if meaning.is_fault else min(2, len(places))
+            if (
+                count >= MOST * among
+                and len(mended) >= max(needed, len(failing) / 2)
+                and misfit(meaning) < misfit(usual)
+            ):
+                options.append(meaning)
+        if options:
+            # A swap with another column is told from a chance likeness by which fits more closely.
+            best = min(options, key=lambda each: misfit(each) + each.is_fault * self.z**2)
+            self.meanings |= dict.fromkeys(places, best)
+            if not best.is_fault:
+                self.remarks.append(
+                    f"The {MEASURES[cell.measure]} of {cell.symbol} is read as {best}."
+                )
+
+    def _find_bound(self) -> None:
+        failing = [
+            each for each in self.judged if not self.agrees(each) or self._is_surely_low(each)
+        ]
+        if len(failing) < 2:
+            return
+
+        def misfit(runs: Reruns) -> float:
+            """Minus twice a robust log-likelihood, so that a wide margin is no advantage."""
+            found = [(self.ours(each, runs=runs), self.printed[each]) for each in self.judged]
+            terms = [
+                min(own.distance(cell, self.theirs), 2 * self.z) ** 2
+                + 2 * np.log(own.error(self.theirs) + cell.unit)
+                for own, cell in found
+            ]
+            return float(np.nan_to_num(terms, nan=4 * self.z**2).sum())
+
+        bound, runs = best_bound(self.runs, misfit)
+        moved = [
+            each
+            for each in self.judged
+            if self.agrees(each, runs=runs)
+            and not self.ours(each, runs=runs).is_heavy(self.theirs)
+            and (
+                each in failing
+                or abs(self.ours(each).value - self.ours(each, runs=runs).value)
+                > self.ours(each, runs=runs).margin(self.z, self.theirs)
+            )
+        ]
+        left = [each for each in self.judged if not self.agrees(each, runs=runs)]
+        if (
+            len(set(moved) & set(failing)) >= 2
+            and len(left) <= (1 - MOST) * len(failing) + 1
+            and len(left) < len(moved)
+        ):
+            self.bound, self.bounded, self.explained = bound, runs, moved
+
+    def _is_surely_low(self, place: Place) -> bool:
+        """Whether a number is too small even for the rerun with its largest estimates pulled in."""
+        cell, meaning = self.table.cells[place], self.meanings[place]
+        if meaning != _Meaning(meaning.measure) or not self.ours(place).is_heavy(self.theirs):
+            return False
+        least = self.runs[cell.setting].least(cell.symbol, meaning.measure)
+        return bool(self.printed[place].span[1] < least.value - self.z * least.error(self.theirs))
+
+    def _is_decisive(self, place: Place) -> bool:
+        cell, own = self.table.cells[place], self.ours(place, runs=self.bounded)
+        slack = INTERVAL_SLACK.get(cell.measure, 0.0) * abs(own.value)
+        is_far = (
+            not self.agrees(place, runs=self.bounded, z=ACCUSING * self.z)
+            and abs(self.printed[place].value - own.value) > slack
+        )
+        column = [each for each in self.columns[_column(cell)] if each != place]
+        # A whole setting that differs may have been run in some other way, or under other true values.
+        setting = [
+            each
+            for each in self.judged
+            if self.table.cells[each].setting == cell.setting and each != place
+        ]
+        is_alone = all(
+            len(self.agreeing.intersection(own)) >= share * len(own)
+            for own, share in ((column, 0.6), (setting, 0.5))
+        )
+        has_failures = np.mean(self.runs[cell.setting].outcome == FAILED) > 0.01
+        return (
+            is_far
+            and is_alone
+            and self.share >= MOST
+            and not (own.is_heavy(self.theirs) or has_failures)
+        )
+
+    def _swapped_with(self, place: Place) -> str:
+        """The column of another number on the same line, if each of the two is right for the other."""
+        for other in (
+            each for each in self.judged if each[0] == place[0] and each not in self.agreeing
+        ):
+            pairs = ((place, other), (other, place))
+            if other != place and all(
+                self.printed[a].meets(self.ours(b).span(self.z, self.theirs))
+                and not self.ours(b).is_heavy(self.theirs)
+                for a, b in pairs
+            ):
+                return other[1]
+        return ""
+
+    def _contradictions(self) -> dict[Place, str]:
+        """Each is blamed on the cell that the rerun does not bear out."""
+        found, cells = dict[Place, str](), self.table.cells
+        plain = [
+            each
+            for each in cells
+            if self.meanings[each].factor == 1 and not self.meanings[each].is_fault
+        ]
+        for (setting, symbol), places in grouped(plain, lambda each: cells[each][:2]).items():
+            by_measure = {self.meanings[each].measure: each for each in places}
+            truth = setting.truth[self.table.notation.symbols.index(symbol)]
+            for measures, note in contradictions(
+                {name: self.printed[each] for name, each in by_measure.items()}, truth, self.theirs
+            ):
+                own = [by_measure[name] for name in measures]
+                blamed = max(
+                    own,
+                    key=lambda each: np.nan_to_num(
+                        self.ours(each).distance(self.printed[each], self.theirs)
+                    ),
+                )
+                found.setdefault(blamed, note)
+        return found
+
+    def _evidence(self, place: Place, contradiction: str) -> Simulated:
+        cell, meaning, is_heavy = (
+            self.table.cells[place],
+            self.meanings[place],
+            self.ours(place).is_heavy(self.theirs),
+        )
+        if place not in self.judged:
+            return Simulated(contradiction=contradiction)
+        if self.bound and place in self.explained:
+            share = self.bound.touched(self.runs[cell.setting]).mean()
+            note = (
+                f"if {self.bound}, as {100 * share:.2g}% are here, we get "
+                f"{self.ours(place, runs=self.bounded).value:.4g}"
+            )
+            return Simulated(
+                is_heavy, bound=note, is_bound_sure=self._is_bound_sure, contradiction=contradiction
+            )
+        misplaced = ""
+        if (
+            meaning.is_fault
+            and place in self.agreeing
+            and not self.agrees(place, _Meaning(cell.measure))
+        ):
+            misplaced = f"its column holds {meaning}"
+        is_decisive = place not in self.agreeing and self._is_decisive(place)
+        if (
+            place not in self.agreeing
+            and self.share >= MOST
+            and (other := self._swapped_with(place))
+        ):
+            misplaced = f"it has changed places with the number under {other}"
+        return Simulated(is_heavy, is_decisive, misplaced=misplaced, contradiction=contradiction)
+
+    @cached_property
+    def _is_bound_sure(self) -> bool:
+        """Leaving out fits that have no estimate is no fault, since nothing else can be done with them."""
+        sure = [
+            each
+            for each in self.explained
+            if self._is_surely_low(each)
+            or not (self.ours(each).is_heavy(self.theirs) or self.agrees(each))
+        ]
+        return bool(self.bound and self.bound.symbols) and len(sure) >= 2 and self.share >= MOST
+
+    def cases(self) -> Cases:
+        cases, found = Cases(remarks=self.remarks), self._contradictions()
+        for place, cell in self.table.cells.items():
+            meaning = self.meanings[place]
+            own = self.ours(place, _Meaning(cell.measure) if meaning.is_fault else meaning)
+            is_known = bool(np.isfinite(own.sd))
+            if is_known or place in found or not self.printed[place].legible:
+                cases.by_place[place] = Case(
+                    self.printed[place],
+                    own.value,
+                    own.span(self.z, self.theirs) if is_known else None,
+                    kind="simulated",
+                    margin=own.margin(self.z, self.theirs) if is_known else 0.0,
+                    evidence=self._evidence(place, found.get(place, "")),
+                    quantity=f"the {MEASURES[cell.measure]} of {cell.symbol} at {place[0]}"
+                    + f", by {cell.setting.estimator.title}"
+                    * (cell.setting.estimator.source == "label"),
+                )
+            else:
+                cause = (
+                    _obstacle(self.table, cell.setting)
+                    or f"we cannot compute the {MEASURES[cell.measure]} of {cell.symbol}"
+                )
+                cases.unchecked.append(
+                    f"Some numbers are checked only against one another, because {cause}."
+                )
+        cases.remarks += self._on_reruns()
+        return cases
+
+    def _on_reruns(self) -> Iterator[str]:
+        if not self.judged:
+            return
+        counts = sorted({len(each.outcome) for each in self.runs.values()})
+        ours = " to ".join(f"{each:,}" for each in dict.fromkeys((counts[0], counts[-1])))
+        theirs = (
+            f"the paper's {self.theirs:,}"
+            if self.table.replications
+            else f"an assumed {self.theirs}, as the description gives no replications"
+        )
+        yield (
+            f"We reran {len(self.runs)} settings with {ours} replications each, against {theirs}. "
+            f"A number agrees if it is within {self.z:.1f} standard errors of ours, which "
+            f"allows for the {len(self.judged)} that we compared."
+        )
+        if heavy := [
+            each
+            for each in self.judged
+            if self.ours(each).is_heavy(self.theirs) and each not in self.explained
+        ]:
+            yield (
+                f"For {len(heavy)} of them a few huge estimates make the Monte Carlo error "
+                "unreliable (heavy tails), so no difference there is called a fault."
+            )
+        if self.bound:
+            yield f"{len(self.explained)} numbers agree with ours only if {self.bound}."
+        if self.share < MOST:
+            yield (
+                f"Only {len(self.agreeing)} of {len(self.judged)} numbers agree, so we may "
+                "have misread the design: "
+                "the model, the true values, the estimator or the censoring. No single number is accused."
+            )
+
+
+def _column(cell: Measured) -> tuple[str, str, str, float | None]:
+    """What the cells of one column have in common, wherever the table prints them."""
+    return cell.measure, cell.symbol, cell.setting.estimator.name, cell.level

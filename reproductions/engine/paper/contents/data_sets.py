@@ -1,0 +1,58 @@
+"""The data that a table was computed on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pylife import datasets
+from pylife.data.sample import Sample
+
+DATA_NAMES = {
+    "guinea_pigs": "guinea pigs",
+    "otis_iq": "OTIS scores",
+    "halfbeak": "Halfbeak engine",
+    "kevlar": "Kevlar strands",
+    "wooden_toys": "wooden toys",
+    "components_50": "50 components",
+    "electronic_20": "20 electronic components",
+    "items_50": "50 items",
+    "bladder_cancer": "bladder cancer remissions",
+    "ball_bearings": "ball bearings",
+    "north_saskatchewan": "North Saskatchewan floods",
+}
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """`name` is that of the file or of the built-in data set, and `given_title` the description's."""
+
+    name: str
+    sample: Sample
+    given_title: str = ""
+
+    @cached_property
+    def is_built_in(self) -> bool:
+        """The values are compared, because a user's file may have the name of a built-in data set."""
+        return (
+            self.name in datasets.names()
+            and self.sample.complete
+            and np.array_equal(self.sample.values(), np.sort(datasets.load(self.name)))
+        )
+
+    @property
+    def title(self) -> str:
+        """The data as a sentence names them."""
+        if self.given_title:
+            return self.given_title
+        return f"the {DATA_NAMES[self.name]}" if self.is_built_in else f"the data in {self.name}"
+
+    @property
+    def caveat(self) -> str:
+        """The sentence that must stand beside every verdict on these data. It is usually empty."""
+        return caveat_of(self.name) if self.is_built_in else ""
+
+
+def caveat_of(data_name: str) -> str:
+    """The sentence that must stand beside a verdict on this built-in data set. Most have none."""
+    return datasets.info(data_name).unverified if data_name in datasets.names() else ""

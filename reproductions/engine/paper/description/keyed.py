@@ -1,0 +1,145 @@
+"""What the readers of simulations, properties, summaries and regressions have in common."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from pylife.assessment.notation import Notation
+from pylife.errors import unknown_name
+from reproductions.engine.paper.contents.tables import Place
+from reproductions.engine.paper.description.sections import Section
+from reproductions.engine.paper.layouts.grouping import Path
+from reproductions.engine.paper.layouts.keyed import KeyedCell, Vocabulary, keyed_cells
+from reproductions.engine.paper.layouts.reading import at, rows_in
+from reproductions.engine.paper.vocabulary.labels import matching, symbol_among
+from reproductions.engine.paper.vocabulary.printed import Printed, PrintedTable
+from reproductions.engine.paper.vocabulary.settings import as_settings, number_in
+
+Meaning = TypeVar("Meaning")
+MAX_CELLS = 5000
+
+
+class Found(NamedTuple):
+    """A number of the table, with the file that it is in."""
+
+    cell: KeyedCell
+    file: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}: {self.cell.place}"
+
+
+class Columns:
+    """A section's `columns`, which say what a header or a label means, or that it is to be skipped."""
+
+    def __init__(
+        self, section: Section, is_known: Callable[[str], object], known: Collection[str]
+    ) -> None:
+        self.roles: Mapping[str, str] = section.keys.get("columns", {})
+        self._met = set[str]()
+        for role in self.roles.values():
+            if role != "skip" and not is_known(role):
+                raise ValueError(f"columns: {unknown_name('meaning', role, [*known, 'skip'])}")
+
+    def meaning(self, text: str) -> str | None:
+        if (header := matching(text, self.roles) if text else None) is None:
+            return None
+        self._met.add(header)
+        return self.roles[header]
+
+    def skips(self, path: Path) -> bool:
+        return "skip" in map(self.meaning, (*path, " ".join(path)))
+
+    def unread(self) -> list[str]:
+        """A sentence on the skipped columns. It is an error if a header was never met."""
+        if missing := [each for each in self.roles if each not in self._met]:
+            raise ValueError(f"columns: the printed table has no header {missing[0]!r}.")
+        skipped = [header for header, role in self.roles.items() if role == "skip"]
+        return [f"The description says to skip {', '.join(skipped)}."] * bool(skipped)
+
+
+def numbers_of(
+    section: Section, words: Vocabulary, columns: Columns, labels: Collection[str] = ()
+) -> tuple[list[Found], list[str]]:
+    """Every number in a section's files, and the lines of text that follow them.
+
+    `labels` are names of several words that the table may hold.
+    """
+    found, rest = list[Found](), list[str]()
+    for path in section.files:
+        rows = rows_in(path, dict.fromkeys(labels, ()), is_keyed=True)
+        with at(path.name):
+            cells, after = keyed_cells(rows, words._replace(is_skipped=columns.skips))
+        found += [
+            Found(each, path.name)
+            for each in cells
+            if not columns.skips(tuple(key.text for key in each.keys))
+        ]
+        rest += after
+    if len(found) > MAX_CELLS:
+        raise ValueError(f"a table may have {MAX_CELLS:,} numbers, and it has {len(found):,}.")
+    return found, rest
+
+
+def texts_of(cell: KeyedCell) -> Iterator[str]:
+    """What its keys and its headers say of a number. One under a name, as 50 under n, is "n=50"."""
+    yield from map(str, cell.keys)
+    for above, header, below in zip(
+        ("", *cell.path), cell.path, (*cell.path[1:], ""), strict=False
+    ):
+        if number_in(header) is not None and (name := above or _last_title(cell)):
+            yield f"{name}={header}"
+        elif number_in(below) is None:
+            yield header
+
+
+def _last_title(cell: KeyedCell) -> str:
+    return next((key.text for key in reversed(cell.keys) if key.position < 0), "")
+
+
+class Gathered(Generic[Meaning]):
+    """A table's numbers by their places, with what each of them means."""
+
+    def __init__(self) -> None:
+        self.meanings: dict[Place, Meaning] = {}
+        self._rows: dict[str, dict[str, Printed]] = {}
+
+    def add(self, row: str, column: str, printed: Printed, meaning: Meaning | None) -> None:
+        """A number with no `meaning` is shown, and not judged."""
+        if column in self._rows.setdefault(row, {}):
+            raise ValueError(f"an earlier number has the same keys and headers ({row}, {column}).")
+        self._rows[row][column] = printed
+        if meaning is not None:
+            self.meanings[row, column] = meaning
+
+    def table(self, name: str) -> PrintedTable:
+        if not self.meanings:
+            raise ValueError("the printed table has no number that can be checked.")
+        return PrintedTable(name, self._rows)
+
+
+def truth_of(keys: Mapping[str, Mapping[str, float]], symbols: Collection[str]) -> dict[str, float]:
+    """A section's `truth`, in the model's own spelling of its symbols."""
+    found = {}
+    for name, value in keys.get("truth", {}).items():
+        if not (symbol := symbol_among(name, symbols)):
+            raise ValueError(f"truth: {unknown_name('symbol', name, symbols)}")
+        found[symbol] = float(value)
+    return found
+
+
+def values_of(notation: Notation, given: Mapping[str, float]) -> tuple[float, ...]:
+    """A value for each of the model's symbols, in their order."""
+    if missing := [each for each in notation.symbols if each not in given]:
+        raise ValueError(
+            f"nothing gives the value of {missing[0]}. If the table leaves it out, give it under truth."
+        )
+    values = tuple(given[each] for each in notation.symbols)
+    if not np.isfinite(list(notation.to_params(np.array(values)).values())).all():
+        raise ValueError(
+            f"the model is not defined at {as_settings(notation.symbols, values)}. "
+            "If a parameter may be zero or negative, say so under ranges."
+        )
+    return values

@@ -1,0 +1,323 @@
+"""A simulation table in a description: the samples, the parameter and the measure behind each number."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pylife.assessment.notation import Notation
+from reproductions.engine.paper.contents.tables import Measured, Setting, Simulation
+from reproductions.engine.paper.description.keyed import (
+    Columns,
+    Found,
+    Gathered,
+    numbers_of,
+    texts_of,
+    truth_of,
+    values_of,
+)
+from reproductions.engine.paper.description.sections import COMMON, Section
+from reproductions.engine.paper.layouts.grouping import Path
+from reproductions.engine.paper.layouts.keyed import Vocabulary
+from reproductions.engine.paper.layouts.reading import at
+from reproductions.engine.paper.vocabulary import estimators
+from reproductions.engine.paper.vocabulary.estimators import Estimator
+from reproductions.engine.paper.vocabulary.headers import heads_errors
+from reproductions.engine.paper.vocabulary.labels import symbol_among
+from reproductions.engine.paper.vocabulary.measures import (
+    MEASURES,
+    OF_INTERVALS,
+    key_named,
+    level_in,
+    measure_named,
+)
+from reproductions.engine.paper.vocabulary.settings import as_settings, number_in, settings_in
+
+KEYS = {
+    **COMMON,
+    **{"model": str, "truth": dict, "estimator": str, "replications": int, "sample_size": int},
+    **{"level": float, "measure": (str, list), "censoring": dict},
+}
+# Each set of samples is drawn again, so these limits bound the time.
+MAX_SIZE, MAX_SETTINGS = 100_000, 500
+_COUNT = r"\d{1,3}(?:[, ]000)+|\d+"
+_REPLICATIONS = (
+    rf"(?i)({_COUNT}) (?:monte carlo |simulated |random "
+    r")?(?:samples|replica|repetitions|simulations|runs)"
+)
+_BESIDE = r"(?i)([\w.]+?)s?(?: are| is)?(?: given| shown)? \(?in (?:parenthes|brackets)"
+
+
+@dataclass
+class _Facts:
+    """What the keys and the headers say of one number.
+
+    `own` are values that stand alone, as "α = 2" does, and so may name the parameter as well.
+    """
+
+    values: dict[str, float] = field(default_factory=dict)
+    own: list[str] = field(default_factory=list)
+    n: float | None = None
+    true: float | None = None
+    symbol: str = ""
+    measures: list[str] = field(default_factory=list)
+    estimator: str = ""
+    level: float | None = None
+    others: list[str] = field(default_factory=list)
+
+
+class _Reader:
+    def __init__(self, section: Section, notation: Notation) -> None:
+        self.section, self.notation, self.symbols = section, notation, notation.symbols
+        self.columns = Columns(
+            section, lambda role: role in (*MEASURES, "n", "true"), [*MEASURES, "n", "true"]
+        )
+
+    def measure(self, text: str) -> str | None:
+        declared = self.columns.meaning(text)
+        return declared if declared in MEASURES else None if declared else measure_named(text)
+
+    def key(self, header: str) -> str | None:
+        declared = self.columns.meaning(header)
+        return declared if declared in ("n", "true") else None if declared else key_named(header)
+
+    def read(self, text: str, facts: _Facts) -> None:
+        name, _, number = text.rpartition("=")
+        if (key := self.key(name)) in ("n", "true") and (value := number_in(number)) is not None:
+            setattr(facts, key, value)
+            return
+        values, rest = settings_in(text)
+        for name, value in values.items():
+            if symbol := symbol_among(name, self.symbols):
+                facts.values[symbol] = value
+                facts.own += [symbol] * (len(values) == 1)
+            elif self.key(name) == "n":
+                facts.n = value
+            else:
+                facts.others.append(f"{name}={value:g}")
+        if rest:
+            self._read_words(rest, facts)
+
+    def _read_words(self, text: str, facts: _Facts) -> None:
+        if symbol := symbol_among(text, self.symbols) if not self.columns.meaning(text) else None:
+            facts.symbol = symbol
+            if estimators.named_wholly(word := re.sub(r"^\W*\w_?", "", text), surely=True):
+                facts.estimator = word
+            return
+        if self._read_measure(text, facts):
+            return
+        if estimators.named_wholly(text):
+            facts.estimator = text
+            return
+        words = []
+        for word in re.findall(r"[^\s()\[\],_]+", text):
+            if symbol := symbol_among(word, self.symbols):
+                facts.symbol = symbol
+            elif estimators.named_wholly(word, surely=True):
+                facts.estimator = word
+            elif word.lower() not in ("of", "for", "the"):
+                words.append(word)
+        if self._read_measure(" ".join(words), facts):
+            return
+        # In "Bias (MSE)", the second measure is that of the number in brackets.
+        if len(words) == 2 and "(" in text and all(map(self.measure, words)):
+            facts.measures = ["error" if heads_errors(w) else str(self.measure(w)) for w in words]
+        elif words:
+            facts.others.append(text)
+
+    def _read_measure(self, text: str, facts: _Facts) -> bool:
+        measure = self.measure(text)
+        if (
+            measure is None
+            and not facts.measures
+            and re.fullmatch(r"(?i)est\.?|estimates?|estimated values?", text)
+        ):
+            measure = "mean"
+        level, rest = level_in(text)
+        facts.level = level or facts.level
+        if measure:
+            facts.measures = [measure]
+        return bool(measure or (level and re.fullmatch(r"(?i)(a?c\.?i\.?s?)?", rest)))
+
+    def facts_in(self, texts: Sequence[str]) -> _Facts:
+        facts = _Facts()
+        for text in texts:
+            self.read(text, facts)
+        return facts
+
+    def names_parameters(self, paths: Sequence[Path]) -> bool:
+        return any(self.facts_in(path).symbol for path in paths)
+
+
+def simulation(section: Section, notation: Notation) -> Simulation:
+    keys, reader = section.keys, _Reader(section, notation)
+    words = Vocabulary(
+        lambda header: bool(reader.key(header)),
+        lambda header: bool((facts := reader.facts_in([header])).measures or facts.estimator),
+        joins_settings=reader.names_parameters,
+    )
+    numbers, _ = numbers_of(section, words, reader.columns)
+    facts = [reader.facts_in(list(texts_of(each.cell))) for each in numbers]
+    for found, each in zip(numbers, facts, strict=True):
+        with at(found.place):
+            _complete(each, found, reader)
+    _share_truths(numbers, facts)
+    truth, gathered, unread = truth_of(keys, reader.symbols), Gathered[Measured](), list[str]()
+    methods = _estimators(section, facts)
+    # True values that have a column of their own need not tell one set of rows from the next.
+    is_ambiguous = len({(each.cell.row, each.cell.column) for each in numbers}) < len(numbers)
+    for found, each, method in zip(numbers, facts, methods, strict=True):
+        with at(found.place):
+            setting = Setting(values_of(notation, truth | each.values), int(each.n or 0), method)
+            row = f"{as_settings(reader.symbols, setting.truth)}: " * is_ambiguous + found.cell.row
+            entry, column = found.cell.entry, found.cell.column
+            measured = Measured(setting, each.symbol, each.measures[0], each.level or section.level)
+            if entry.value:
+                gathered.add(row, column, entry.value, measured)
+            if entry.beside:
+                second = each.measures[1] if each.measures[1:] else "error"
+                meaning = None if second == "error" else measured._replace(measure=second)
+                gathered.add(
+                    row,
+                    f"{column}, in brackets" if meaning else f"se({column})",
+                    entry.beside,
+                    meaning,
+                )
+                unread += [_BRACKETS] * (meaning is None)
+            for end, printed in zip(("lower", "upper"), entry.limits, strict=False):
+                gathered.add(row, f"{end}({column})", printed, measured._replace(measure=end))
+    _check_distinct(gathered.meanings)
+    stated = re.search(_REPLICATIONS, " ".join(section.text.split()))
+    return Simulation(
+        gathered.table(section.name),
+        notation,
+        {
+            place: each if each.measure in OF_INTERVALS else each._replace(level=None)
+            for place, each in gathered.meanings.items()
+        },
+        keys.get("replications") or (max(int(re.sub(r"\D", "", stated[1])), 2) if stated else None),
+        keys.get("censoring"),
+        unread=list(dict.fromkeys([*unread, *reader.columns.unread()])),
+    )
+
+
+_BRACKETS = (
+    "The numbers in brackets are taken for Monte Carlo errors, and are not checked. If they are a "
+    'measure, say so as in measure = ["bias", "mse"].'
+)
+
+
+def _complete(facts: _Facts, found: Found, reader: _Reader) -> None:
+    """Fill in what the description and the caption say, and refuse a number that is still not named."""
+    keys, symbols = reader.section.keys, reader.symbols
+    given = [each] if isinstance(each := keys.get("measure", []), str) else each
+    if unknown := [each for each in given if each not in MEASURES]:
+        raise ValueError(f"measure must be one of {', '.join(MEASURES)}, not {unknown[0]!r}.")
+    leaf = found.cell.path[-1] if found.cell.path else ""
+    # A column headed MLE beside those of the bias and the MSE holds the mean estimate.
+    is_mean = facts.estimator and leaf not in facts.others
+    facts.measures = facts.measures or given or ["mean"] * bool(is_mean or found.cell.entry.limits)
+    if not facts.measures:
+        raise ValueError(
+            f"nothing says what this number measures. Give its header under columns as one of "
+            f"{', '.join(MEASURES)}, n, true or skip; or give the whole table a measure."
+        )
+    if not facts.measures[1:]:
+        said = re.search(_BESIDE, reader.section.text)
+        beside = (
+            None
+            if not said or heads_errors(said[1]) or said[1] == "error"
+            else measure_named(said[1])
+        )
+        facts.measures = [*facts.measures, *(given[1:] or [beside] * bool(beside))]
+    if not facts.symbol and (len(symbols) == 1 or facts.own):
+        facts.symbol = symbols[0] if len(symbols) == 1 else facts.own[-1]
+        facts.true = facts.values.get(facts.symbol) if facts.true is None else facts.true
+    if not facts.symbol:
+        raise ValueError(f"nothing says which of {', '.join(symbols)} this number is about.")
+    facts.n = facts.n or keys.get("sample_size")
+    if not facts.n:
+        raise ValueError(
+            "nothing gives its sample size. If the table has only one, give it as sample_size."
+        )
+    if facts.n % 1 or not len(symbols) < facts.n <= MAX_SIZE:
+        raise ValueError(
+            f"its sample size is read as {facts.n:g}, and must be a whole number from "
+            f"{len(symbols) + 1} to {MAX_SIZE:,}."
+        )
+
+
+def _share_truths(numbers: list[Found], facts: list[_Facts]) -> None:
+    """Where each parameter has its true value beside it, those of one block make up one setting.
+
+    A block ends where a number would repeat an earlier one's place, or give another true value.
+    """
+
+    def order(index: int) -> tuple[str, int, int]:
+        cell = numbers[index].cell
+        is_above = (
+            any(settings_in(each)[0] for each in cell.path)
+            and facts[index].symbol in facts[index].own
+        )
+        return (
+            numbers[index].file,
+            cell.position if is_above else max((k.position for k in cell.keys), default=0),
+            index,
+        )
+
+    blocks, seen, values = (
+        list[tuple[dict[str, float], list[_Facts]]](),
+        set[str](),
+        dict[str, float](),
+    )
+    for each in (facts[i] for i in sorted(range(len(facts)), key=order)):
+        if each.true is None:
+            continue
+        place = repr((each.symbol, each.n, each.measures, each.estimator, each.level, each.others))
+        if not blocks or place in seen or values.get(each.symbol, each.true) != each.true:
+            seen, values = set(), {}
+            blocks.append((values, []))
+        seen.add(place)
+        values[each.symbol] = each.true
+        blocks[-1][1].append(each)
+    for values, members in blocks:
+        for each in members:
+            each.values = values | each.values | {each.symbol: values[each.symbol]}
+
+
+def _estimators(section: Section, facts: list[_Facts]) -> list[Estimator]:
+    """Where some numbers name an estimator, those with other words in its place have one that we lack."""
+    key, labels = section.keys.get("estimator"), {each.estimator for each in facts} - {""}
+    in_caption = estimators.in_caption(section.text, labels)
+    usual = (
+        estimators.declared(key)
+        if key
+        else in_caption[0]
+        if len(in_caption) == 1 and not labels
+        else estimators.MAXIMUM_LIKELIHOOD
+    )
+    shared = {word for each in facts if each.estimator for word in each.others}
+
+    def of(each: _Facts) -> Estimator:
+        if each.estimator and not (key and len(labels) == 1):
+            return estimators.estimator(str(estimators.named_wholly(each.estimator)), "label")
+        own = [word for word in each.others if word not in shared]
+        return Estimator("other", f"the estimator {own[-1]}", "label") if own and labels else usual
+
+    return list(map(of, facts))
+
+
+def _check_distinct(cells: Mapping[tuple[str, str], Measured]) -> None:
+    """Two numbers with one meaning show that the table varies something that we have not read."""
+    seen = dict[Measured, tuple[str, str]]()
+    for place, each in cells.items():
+        first = seen.setdefault(each, place)
+        if first != place and each.setting.estimator.method:
+            raise ValueError(
+                f"row {place[0]!r}, column {place[1]!r} has the same true values, sample size, estimator and "
+                f"measure as row {first[0]!r}, column {first[1]!r}. If they differ in something else, such "
+                "as the censoring, give each part a section of its own."
+            )
+    if (count := len({each.setting for each in cells.values()})) > MAX_SETTINGS:
+        raise ValueError(
+            f"a simulation may have {MAX_SETTINGS} sets of samples, and it has {count:,}."
+        )

@@ -1,0 +1,80 @@
+"""Text with single spaces and a header of several levels, whose cells are placed by counting.
+
+A short line is taken to lack only its first cells, which repeat those above. A label on an upper
+level must stand over one repeat of the headers below it.
+"""
+
+from pylife.files.contents.grids import Row
+from reproductions.engine.paper.files.aligned import MOST_WORDS, TextLine, runs_of, text_lines
+from reproductions.engine.paper.files.words import Word, joined, paired, phrases
+from reproductions.engine.paper.vocabulary.headers import heads_intervals
+from reproductions.engine.paper.vocabulary.labels import Models
+from reproductions.engine.paper.vocabulary.settings import is_setting
+
+_ADVICE = "and only spaces part its cells. Put tabs between the cells, or set them out in columns."
+
+
+def counted_rows(texts: list[str], models: Models) -> list[Row]:
+    if any(len(text.split()) > MOST_WORDS for text in texts):
+        raise ValueError(f"a line may have {MOST_WORDS} words, if only spaces part its cells.")
+    has_intervals = any(map(heads_intervals, texts))
+
+    def cells_of(words: list[Word]) -> list[Word]:
+        cells = list[Word]()
+        for word in paired(phrases(words, models), has_intervals):
+            is_listed = cells and cells[-1].text.endswith((",", ":", ";")) and is_setting(word.text)
+            cells.append(joined([cells.pop(), word]) if is_listed else word)
+        return cells
+
+    rows = list[Row]()
+    for heads, body in runs_of(text_lines(texts, cells_of)):
+        levels = _levels(heads)
+        full = [len(line.cells) for line in body if len(line.numbers) > 1]
+        width = max([*full, *map(len, levels)])
+        # The headers of the last level that do not repeat are at most those of the keys.
+        least = min(len(levels[-1]), width - 4, *full[:1])
+        rows += [
+            Row(line.number, _padded(cells, width))
+            for line, cells in zip(heads, levels, strict=True)
+        ]
+        for line in body:
+            cells = [each.text for each in line.cells]
+            if len(cells) > 1 and all(map(is_setting, cells)):
+                cells = _over(cells, levels[-1], line.number)
+            elif line.numbers[1:] and len(cells) < least:
+                raise ValueError(f"row {line.number}: it is shorter than the others, {_ADVICE}")
+            is_label = len(line.cells) == 1 or not (line.numbers or len(cells) > len(line.cells))
+            rows.append(Row(line.number, cells if is_label else _padded(cells, width)))
+    return rows
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return [""] * (width - len(cells)) + cells
+
+
+def _levels(heads: list[TextLine]) -> list[list[str]]:
+    """The lines of a header, each to be read from its right-hand end."""
+    levels = [[each.text for each in heads[-1].cells]]
+    below = levels[0]
+    for line in heads[-2::-1]:
+        labels = [each.text for each in line.cells]
+        if len(labels) == 1:
+            levels.insert(0, [*labels, *[""] * (len(below) - 1)])
+        else:
+            levels.insert(0, below := _over(labels, below, line.number))
+    return levels
+
+
+def _over(labels: list[str], below: list[str], number: int) -> list[str]:
+    """Each of the last labels over one repeat of the line below. Any others head the keys."""
+    for groups in range(len(labels), 1, -1):
+        keys = labels[:-groups]
+        for size in range(len(below) // groups, 0, -1):
+            tail = below[-size * groups :]
+            if tail == tail[:size] * groups and not (keys and len(tail) < len(below)):
+                return keys + [
+                    text for each in labels[-groups:] for text in (each, *[""] * (size - 1))
+                ]
+    raise ValueError(
+        f"row {number}: it is not clear which columns its headers stand over, {_ADVICE}"
+    )

@@ -1,0 +1,127 @@
+"""The paragraph of findings with which a report opens."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from reproductions.engine.claims.faults import Fault
+from reproductions.engine.paper.contents.verdicts import AGREEING, FAULTY
+from reproductions.engine.prose import listing
+from reproductions.engine.result import Audit
+from reproductions.output.wording import count
+
+# The faults, and the claims, that the paragraph spells out.
+NAMED = 3
+_CHANGES = {
+    "conclusion": "one of the paper's conclusions",
+    "ranking": "the order of the models",
+    "numeric": "a number but no ranking",
+    "cosmetic": "only the last digits",
+}
+_STANDINGS = {
+    "holds": "holds when every model is refitted",
+    "holds in part": "holds on only some of the criteria when every model is refitted",
+    "fails in part": "fails on some of the criteria when every model is refitted",
+    "reversed": "does not hold when every model is refitted",
+}
+
+
+def place_of(fault: Fault) -> str:
+    """Where a fault is, as in "Table 2, 3 cells"."""
+    cells = f", {fault.cells} cell{'s' * (fault.cells > 1)}" * bool(fault.cells)
+    return f"Table{'s' * (',' in fault.table)} {fault.table}{cells}" if fault.table else "Formulas"
+
+
+def opening(result: Audit) -> str:
+    """What was checked, what is wrong, what becomes of the conclusions, and what is left open."""
+    parts = (_scope(result), _faults(result.faults), _conclusions(result), _limits(result))
+    return " ".join(sentence[0].upper() + sentence[1:] for part in parts for sentence in part)
+
+
+def _scope(result: Audit) -> Iterator[str]:
+    tables, cells = {cell.table for cell in result.cells}, result.cells
+    data = [
+        each.data_set.title
+        for each in result.paper.applications
+        if tables & {t.name for t in each.tables}
+    ]
+    if cells:
+        agreeing = sum(cell.verdict in AGREEING for cell in cells)
+        fits = f", including the fits to {listing(data)}" * (0 < len(data) <= 4)
+        yield (
+            f"We recomputed {len(cells):,} printed number{'s' * (len(cells) > 1)} in "
+            f"{count(len(tables), 'table')}{fits}."
+        )
+        yield (
+            "All of them agree with ours."
+            if agreeing == len(cells)
+            else f"Of these, {agreeing:,} agree with ours."
+        )
+    if total := len(result.formulas):
+        right = sum(each.verdict == "holds" for each in result.formulas)
+        outcome = f"{count(right) if right else 'none'} of them hold{'s' * (right < 2)} as printed"
+        if total == 1:
+            outcome = "it holds as printed" if right else "could not confirm it"
+        yield f"We checked {count(total, 'printed formula')}, and {outcome}."
+
+
+def _faults(faults: list[Fault]) -> Iterator[str]:
+    if not faults:
+        yield "We found no fault."
+        return
+    found = Counter(each.severity for each in faults)
+    parts = [
+        f"{count(many)} change{'s' * (many == 1)} {_CHANGES[name]}" for name, many in found.items()
+    ]
+    if len(faults) == 1:
+        yield f"We found one fault, which changes {_CHANGES[faults[0].severity]}."
+    else:
+        yield f"We found {count(len(faults), 'fault')}: {listing(parts)}."
+    grave = [each for each in faults if each.severity != "cosmetic"] or faults[:1]
+    for fault in grave[:NAMED]:
+        text, where = fault.evidence, place_of(fault._replace(cells=0))
+        # A finding's title is an ordinary sentence, but a model's name keeps its capitals.
+        start = (
+            text[0].lower()
+            if text.split()[0] in ("The", "A", "An", "Zeros", "Parameters")
+            else text[0]
+        )
+        yield f"In {where}, {start}{text[1:]}" if fault.table else text
+    if len(faults) > len(grave[:NAMED]):
+        yield "The other faults are listed below."
+
+
+def _conclusions(result: Audit) -> Iterator[str]:
+    claims = list(result.conclusions.items())
+    for name, claim in claims[: NAMED + 1]:
+        application = result.paper.application_of[name]
+        winner = application.proposed or "the model that the table ranks first"
+        standing = _STANDINGS.get(claim.verdict, "could not be settled")
+        yield f"The claim that {winner} fits {application.data_set.title} best {standing}."
+    if len(claims) > NAMED + 1:
+        yield "The claims on the other data sets are listed below."
+
+
+def _limits(result: Audit) -> Iterator[str]:
+    if open_ := sum(cell.verdict not in (*AGREEING, *FAULTY, "illegible") for cell in result.cells):
+        yield (
+            f"We could not explain {count(open_, 'number')}, and do not count "
+            f"{'them as faults' if open_ > 1 else 'it as a fault'}, "
+            "because the cause may lie in our reading of the paper."
+        )
+    if illegible := result.counts()["illegible"]:
+        yield f"Our copy is damaged at {count(illegible, 'number')}."
+    yield from dict.fromkeys(cell.caveat for cell in result.cells if cell.caveat)
+
+
+def not_checked(result: Audit) -> list[str]:
+    """Sentences on all that the audit passes over."""
+    left_out = [name for name in result.paper.tables if name not in result.tables]
+    withheld = [each.formula for each in result.formulas if each.verdict == "withheld"]
+    return [
+        *map(str, result.unchecked),
+        *[f"This run leaves out Table{'s' * (len(left_out) > 1)} {listing(left_out)}."]
+        * bool(left_out),
+        *[f"We could not evaluate these formulas: {listing(withheld)}."] * bool(withheld),
+        "Nothing else in the paper was checked: its text, proofs and figures, and any table "
+        "or formula that is not named here.",
+    ]

@@ -1,0 +1,31 @@
+"""Causes that lie in our scan of this paper, or in the way that R prints a summary."""
+
+from reproductions.engine.evidence.case import Case
+from reproductions.engine.explanations.copying import damaged_copy, one_digit_slip
+from reproductions.engine.explanations.unit import Explanation, Outcome, explanation
+from reproductions.engine.paper.vocabulary.printed import span_of
+
+
+@explanation("four-significant-digits", "A summary to four significant digits")
+def four_significant_digits(case: Case) -> Outcome | None:
+    """R's summary() rounds to four significant digits, and fills the line out with zeros. This is no
+    fault."""
+    return Outcome("consistent") if case.printed.value == float(f"{case.refit:.4g}") else None
+
+
+def _misread(case: Case) -> Outcome | None:
+    """Our scan of this paper misreads digits, so one wrong digit proves nothing."""
+    if case.follows or not (slip := one_digit_slip.test(case)):
+        return None
+    return Outcome("illegible", f"{slip.note}; our scan may have misread it")
+
+
+def _lost_sign(case: Case) -> Outcome | None:
+    span = span_of(case.differenced())
+    if span is None or case.printed.meets(span) or not case.printed.meets((-span[1], -span[0])):
+        return None
+    return Outcome("illegible", "it is right but for a minus sign, which our copy often loses")
+
+
+misread_digit = Explanation(damaged_copy.finding, _misread)
+lost_sign = Explanation(damaged_copy.finding, _lost_sign)
