@@ -53,7 +53,8 @@ from reproductions.engine.result import Audit, Remark
 def _with_related(paper: Paper, tables: Collection[str]) -> list[str]:
     """These tables, and those that may share a fault with them.
 
-    A fault lies within one application, or else among the tables that share one of the paper's own explanations.
+    A fault lies within one application, or else among the tables that share one of the paper's own
+    explanations.
     """
 
     def group(name: str) -> object:

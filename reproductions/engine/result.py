@@ -142,7 +142,11 @@ class Audit:
         ]
         tables = {*self.tables, *[""] * (self.asked is None)}
         shown = [each for each in found if tables & {each.table, *each.table.split(", ")}]
-        return sorted(shown, key=lambda fault: (-gravity(fault.severity), -fault.cells))
+        proposed = {each.proposed for each in self.paper.applications if each.proposed}
+        return sorted(
+            shown,
+            key=lambda fault: (-gravity(fault.severity), fault.row not in proposed, -fault.cells),
+        )
 
     def _faults_of_formulas(self) -> Iterator[Fault]:
         proposed = [each.proposed for each in self.paper.applications if each.proposed]

@@ -84,7 +84,7 @@ ADDITIONS = Additions(
         **{
             f"{n}-{kind}": [scan.lost_sign]
             for n in (8, 12)
-            for kind in ("correlation", "covariance")
+            for kind in ("correlation", "covariance", "intervals")
         },
     },
     findings=FINDINGS,

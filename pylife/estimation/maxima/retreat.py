@@ -6,7 +6,7 @@ import numpy as np
 
 from pylife.arrays import Array
 from pylife.estimation.maxima.confirmation import confirmed_values
-from pylife.estimation.maxima.search import find_optima
+from pylife.estimation.maxima.search import WORTH_MOVING, find_optima
 from pylife.estimation.parameters.region import Region
 from pylife.estimation.problem import FitProblem
 from pylife.optimisation.optima import SAME_VALUE, Kind, Optima
@@ -31,7 +31,7 @@ def confirmed_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
         claimed, found.value = found.value, confirmed_values(problem, found.theta, found.value)
         failed = np.flatnonzero(np.isnan(found.value))
         if kept is None and not failed.size:
-            return found
+            return _short_of_stall(problem, start, found) or found
         # Losing an interior optimum may change the answer, even if it was not the highest point.
         found.retreated |= attempt > 0 or (found.kind[failed] == Kind.INTERIOR).any()
         found.retreated[failed] = True
@@ -42,6 +42,25 @@ def confirmed_optima(problem: FitProblem, start: Mapping[str, float]) -> Optima:
         problem = problem.within(_short_of(problem.region, found.theta[failed[0]], share))
     assert kept
     return kept
+
+
+def _short_of_stall(
+    problem: FitProblem, start: Mapping[str, float], found: Optima
+) -> Optima | None:
+    """The edge that a search was heading for, if rounding error stopped it on the way.
+
+    That edge must be as good as the point at which the search stalled.
+    """
+    if (found.kind != Kind.UNRESOLVED).any():
+        return None
+    for share in SHARES[1:4]:
+        nearer = problem.within(_short_of(problem.region, found.theta[0], share))
+        edge = find_optima(nearer, start).take(np.array([0]))
+        edge.value = confirmed_values(nearer, edge.theta, edge.value + nearer.objective.offset)
+        if edge.kind[0] == Kind.EDGE and edge.value[0] < found.value[0] + WORTH_MOVING:
+            edge.retreated[:] = True
+            return edge
+    return None
 
 
 def _short_of(region: Region, theta: Array, share: float) -> Region:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reproductions.engine.claims.ranking import Ranking
+from reproductions.engine.evidence.doubts import IMPOSSIBLE
 from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.engine.paper.contents.verdicts import SEVERITIES, Cell
 from reproductions.engine.paper.vocabulary.headers import counts_in, meanings, part_of, tested_by
@@ -84,6 +85,7 @@ def _fault(finding: Finding, cells: list[Cell]) -> Fault:
             gravity(cell.severity),
             meanings(cell.column)[:1] in (("loglik",), ("nll",)),
             cell.column == "AIC",
+            cell.margin and abs(Printed(cell.printed).value - cell.refit) / cell.margin,
         ),
     )
     tables, rows = (
@@ -91,11 +93,12 @@ def _fault(finding: Finding, cells: list[Cell]) -> Fault:
     )
     where = f"{gravest.name} is printed as {gravest.printed}"
     right = f" for {beside(gravest.right, gravest.printed)}" if np.isfinite(gravest.right) else ""
-    evidence = (
-        finding.summary()
-        if finding.summary
-        else f"{finding.title}: {where}{right}{'; ' * bool(gravest.note)}{gravest.note}."
-    )
+    evidence = f"{finding.title}: {where}{right}{'; ' * bool(gravest.note)}{gravest.note}."
+    if finding.summary:
+        evidence = finding.summary()
+    elif finding.key == IMPOSSIBLE.key:
+        # No one number is to blame.
+        evidence = f"{finding.title}: for {gravest.row}, {gravest.note}."
     return Fault(
         ", ".join(tables),
         ", ".join(rows) if len(rows) < 4 else "",
@@ -114,4 +117,6 @@ def beside(value: float, printed: str) -> str:
     cell = Printed(printed)
     if not cell.legible or "e" in printed.lower() or not 1e-4 <= abs(value) < 1e6:
         return f"{value:.4g}"
+    if cell.unit == 1 and value % 1 == 0:
+        return f"{value:.0f}"
     return f"{value:.{min(round(-np.log10(cell.unit)) + 1, 8)}f}"

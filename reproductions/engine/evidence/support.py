@@ -14,6 +14,9 @@ from reproductions.engine.paper.vocabulary.printed import Printed, Span
 NARROW_LIKELIHOOD, NARROW_DISTANCE = 1.5, 0.1
 # Distances differ little between models, so alone they confirm a row only within this share.
 SHARP_DISTANCE = 0.01
+# A misread model misses its printed log-likelihood by far more than this. A near miss counts only if
+# it is also this small a share of what a refit gains.
+NEAR_MISS, SHARE_OF_GAIN = 0.05, 0.1
 
 
 def is_telling(cell: Printed, span: Span | None, statistic: str) -> bool:
@@ -80,6 +83,18 @@ class Support:
     @property
     def likelihood_follows(self) -> bool:
         return bool(self.following.intersection(LIKELIHOODS))
+
+    def nearly_gives(self, statistic: str) -> bool:
+        """Whether the estimates miss a printed likelihood or criterion by far less than a refit gains."""
+        check = self.check
+        cell, span = check.likelihood_cells.get(statistic), check.spans.get("nll")
+        if not (cell and span and check.values is not None and check.estimator.method == "mle"):
+            return False
+        claimed = check.nll_from(statistic, cell.span)
+        if not claimed or span[1] - span[0] + claimed[1] - claimed[0] > NARROW_LIKELIHOOD:
+            return False
+        miss = max(span[0] - claimed[1], claimed[0] - span[1], 0)
+        return miss < min(NEAR_MISS, SHARE_OF_GAIN * check.shortfall)
 
     @property
     def likelihood_is_refits(self) -> bool:

@@ -13,6 +13,9 @@ from reproductions.engine.explanations.unit import Explanation, Outcome, explana
 from reproductions.engine.kinds.properties import Computed
 from reproductions.engine.kinds.regressions import Regressed
 
+# A gain in log-likelihood that the AIC values at two parameters.
+LARGE_GAIN = 2.0
+
 
 @explanation("unidentified", "Parameters that cannot be identified", "table")
 def unidentified(case: Case) -> Outcome | None:
@@ -48,10 +51,18 @@ def optimum_not_reached(case: Case) -> Outcome | None:
         )
     if case.row is None or case.row.check.at_optimum:
         return None
-    if not (case.follows or is_closely_differenced(case) or follows_from_rounded_likelihood(case)):
+    is_near = case.kind == "statistic" and case.row.support.nearly_gives(case.names[0])
+    if not (
+        case.follows
+        or is_near
+        or is_closely_differenced(case)
+        or follows_from_rounded_likelihood(case)
+    ):
         return None
     check = case.row.check
     note = f"a refit raises the log-likelihood by {check.shortfall:.4g}"
+    if check.label == check.application.proposed and check.shortfall > LARGE_GAIN:
+        note += ", so the proposed model fits far better than the paper reports"
     if check.estimator.method != "mle":
         note = (
             f"a refit by {check.estimator.title} lowers that criterion from "

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -14,7 +15,8 @@ from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.information import errors
 from reproductions.engine.kinds.readings import Cases, Reading, best_reading
 from reproductions.engine.paper.contents.tables import Place
-from reproductions.engine.paper.vocabulary.printed import Printed, span_of
+from reproductions.engine.paper.contents.verdicts import SLIGHT_ERROR
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
 
 SIDES = {"lower": -1, "upper": 1}
 USUAL_LEVELS = (0.95, 0.9, 0.99)
@@ -30,6 +32,20 @@ PROFILE_SLACK = 0.002
 Limit = tuple[RowContext, str, str, Printed]
 
 
+class _Found(NamedTuple):
+    """A limit under one method.
+
+    Attributes:
+        reading: Its span also takes in what the printed error, or a differenced Hessian, gives.
+        exact: Its span under the exact error alone.
+        coarse: Its values under a differenced Hessian, if that is far from the exact one.
+    """
+
+    reading: Reading
+    exact: Span | None
+    coarse: Array
+
+
 def add_limits(cases: Cases, limits: Mapping[Place, Limit], level: float | None) -> None:
     """All the limits of a table are taken to be of one kind and one level."""
     options = {
@@ -39,27 +55,39 @@ def add_limits(cases: Cases, limits: Mapping[Place, Limit], level: float | None)
     }
 
     @cache
+    def found(title: str, place: Place) -> _Found:
+        return _found(limits[place], *options[title])
+
     def read(title: str, place: Place) -> Reading:
-        return _reading(limits[place], *options[title])
+        return found(title, place).reading
 
     chosen = best_reading(list(options), {place: each[3] for place, each in limits.items()}, read)
     if chosen != next(iter(options)):
         cases.remarks.append(f"The confidence limits are read as {chosen}.")
     for place, (row, symbol, side, printed) in limits.items():
-        value, span, at_printed = read(chosen, place)
-        quantity = f"the {side} limit of {row.check.label}'s {symbol}"
+        (value, span, at_printed), exact, coarse = found(chosen, place)
         cases.by_place[place] = Case(
-            printed, value, span, at_printed, row, side, "limit", (symbol,), quantity=quantity
+            printed,
+            value,
+            # A limit shares the fault of a standard error that was differenced too coarsely.
+            exact if printed.meets(span_of(coarse)) else span,
+            at_printed,
+            row,
+            side,
+            "limit",
+            (symbol,),
+            coarse.copy,
+            quantity=f"the {side} limit of {row.check.label}'s {symbol}",
         )
     cases.doubt_what_fails(list(limits), lambda _: "the confidence limits")
 
 
 @np.errstate(all="ignore")
-def _reading(limit: Limit, method: str, level: float) -> Reading:
+def _found(limit: Limit, method: str, level: float) -> _Found:
     row, symbol, side, printed = limit
     check, information, j = row.check, row.information, row.check.notation.symbols.index(symbol)
     if method == "profile":
-        return _of_profile(limit, level)
+        return _Found(_of_profile(limit, level), None, np.empty(0))
     z = (
         stdtrit(max(check.n - check.k, 1), 0.5 + level / 2)
         if method == "student"
@@ -95,14 +123,17 @@ def _reading(limit: Limit, method: str, level: float) -> Reading:
     ):
         # A limit that follows from the printed error is no second fault, if that error is wrong.
         spans.append(span_of(end(np.array(estimate.span)[:, None], np.array(error.span))))
-    if (
-        not any(map(printed.meets, spans))
-        and check.allowed is not None
-        and len(rough := errors(information.differenced)[:, j]) == len(check.allowed)
-    ):
-        spans.append(span_of(end(check.allowed[:, j], rough)))
+    coarse = np.empty(0)
+    if check.allowed is not None and not printed.meets(spans[0]):
+        rough = errors(information.differenced)[:, j]
+        ends = end(check.allowed[:, j], rough) if len(rough) == len(check.allowed) else coarse
+        spans.append(span_of(ends))
+        coarse = (
+            coarse if 2 * np.sum(abs(rough / spreads[0] - 1) < SLIGHT_ERROR) > len(rough) else ends
+        )
     value = float(end(check.refit_values[j], errors(information.at_refit)[j]))
-    return Reading(value, next(filter(printed.meets, spans), spans[0]), float(exact[0]))
+    reading = Reading(value, next(filter(printed.meets, spans), spans[0]), float(exact[0]))
+    return _Found(reading, spans[0], coarse)
 
 
 def _of_profile(limit: Limit, level: float) -> Reading:

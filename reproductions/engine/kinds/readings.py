@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.doubts import OTHER_STATISTIC, UNCONFIRMED, Doubt
 from reproductions.engine.paper.contents.tables import Place
-from reproductions.engine.paper.vocabulary.printed import Printed, Span
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
 
 Key = TypeVar("Key", bound=Hashable)
 # A number within this share of ours shows that we read its column rightly, even if it is a little off.
@@ -48,9 +48,10 @@ class Cases:
             self.doubt(places, Doubt(UNCONFIRMED, note))
             return
         for name, own in grouped(judged, column_of).items():
-            if 2 * (count := len(right.intersection(own))) < len(own) + (not whole) and (
-                own[1:] or not whole
-            ):
+            count = len(right.intersection(own))
+            # Where the rest of the table confirms nothing, one agreeing number may be an accident.
+            is_thin = count < min(2, len(own)) and not whole
+            if is_thin or (2 * count < len(own) and len(own) > 1):
                 self.doubt(
                     own,
                     Doubt(
@@ -64,7 +65,10 @@ def _bears_out(case: Case) -> bool:
     """Whether a number is ours or near it, or is that of another column."""
     printed = case.printed
     is_near = abs(printed.value - case.refit) < NEAR * abs(case.refit) and not case.margin
-    return case.follows or is_near or printed.holds(case.refit) or bool(case.neighbour())
+    is_ours = (
+        case.follows or printed.holds(case.refit) or printed.meets(span_of(case.differenced()))
+    )
+    return is_ours or is_near or bool(case.neighbour())
 
 
 def grouped(places: Iterable[Place], key: Callable[[Place], Key]) -> dict[Key, list[Place]]:

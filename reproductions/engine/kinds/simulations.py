@@ -33,7 +33,9 @@ MOST = 0.8
 ASSUMED_REPLICATIONS = 100
 # The values that one table's reruns may draw in all, which bounds their time.
 MOST_VALUES = 400_000_000
-# The observed and the expected information can give intervals that differ by this share.
+# Ways of making an interval, as from the observed or the expected information, can differ by this
+# share. In samples below `SMALL_SAMPLE` the difference grows as 1/n.
+SMALL_SAMPLE = 25
 INTERVAL_SLACK = {"coverage": 0.03, "mean_se": 0.15, "length": 0.15, "lower": 0.15, "upper": 0.15}
 # Other measures that go by a header's name. They are no fault.
 _ALSO_CALLED = {
@@ -319,6 +321,7 @@ class _Study:
     def _is_decisive(self, place: Place) -> bool:
         cell, own = self.table.cells[place], self.ours(place, runs=self.bounded)
         slack = INTERVAL_SLACK.get(cell.measure, 0.0) * abs(own.value)
+        slack *= max(1, SMALL_SAMPLE / cell.setting.n)
         is_far = (
             not self.agrees(place, runs=self.bounded, z=ACCUSING * self.z)
             and abs(self.printed[place].value - own.value) > slack

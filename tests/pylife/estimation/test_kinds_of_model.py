@@ -254,3 +254,18 @@ def test_the_chi_square_test_of_the_horse_kicks():
 def test_a_bad_request_names_its_cause(work, message):
     with pytest.raises(ValueError, match=message):
         work()
+
+
+@pytest.mark.parametrize("tallied", [True, False])
+def test_a_typed_negative_binomial_reaches_its_poisson_limit(tallied):
+    """Its gamma functions cancel as φ grows, which once stalled the search."""
+    typed = pylife.formula(
+        pmf="gamma(x + φ)/(gamma(φ)*factorial(x)) * (φ/(μ + φ))^φ * (μ/(μ + φ))^x"
+    )
+    counts = [46, 76, 24, 9, 1]
+    x = np.repeat(range(5), counts)
+    data = pylife.Sample(np.arange(5), count=counts, signed=True) if tallied else x
+    with pytest.warns(pylife.FitWarning, match="no interior optimum"):
+        fit = pylife.fit(data, typed)
+    assert fit.status == "boundary"
+    assert fit.loglik == pytest.approx(stats.poisson.logpmf(x, x.mean()).sum(), abs=0.005)
