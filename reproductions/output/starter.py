@@ -68,7 +68,7 @@ def _described(path: Path, file: str) -> str:
     columns = ", ".join(f'{_quoted(each)} = "skip"' for each in skipped)
     lines = [
         "# Name the data, give each row its cdf, and run:  pylife-reproduce --paper THIS_FILE",
-        "format = 1",
+        "format = 2",
         "",
         "[[tables]]",
         'data = "data.csv"  # for censored data, name its flags too:  event = "status"',

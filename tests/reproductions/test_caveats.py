@@ -21,7 +21,7 @@ def test_only_the_recalled_scores_are_unverified():
 def test_the_caveat_goes_with_the_values_and_not_with_the_name_alone():
     (application,) = reproductions.load("extended_ghn").applications
     assert application.caveat == RECALLED
-    assert replace(application, data=application.data + 1).caveat == ""
+    assert replace(application, data=application.sample.values() + 1).caveat == ""
     assert replace(application, data_name="my_copy.csv").caveat == ""
 
 

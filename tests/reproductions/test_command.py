@@ -111,7 +111,7 @@ def test_a_table_saved_with_semicolons_reads_alike(run):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("my.toml", "format = 1", "format = 2", "reads format 1"),
+        ("my.toml", "format = 2", "format = 3", "reads formats 1 and 2"),
         ("my.toml", 'title = "An', "title = An", "line 4"),
         (
             "my.toml",

@@ -18,10 +18,11 @@ from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.explanations.judging import judge
 from reproductions.engine.paper.vocabulary.printed import Printed
-from reproductions.extended_ghn import bootstrap, corrected
-from reproductions.extended_ghn.tables import BIASES, RESAMPLES
+from reproductions.extended_ghn import bootstrap
+from reproductions.extended_ghn.tables import BIASES, RESAMPLES, TEXT
 from reproductions.tiihlel import mistyping, regeneration, sampling
-from reproductions.tiihlel.tables import four_significant_digits, table
+from reproductions.tiihlel.scan import four_significant_digits
+from reproductions.tiihlel.tables import table
 from tests.support.audits import PAPERS, of_table
 
 CELLS = [
@@ -54,13 +55,13 @@ def in_mpmath(check, params=None):
 
 
 def evidence(paper, key):
-    finding = next(each for each in PAPERS[paper].findings if each.key == key)
+    finding = next(each for each in PAPERS[paper].additions.findings if each.key == key)
     return list(finding.evidence(fitted_rows(PAPERS[paper])).values())
 
 
 def test_every_finding_has_a_test_here():
     keys = {cell[-1] for cell in CELLS} | {
-        each.key for paper in PAPERS.values() for each in paper.findings
+        each.key for paper in PAPERS.values() for each in paper.additions.findings
     }
     assert [key for key in keys if f"test_{key.replace('-', '_')}" not in globals()] == []
 
@@ -287,7 +288,7 @@ def test_halfbeak_size():
 def test_squared_statistics():
     a_star, in_text = (
         in_mpmath(row("extended_ghn", "1", "GHN"))["a_star"],
-        corrected.PRINTED.rows["GHN"]["A*"],
+        TEXT.rows["GHN"]["A*"],
     )
     squared = (a_star - BIASES.rows["GHN"]["A"].value) ** 2 * (1 + 0.75 / 52 + 2.25 / 52**2)
     assert in_text.value == pytest.approx(squared, abs=0.003)
@@ -320,12 +321,12 @@ def test_table_13_is_floods():
     printed, bearings, floods = evidence("tiihlel", "table-13-is-floods")
     assert floods == pytest.approx(printed, abs=5e-5)
     assert bearings > printed + 100
-    cells = table("13").rows["EE"]
+    cells = table("13-floods").rows["EE"]
     assert np.exp((cells["BIC"].value + 2 * cells["LL"].value) / 2) == pytest.approx(48, abs=0.01)
 
 
 def test_pareto_is_lomax():
-    cells = table("13").rows["PARETO"]
+    cells = table("13-floods").rows["PARETO"]
     assert evidence("tiihlel", "pareto-is-lomax") == pytest.approx(
         [cells[name].value for name in ("LL", "A*", "W*", "K-S")], abs=1e-3
     )
@@ -361,8 +362,8 @@ def test_the_regenerated_samples_give_no_other_numbers():
             block = [Printed(f"{value:.4f}") for value in values]
             assert sampling.source_of(name, label, 2, block) is None
     source = sampling.SampleOrigin("first 10", regeneration.Setting(5, 0.5, 0.5, 2))
-    assert sampling.outcome(Printed("40.1796"), "mean", source)[0] == "erratum"
-    assert sampling.outcome(Printed("40.1799"), "mean", source)[0] == "unexplained"
+    assert sampling.wrong_function(Printed("40.1796"), "mean", source)[0] == "erratum"
+    assert sampling.wrong_function(Printed("40.1799"), "mean", source) is None
 
 
 def test_the_count_of_regenerated_cells_says_how_much_was_searched():
@@ -450,6 +451,6 @@ def test_the_proposed_model_wins_on_nothing_on_the_bearings():
 
 
 def test_one_slip_in_six_formulas_is_counted_as_one():
-    found = [formulas.check(each) for each in PAPERS["noll_hl"].formulas if each.slip]
+    found = [formulas.check(each) for each in PAPERS["noll_hl"].additions.formulas if each.slip]
     assert "6 are one slip in an index" in formulas.shared_slips(found)
     assert formulas.shared_slips(found[:1]) == ""

@@ -172,7 +172,9 @@ def test_claims(paper):
     expected = {
         key[1]: outcome[0] for key, outcome in EXPECTED[paper].items() if key[0] == "claims"
     }
-    assert {claim.text: claim.verdict for claim in PAPERS[paper].claims(checks)} == expected
+    assert {
+        claim.text: claim.verdict for claim in PAPERS[paper].additions.claims(checks)
+    } == expected
 
 
 @pytest.mark.parametrize(
@@ -180,7 +182,7 @@ def test_claims(paper):
     [
         pytest.param(name, each, id=f"{name}-{each.label}")
         for name in PAPERS
-        for each in PAPERS[name].formulas
+        for each in PAPERS[name].additions.formulas
     ],
 )
 def test_formula(paper, formula):

@@ -43,9 +43,10 @@ def test_a_rival_without_a_model_or_without_a_fit(tmp_path, printed, described):
         ("CvM,p-value,KS,p-value", f"{W},{P},{KS.statistic:.4f},{KS.pvalue:.4f}"),
     ],
 )
-def test_other_tests_p_values_and_ranks_are_passed_over(tmp_path, header, cells):
+def test_other_tests_p_values_are_judged_and_ranks_are_passed_over(tmp_path, header, cells):
     result = of(tmp_path, f"Model,a,{header}\nExp,{MLE:.4f},{cells}", ["Exp"])
-    assert_right(result, "that go with CvM are not checked")
+    assert_right(result, "that go with CvM are not checked" * (P not in cells))
+    assert (P in cells) == any(each.printed == P for each in result.cells)
     assert cell(result, "Exp", "CvM").verdict == "reproduced"
 
 

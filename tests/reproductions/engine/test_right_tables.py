@@ -35,7 +35,7 @@ def of(folder, table, rows, keys="", data=X, file="table.txt"):
 
 
 def notes(result):
-    return " ".join(each.text for each in result.remarks)
+    return " ".join(each.text for each in (*result.remarks, *result.unchecked))
 
 
 def assert_right(result, note=""):

@@ -151,7 +151,7 @@ class Application:
         name = self.columns.get(column) or next(iter(meanings(column)), None)
         if name:
             return Role(name) if name in CHI_SQUARE else Role("statistic", name)
-        if test := owner if part == "se" else tested_by(column):
+        if test := tested_by(column):
             tested = self.columns.get(test) or next(iter(meanings(test)), None)
             if tested == "ks":
                 return Role("statistic", "ks_pvalue")

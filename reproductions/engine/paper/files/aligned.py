@@ -182,12 +182,21 @@ def _headers(line: TextLine, columns: list[Extent], headed: set[int], models: Mo
 
     Words over columns that are already `headed` are one label, unless each is a header by itself.
     """
+
+    def column_of(word: Word) -> int:
+        return min(range(len(columns)), key=lambda j: _offset(word, columns[j]))
+
     found = list[Word]()
     for cell in line.cells:
+        is_close = cell.text.isdigit() and found and cell.start - found[-1].end == 1
+        if is_close and column_of(cell) == column_of(found[-1]):
+            # A header may end in a number, as Scale 1 does.
+            found[-1] = joined([found[-1], cell])
+            continue
         words = [each for each in line.words if cell.start <= each.start < cell.end]
         parts, under = list[Word](), list[int]()
         for part in paired(phrases(words, models)):
-            j = min(range(len(columns)), key=lambda j: _offset(part, columns[j]))
+            j = column_of(part)
             is_over = _gap(part, columns[j]) < 0 or _is_header(part.text, models)
             if parts and (j in under or not is_over):
                 parts[-1] = joined([parts[-1], part])

@@ -10,9 +10,9 @@ import pylife
 from reproductions.engine.audit import fitted_rows
 from reproductions.engine.evidence.case import Case, case_of
 from reproductions.engine.explanations.judging import EXPLANATIONS, judge
+from reproductions.engine.kinds import further
 from reproductions.engine.paper.vocabulary.estimators import estimator
 from reproductions.engine.paper.vocabulary.printed import Printed
-from reproductions.tiihlel import matrices
 from tests.support.audits import PAPERS
 from tests.support.tables import DATA, LAWS, audited, cell, row
 
@@ -185,7 +185,7 @@ def test_the_diagonal_of_a_correlation_matrix_must_be_one_and_need_be_no_more():
     context = rows_of("tiihlel")["9", "TIIHLEL"]
 
     def verdict(kind, text):
-        case = matrices._case(context, kind, "alpha", "alpha", Printed(text))
+        case = further._of_matrix(context, kind, "alpha", "alpha", Printed(text))
         return judge(case, "", "", "").verdict
 
     assert verdict("correlation", "1.0000000") == "reproduced"

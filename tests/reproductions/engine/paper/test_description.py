@@ -77,7 +77,7 @@ def test_ways_to_give_a_model(describe, row, cdf):
 @pytest.mark.parametrize(("pdf", "misprinted"), [("t * exp(-t * x)", []), ("exp(-t * x)", ["W"])])
 def test_a_pdf_is_checked_against_its_cdf(describe, pdf, misprinted):
     application = describe("Model,MLE\nW,0.4 (0.2)", f'cdf = "1 - exp(-t * x)"\npdf = "{pdf}"')
-    assert list(application.misprints) == misprinted
+    assert [flaw.label for _, flaw in read_description(Path("paper.toml")).flaws] == misprinted
     assert application.rows["W"].symbols == ["MLE"]
 
 
