@@ -16,6 +16,7 @@ from joblib import Parallel, delayed
 
 from benchmarks.harness import record
 from benchmarks.planting import FAULTS, HEADERS, KINDS, Planted, plant
+from benchmarks.planting_other_kinds import OTHER_KINDS, plant_other
 from pylife.formulas.text.printing import as_text
 from reference.exact import formula_of
 from reproductions.cli import main
@@ -35,6 +36,7 @@ FORMATS = {
 }
 # One table in this many gives its rows as formulas, and the others name built-in models.
 TYPED_EVERY = 5
+ALL_KINDS = (*KINDS, *OTHER_KINDS)
 OUTCOMES = ("named", "misnamed", "unexplained", "missed", "agrees")
 # The severities that these faults must be given, as well as their cause.
 _SEVERITIES = {
@@ -50,8 +52,13 @@ class Trial(NamedTuple):
     accused: bool
 
 
-def _printed(planted: Planted, form: str) -> str:
+def _page(lines: list[list[str]], caption: str, form: str) -> str:
     start, between, end, page = FORMATS[form]
+    head, *body = (start + between.join(line) + end for line in lines)
+    return page.format(caption=caption.replace(",", ""), head=head, body="\n".join(body))
+
+
+def _printed(planted: Planted, form: str) -> str:
     found = dict.fromkeys(each for row in planted.cells.values() for each in row)
     columns = [each for each in found if each not in HEADERS and "(" not in each] + list(HEADERS)
 
@@ -63,8 +70,7 @@ def _printed(planted: Planted, form: str) -> str:
     lines += [
         [label, *(cell(row, each) for each in columns)] for label, row in planted.cells.items()
     ]
-    head, *body = (start + between.join(line) + end for line in lines)
-    return page.format(caption=planted.caption.replace(",", ""), head=head, body="\n".join(body))
+    return _page(lines, planted.caption, form)
 
 
 def _description(planted: Planted, table: str, typed: bool) -> str:
@@ -81,14 +87,8 @@ def _description(planted: Planted, table: str, typed: bool) -> str:
     return "\n".join(lines)
 
 
-def _audited(planted: Planted, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The command's cells.csv and conclusions.csv."""
-    form = list(FORMATS)[seed % len(FORMATS)]
-    files = {
-        "data.txt": "\n".join(map(repr, planted.data.tolist())),
-        f"table.{form}": _printed(planted, form),
-        "paper.toml": _description(planted, f"table.{form}", seed % TYPED_EVERY == TYPED_EVERY - 1),
-    }
+def _audited(files: dict[str, str], seed: int) -> list[pd.DataFrame]:
+    """The command's cells.csv, conclusions.csv and formulas.csv."""
     with tempfile.TemporaryDirectory() as name, io.StringIO() as shown:
         folder = Path(name)
         for file, text in files.items():
@@ -97,12 +97,40 @@ def _audited(planted: Planted, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
             code = main(["--paper", str(folder / "paper.toml"), "--out", name])
         if code:
             raise RuntimeError(f"The command refused the table of seed {seed}: {shown.getvalue()}")
-        return pd.read_csv(folder / "cells.csv"), pd.read_csv(folder / "conclusions.csv")
+        names = ("cells", "conclusions", "formulas")
+        return [pd.read_csv(folder / f"{each}.csv", dtype=str) for each in names]
 
 
 def trial(seed: int, kind: str) -> Trial:
+    form = list(FORMATS)[seed % len(FORMATS)]
+    return (_of_other_kind if kind in OTHER_KINDS else _of_fits)(seed, kind, form)
+
+
+def _of_other_kind(seed: int, kind: str, form: str) -> Trial:
+    table, finding = plant_other(seed, kind), OTHER_KINDS[kind][0]
+    files = {"data.csv": table.data, "paper.toml": table.description(f"table.{form}")}
+    files[f"table.{form}"] = _page(table.lines, "Results", form) if table.lines else ""
+    cells, _, formulas = _audited(files, seed)
+    if not table.lines:
+        verdicts = formulas.verdict.map({"holds": "reproduced", "misprinted": "erratum"})
+        cells = formulas.assign(
+            printed=formulas.formula, verdict=verdicts.fillna("unexplained"), finding=finding
+        )
+    inside = cells.printed.isin(cells.printed if table.spoiled is None else table.spoiled)
+    if finding:
+        return _outcome(cells, inside, cells.finding == finding)
+    is_open = (cells.verdict == "unexplained").any()
+    return Trial("unexplained" if is_open else "agrees", bool(cells.verdict.isin(FAULTY).any()))
+
+
+def _of_fits(seed: int, kind: str, form: str) -> Trial:
     planted = plant(seed, kind)
-    cells, conclusions = _audited(planted, seed)
+    files = {
+        "data.txt": "\n".join(map(repr, planted.data.tolist())),
+        f"table.{form}": _printed(planted, form),
+        "paper.toml": _description(planted, f"table.{form}", seed % TYPED_EVERY == TYPED_EVERY - 1),
+    }
+    cells, conclusions, _ = _audited(files, seed)
     if len(cells) != sum(map(len, planted.cells.values())):
         raise RuntimeError(f"The command did not read every cell of seed {seed} for {kind}.")
     is_faulty, is_open = cells.verdict.isin(FAULTY), cells.verdict == "unexplained"
@@ -111,8 +139,14 @@ def trial(seed: int, kind: str) -> Trial:
         is_accused = is_faulty.any() or conclusions.verdict.str.contains("reversed|in part").any()
         return Trial("unexplained" if is_open.any() else "agrees", bool(is_accused))
     inside = (cells.row == planted.target) | (planted.target is None)
-    named = cells[inside & is_faulty & (cells.finding == FAULTS[kind])]
-    if named.severity.isin(_SEVERITIES.get(kind, named.severity)).any():
+    is_as_grave = cells.severity.isin(_SEVERITIES.get(kind, cells.severity))
+    return _outcome(cells, inside, (cells.finding == FAULTS[kind]) & is_as_grave)
+
+
+def _outcome(cells: pd.DataFrame, inside: pd.Series, is_named: pd.Series) -> Trial:
+    """`inside` marks the cells that hold the fault, and `is_named` those that are given its cause."""
+    is_faulty, is_open = cells.verdict.isin(FAULTY), cells.verdict == "unexplained"
+    if (inside & is_faulty & is_named).any():
         outcome = "named"
     elif (inside & is_faulty).any():
         outcome = "misnamed"
@@ -125,7 +159,7 @@ def summary(kind: str, trials: list[Trial]) -> dict[str, Any]:
     counts = Counter(each.outcome for each in trials)
     return {
         "kind": kind,
-        "has_fault": kind in FAULTS,
+        "has_fault": kind in FAULTS or bool(OTHER_KINDS.get(kind, [""])[0]),
         "tables": len(trials),
         **{outcome: counts[outcome] for outcome in OUTCOMES},
         "falsely_accused": sum(each.accused for each in trials),
@@ -134,11 +168,12 @@ def summary(kind: str, trials: list[Trial]) -> dict[str, Any]:
 
 
 def _trials(seed: int) -> list[Trial]:
-    return [trial(seed, kind) for kind in KINDS]
+    return [trial(seed, kind) for kind in ALL_KINDS]
 
 
 if __name__ == "__main__":
     found = Parallel(2)(delayed(_trials)(seed) for seed in range(TABLES))
     record(
-        "detection", [summary(kind, [each[i] for each in found]) for i, kind in enumerate(KINDS)]
+        "detection",
+        [summary(kind, [each[i] for each in found]) for i, kind in enumerate(ALL_KINDS)],
     )

@@ -28,7 +28,7 @@ def test_two_runs_write_the_same_cells(run):
     assert (
         ",".join(cells())
         == "paper,table,row,column,printed,at_printed,refit,r,verdict,finding,severity,"
-        "refit_at_edge,caveat,r_note,r_at_printed,r_refit"
+        "refit_at_edge,caveat,r_note,r_at_printed,r_refit,note,margin"
     )
     assert cells().query("verdict == 'erratum'")[
         ["row", "column", "printed"]

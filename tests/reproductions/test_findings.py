@@ -296,7 +296,7 @@ def test_squared_statistics():
 
 
 def test_runaway_bootstrap():
-    *four_parameters, ghn = evidence("extended_ghn", "runaway-bootstrap")
+    *four_parameters, ghn = bootstrap.runaways().values()
     assert min(four_parameters) > 0.05 * RESAMPLES
     assert ghn == 0
 
@@ -364,6 +364,13 @@ def test_the_regenerated_samples_give_no_other_numbers():
     source = sampling.SampleOrigin("first 10", regeneration.Setting(5, 0.5, 0.5, 2))
     assert sampling.wrong_function(Printed("40.1796"), "mean", source)[0] == "erratum"
     assert sampling.wrong_function(Printed("40.1799"), "mean", source) is None
+
+
+def test_not_regenerated():
+    cells = [each for each in of_table("tiihlel", "2").cells if each.finding == "not-regenerated"]
+    assert [each.verdict for each in cells] == ["unexplained"]
+    source = sampling.sources("2")[cells[0].row, 6.0]
+    assert not source or not Printed(cells[0].printed).holds(source.values["mean"])
 
 
 def test_the_count_of_regenerated_cells_says_how_much_was_searched():

@@ -155,7 +155,7 @@ def _of_profile(limit: Limit, level: float) -> Reading:
             :, check.notation.symbols.index(symbol)
         ]
     )
-    value = float(values[side == "upper"])
+    value = float(values[int(side == "upper")])
     # Programs interpolate the profile, and so miss its limits by a little.
     slack = PROFILE_SLACK * np.ptp(values)
     return Reading(value, span_of(np.array([value - slack, value + slack])))

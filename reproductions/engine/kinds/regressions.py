@@ -166,12 +166,13 @@ class _Model:
         return value, float(np.sqrt(gradient @ self.covariance @ gradient))
 
     def _support(self, term: str, quantity: Quantity) -> int:
-        """How many of a term's estimate, ratio and error are near this quantity's."""
+        """How many of a term's estimate, error, z and ratio are near this quantity's."""
         value, error = self._value_and_error(quantity)
         near = {
             "estimate": (value - 0.2 * error, value + 0.2 * error),
             "se": (0.97 * error, 1.03 * error),
         }
+        near["z"] = (value / error - 0.2, value / error + 0.2) if error else (np.nan, np.nan)
         near["ratio"] = tuple(np.exp(np.clip(near["estimate"], -700, 700)))
         return sum(
             bool((cell := self._cell(term, part)) and cell.meets(span))

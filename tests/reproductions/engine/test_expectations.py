@@ -43,7 +43,7 @@ def test_a_corrupted_printed_cell_is_caught():
 
 @pytest.mark.slow
 def test_a_corrupted_datum_is_caught_and_makes_the_record_stale():
-    data = TABLE.data.copy()
+    data = TABLE.sample.lower.copy()
     data[30] += 0.1
     assert len(run(None, data=data)[0]) > 10
     with pytest.raises(StaleRecord, match="--record-r"):
@@ -57,7 +57,9 @@ def test_a_corrupted_formula_is_caught_by_the_paper_and_by_r(monkeypatch):
     spoiled = generator("spoiled", "G^alpha/(G^alpha + 1.01*(1 - G)^beta)", "alpha beta", links)
     monkeypatch.setitem(PREFIXES, "noll", spoiled)
     monkeypatch.setattr(model, "_named", model._named.__wrapped__)
-    departures, r_problems = run(rows={label: replace(row) for label, row in TABLE.rows.items()})
+    departures, r_problems = run(
+        rows={label: replace(row, model=row.family.name) for label, row in TABLE.rows.items()}
+    )
     assert departures
     assert r_problems
     assert all("NOLL-HL" in line for line in departures + r_problems)

@@ -95,7 +95,7 @@ def test_a_users_label_is_neither_markup_nor_a_control_code(run):
 def test_rs_two_values_have_a_column_each():
     cells = pd.read_csv(io.StringIO(frames.cells_csv([of_table("noll_hl", "1")])))
     aic = cells.query("row == 'McHL' and column == 'AIC'").iloc[0]
-    assert list(cells)[-2:] == ["r_at_printed", "r_refit"]
+    assert list(cells)[14:16] == ["r_at_printed", "r_refit"]
     assert aic.r_at_printed == pytest.approx(aic.at_printed) != pytest.approx(aic.refit, abs=1)
     assert aic.r_refit == pytest.approx(aic.refit, abs=0.01)
 

@@ -21,10 +21,12 @@ from reproductions.engine.paper.files.words import (
 from reproductions.engine.paper.vocabulary.entries import holds_number, is_nothing
 from reproductions.engine.paper.vocabulary.estimators import named_wholly
 from reproductions.engine.paper.vocabulary.headers import (
+    counts_in,
     error_of,
     heads_errors,
     heads_estimates,
     heads_intervals,
+    heads_observed,
     is_symbol,
     meanings,
 )
@@ -41,8 +43,9 @@ class _SpacedLine(NamedTuple):
 
 
 def spaced_rows(texts: list[str], models: Models) -> list[Row]:
+    has_classes = any(heads_observed(each) for text in texts for each in text.split()[1:3])
     lines = [
-        _line(number, words_of(text), models)
+        _line(number, words_of(text), models, has_classes)
         for number, text in enumerate(texts, 1)
         if text.strip() and not (is_note(text.strip()) and len(re.findall(r"\d\.\d", text)) < 3)
     ]
@@ -73,12 +76,14 @@ def _labels_among(lines: list[_SpacedLine], models: Models) -> list[Row]:
     return [row for row in rows if matching(row.cells[0], models)]
 
 
-def _line(number: int, words: list[Word], models: Models) -> _SpacedLine:
+def _line(number: int, words: list[Word], models: Models, has_classes: bool) -> _SpacedLine:
+    """In a table that `has_classes`, a count such as 3 or ≥5 labels its line."""
     numeric = [holds_number(each.text) or is_nothing(each.text) for each in words]
     first = numeric.index(True) if any(numeric) else len(words)
     # A label may hold a number, as Burr 12 does.
     known = [n for n in range(first + 1, min(len(words), 6)) if text_of(words[:n]) in models]
     first = max(known, default=first)
+    first += bool(has_classes and not first and words[1:] and counts_in(words[0].text))
     label, cells = words[:first], words[first:]
     text = text_of(cells)
     is_page_number = not label and text.isdigit()
@@ -165,6 +170,8 @@ def _columns_of(label: str, names: list[str], models: Models) -> list[int]:
         return not set(map(spelt_out, symbols)).isdisjoint(re.findall(r"\w+", spelt_out(header)))
 
     if not models.get(matching(label, models) or ""):
+        if meanings(label) and any(map(heads_observed, names)):
+            return [i for i, name in enumerate(names) if not heads_observed(name)]
         return [i for i, name in enumerate(names) if has(name, label)]
     columns = list[int]()
     for i, name in enumerate(names):

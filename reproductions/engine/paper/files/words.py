@@ -139,7 +139,8 @@ def header_in(
         # A column of methods holds the labels, unless a column of models follows it.
         heads_methods = heads_estimators(first) and not any(is_corner(w.text) for w in words)
         is_spare = may_be_corner and len(words) > max(counts)
-        return words[is_corner(first) or heads_methods or is_spare :]
+        heads_classes = len(words) > 1 and heads_observed(words[1].text)
+        return words[is_corner(first) or heads_methods or is_spare or heads_classes :]
 
     # Only the last few lines can be the header, and only a short one.
     lines = [each for each in lines[-4:] if len(each) < 200 and not matching(text_of(each), models)]

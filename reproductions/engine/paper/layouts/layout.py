@@ -21,6 +21,7 @@ from reproductions.engine.paper.vocabulary.headers import (
     is_corner,
     is_symbol,
     limit_in,
+    lists_counts,
     meanings,
 )
 from reproductions.engine.paper.vocabulary.labels import Models, matching
@@ -67,7 +68,7 @@ def _indent(row: Row) -> int:
 
 
 def _has_numbers(row: Row) -> bool:
-    return any(map(holds_number, row.cells[1:]))
+    return any(map(holds_number, row.cells[1:])) and not lists_counts(row.cells)
 
 
 def _is_remark(row: Row, models: Models) -> bool:

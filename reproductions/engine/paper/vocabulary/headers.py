@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from math import inf
 
 from pylife.formulas.text.spelling import GREEK, spelt_out
@@ -167,6 +169,19 @@ def counts_in(header: str) -> tuple[float, float] | None:
     if found := re.fullmatch(r"(?:≤|<=) ?(\d+)|< ?(\d+)", text):
         return -inf, float(found[1] or int(found[2]) - 1)
     return (-inf, inf) if text.lower() in ("total", "totals", "sum") else None
+
+
+def lists_counts(cells: Sequence[str]) -> bool:
+    """Whether a line is the header of a frequency table, with its classes 0, 1, 2, … across the page."""
+    classes = [each for each in map(counts_in, cells[1:]) if each and each != (-inf, inf)]
+    is_run = all(low == high + 1 for (_, high), (low, _) in pairwise(classes))
+    has_decimals = any(re.search(r"\d\.\d", each) for each in cells)
+    return (
+        len(classes) > 2
+        and classes[0][0] <= 1
+        and is_run
+        and not (has_decimals or heads_observed(cells[0]))
+    )
 
 
 def heads_observed(label: str) -> bool:

@@ -41,7 +41,7 @@ rows_of = cache(lambda paper: fitted_rows(PAPERS[paper]))
 def test_a_planted_number_is_not_explained_away(finding, place, rejected):
     paper, table, label, column = place.split()
     context = rows_of(paper)[table, label]
-    case, own = case_of(context, column), context.check.application.explanations
+    case, own = case_of(context, column), PAPERS[paper].additions.explanations.get(table, ())
     assert judge(case, table, label, column, own).finding == finding
     for text in rejected:
         planted = replace(case, printed=Printed(text))
