@@ -24,7 +24,7 @@ from benchmarks import (
     search,
 )
 from benchmarks.harness import RESULTS, recorded
-from benchmarks.planting import KINDS, MISREADINGS, RIGHT
+from benchmarks.planting import MISREADINGS
 
 
 @pytest.mark.parametrize("name", [path.stem for path in sorted(RESULTS.iterdir())])
@@ -36,7 +36,7 @@ def test_a_result_has_its_command_seed_and_versions(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("turn", "kind"), list(enumerate(KINDS)))
+@pytest.mark.parametrize(("turn", "kind"), list(enumerate(detection.ALL_KINDS)))
 def test_planted_faults(turn, kind):
     """The kinds take turns among the first seeds, which cover every format and typed formulas."""
     seed = turn % 5
@@ -178,9 +178,10 @@ def test_a_large_sample():
 def test_the_readme_repeats_the_recorded_headlines():
     text = " ".join((RESULTS.parents[1] / "README.md").read_text(encoding="utf-8").split())
     fits, searches, planted = (recorded(name)[0] for name in ("estimators", "search", "detection"))
+    is_misread = planted.kind.isin(MISREADINGS)
     faults, right, misread = (
         planted[chosen].sum(numeric_only=True)
-        for chosen in (planted.has_fault, planted.kind.isin(RIGHT), planted.kind.isin(MISREADINGS))
+        for chosen in (planted.has_fault, ~planted.has_fault & ~is_misread, is_misread)
     )
     typed, compiled_times = (
         recorded("likelihoods")[0].sum(numeric_only=True),

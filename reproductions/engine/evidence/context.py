@@ -178,7 +178,7 @@ class RowContext:
             confirmed = check.estimates != "impossible" and bool(support.refitted)
         elif support.likelihood_follows or support.is_optimum:
             confirmed = True
-        elif any(map(support.nearly_gives, check.likelihood_cells)):
+        elif any(support.nearly_gives(*each) for each in check.likelihood_cells.items()):
             confirmed = not support.likelihood_is_refits
         elif not support.cells:
             confirmed = self._has_confirmed_twin()

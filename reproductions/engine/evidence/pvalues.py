@@ -6,10 +6,14 @@ from scipy import stats
 
 # A sample of this size gives the asymptotic p-value to five decimals.
 _LARGE = 20_000
+# Beyond this W² the p-value is below 1e-9, and SciPy's series begins to fail.
+_FAR = 4.0
 
 
 def cramer_von_mises(w2: float, n: int | None) -> float:
     """For a known distribution, by Csörgő and Faraway (1996). With no `n` it is the asymptotic one."""
+    if w2 > _FAR:
+        return 0.0
     size = n or _LARGE
     # SciPy takes only a sample, so we make one that has this statistic.
     points = (np.arange(size) + 0.5) / size

@@ -84,11 +84,15 @@ class Support:
     def likelihood_follows(self) -> bool:
         return bool(self.following.intersection(LIKELIHOODS))
 
-    def nearly_gives(self, statistic: str) -> bool:
+    def nearly_gives(self, statistic: str, cell: Printed) -> bool:
         """Whether the estimates miss a printed likelihood or criterion by far less than a refit gains."""
-        check = self.check
-        cell, span = check.likelihood_cells.get(statistic), check.spans.get("nll")
-        if not (cell and span and check.values is not None and check.estimator.method == "mle"):
+        check, span = self.check, self.check.spans.get("nll")
+        if not (
+            statistic in LIKELIHOODS
+            and span
+            and check.values is not None
+            and check.estimator.method == "mle"
+        ):
             return False
         claimed = check.nll_from(statistic, cell.span)
         if not claimed or span[1] - span[0] + claimed[1] - claimed[0] > NARROW_LIKELIHOOD:

@@ -17,8 +17,8 @@ from reproductions.engine.evidence.information import Information, errors
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.evidence.support import Support
 from reproductions.engine.paper.vocabulary.conventions import RIVALS
-from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, TWINS
-from reproductions.engine.paper.vocabulary.printed import Span, span_of
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, TWINS, part_of
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
 
 DRAWS, SEED = 60, 1
 # The chance that estimates from such data are rejected; and for another cell, the standard deviations.
@@ -127,15 +127,19 @@ def _other_spans(
             ]
             spans[column] = span_of(np.concatenate(ends)) or spans[column]
     columns = {j: f"se({symbol})" for j, symbol in enumerate(check.notation.symbols)}
-    columns = {j: column for j, column in columns.items() if column in check.printed}
+    # Confidence limits need the errors too, even if these are not printed.
+    with_limits = {part_of(each)[1] for each in check.printed if part_of(each)[0]}
+    columns = {j: column for j, column in columns.items() if part_of(column)[1] in with_limits}
     for source in ("observed", "expected"):
-        if not (
-            open_ := [
-                j
-                for j, column in columns.items()
-                if not check.printed[column].meets(spans.get(column))
-            ]
-        ):
+        open_ = [
+            j
+            for j, column in columns.items()
+            if column not in spans
+            or not check.printed.get(column, Printed("?")).meets(spans[column])
+        ]
+        if source == "expected":
+            open_ = [j for j in open_ if columns[j] in check.printed]
+        if not open_:
             break
         own = np.concatenate(
             [

@@ -51,7 +51,9 @@ def optimum_not_reached(case: Case) -> Outcome | None:
         )
     if case.row is None or case.row.check.at_optimum:
         return None
-    is_near = case.kind == "statistic" and case.row.support.nearly_gives(case.names[0])
+    is_near = case.kind == "statistic" and case.row.support.nearly_gives(
+        case.names[0], case.printed
+    )
     if not (
         case.follows
         or is_near

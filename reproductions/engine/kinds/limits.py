@@ -123,6 +123,8 @@ def _found(limit: Limit, method: str, level: float) -> _Found:
     ):
         # A limit that follows from the printed error is no second fault, if that error is wrong.
         spans.append(span_of(end(np.array(estimate.span)[:, None], np.array(error.span))))
+    if row.unrounded and estimate and (reach := row.unrounded.spans.get(f"se({symbol})")):
+        spans.append(span_of(end(np.array(estimate.span)[:, None], np.array(reach))))
     coarse = np.empty(0)
     if check.allowed is not None and not printed.meets(spans[0]):
         rough = errors(information.differenced)[:, j]

@@ -403,6 +403,7 @@ class _Study:
         misplaced = ""
         if (
             meaning.is_fault
+            and self.share >= MOST
             and place in self.agreeing
             and not self.agrees(place, _Meaning(cell.measure))
         ):

@@ -7,13 +7,15 @@ from functools import cache
 import pytest
 
 import pylife
+from benchmarks.planting_other_kinds import plant_other
 from reproductions.engine.audit import fitted_rows
 from reproductions.engine.evidence.case import Case, case_of
-from reproductions.engine.explanations.judging import EXPLANATIONS, judge
+from reproductions.engine.explanations.judging import EXPLANATIONS, OF_RANDOM_NUMBERS, judge
 from reproductions.engine.kinds import further
 from reproductions.engine.paper.vocabulary.estimators import estimator
 from reproductions.engine.paper.vocabulary.printed import Printed
 from tests.support.audits import PAPERS
+from tests.support.described import MODELS, audit_of, planted_audit
 from tests.support.tables import DATA, LAWS, audited, cell, row
 
 # A finding, a cell of one of the five papers that has it, and numbers that it must reject there.
@@ -209,7 +211,99 @@ def test_an_unexplained_cell_says_what_we_know_and_has_no_right_value(options):
     assert all(each.note and math.isnan(each.right) for each in cells)
 
 
+# A finding, a kind of table in which the detection benchmark plants it, and a number that it rejects.
+PLANTED = [
+    ("rounded-data", "data rounded for print", "7777.7771"),
+    ("other-column", "a BIC in the column of the AIC", "7777.7771"),
+    ("wrong-value", "a wrong moment", "?"),
+    ("mislabelled-measure", "an RMSE headed MSE", "7777.7771"),
+    ("bounded-estimates", "a simulation that drops large estimates", "-7777.7771"),
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("finding", "kind", "rejected"), PLANTED)
+def test_a_cause_in_any_kind_of_table_rejects_another_number(tmp_path, finding, kind, rejected):
+    table = plant_other(0, kind)
+    explained = planted_audit(tmp_path, table).cells.query("finding == @finding").printed.iloc[-1]
+    table.lines = [
+        [rejected if each == explained else each for each in line] for line in table.lines
+    ]
+    found = planted_audit(tmp_path, table).cells.query("printed == @rejected").finding
+    assert len(found) and finding not in set(found)
+
+
+def findings_of(folder, kind):
+    return set(planted_audit(folder, kind).cells.finding)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("finding", "kind", "other"),
+    IN_PAIRS := [
+        ("impossible-estimates", "impossible estimates", "a wrong confidence limit"),
+        ("no-such-moment", "a moment that does not exist", "a wrong moment"),
+        (
+            "contradictory-measures",
+            "an MSE below the squared bias",
+            "one wrong number in a simulation",
+        ),
+        ("beyond-chance", "one wrong number in a simulation", "a simulation with heavy tails"),
+        ("heavy-tails", "a simulation with heavy tails", "a simulation of coverage and length"),
+    ],
+)
+def test_a_cause_is_not_given_for_another_fault(tmp_path, finding, kind, other):
+    assert finding in findings_of(tmp_path, kind) - findings_of(tmp_path, other)
+
+
+def of_properties(folder, last_line):
+    """The findings on the last line of a table of the gamma law, whose mean is αβ and variance αβ²."""
+    table = f"α β Mean Variance CV\n1 2 2.0000 4.0000 1.0000\n4 1 4.0000 4.0000 0.5000\n{last_line}"
+    keys = '[[tables]]\nkind = "properties"\nmodel = "Gamma"\nprinted = "table.txt"'
+    return audit_of(folder, MODELS + keys, table_txt=table).cells.finding.tolist()[-3:]
+
+
+def test_from_rounded_numbers(tmp_path):
+    """The CV is 0.5774, and √0.04/0.36 is 0.5556."""
+    assert of_properties(tmp_path, "3 0.12 0.36 0.04 0.5556")[-1] == "from-rounded-numbers"
+    assert of_properties(tmp_path, "3 0.12 0.36 0.04 0.8123")[-1] == "wrong-value"
+
+
+def test_slightly_inexact(tmp_path):
+    assert of_properties(tmp_path, "3 2 6.0000 11.9968 0.5774")[1] == "slightly-inexact"
+    assert of_properties(tmp_path, "3 2 6.0000 11.9268 0.5774")[1] == "wrong-value"
+
+
+def test_one_standard_error():
+    row = rows_of("tiihlel")["9", "TIIHLEL"]
+    estimate, error = (row.check.printed[each].value for each in ("beta", "se(beta)"))
+
+    def finding(errors):
+        printed = Printed(f"{estimate + errors * error:.4f}")
+        case = Case(printed, 0.0, (0, 0), row=row, column="upper", kind="limit", names=("beta",))
+        return judge(case, "", "", "").finding
+
+    assert finding(1) == "one-standard-error" != finding(1.5)
+
+
+def test_asymmetric_matrix():
+    def finding(mirror):
+        case = Case(Printed("0.4321"), 0.9, (0.9, 0.9), kind="covariance", evidence=Printed(mirror))
+        return judge(case, "", "", "").finding
+
+    assert finding("0.9000") == "asymmetric-matrix" != finding("0.4321")
+
+
+def test_runaway_bootstrap():
+    def finding(runaway):
+        evidence = further.Resampled(None, runaway, 100)
+        case = Case(Printed("0.5"), 0.1, kind="bootstrap", margin=0.01, evidence=evidence)
+        return judge(case, "", "", "").finding
+
+    assert finding(3) == "runaway-bootstrap" != finding(0)
+
+
 def test_no_explanation_goes_without():
-    tested = {each[0] for each in IN_THE_PAPERS}
-    keys = [each.finding.key for each in EXPLANATIONS if each.finding.key not in tested]
+    tested = {each[0] for each in (*IN_THE_PAPERS, *PLANTED, *IN_PAIRS)}
+    keys = {each.finding.key for each in (*EXPLANATIONS, *OF_RANDOM_NUMBERS)} - tested
     assert [key for key in keys if f"test_{key.replace('-', '_')}" not in globals()] == []

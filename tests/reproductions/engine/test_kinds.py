@@ -1,0 +1,115 @@
+"""Tables of each kind, from a description to its verdicts. Their numbers come from SciPy."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.planting_other_kinds import plant_other
+from reproductions.engine.evidence import pvalues
+from reproductions.engine.evidence.identities import contradictions
+from reproductions.engine.paper.vocabulary.printed import Printed
+from tests.support.described import MODELS, as_list, audit_of, planted_audit
+
+pytestmark = pytest.mark.slow
+FITS = MODELS + '[[tables]]\ndata = "data.txt"\nprinted = "table.txt"\nproposed = "Weibull"\n'
+X = stats.gamma(3).rvs(40, random_state=7).round(3)
+
+
+def fits(x, count=2):
+    lines = ["Model α β -logL AIC BIC"]
+    for label, law in (("Weibull", stats.weibull_min), ("Gamma", stats.gamma)):
+        shape, _, scale = law.fit(x, floc=0)
+        nll = law.nnlf((shape, 0, scale), x)
+        values = shape, scale, nll, 2 * nll + 2 * count, 2 * nll + count * np.log(len(x))
+        lines.append(" ".join([label, *(f"{each:.4f}" for each in values)]))
+    return "\n".join(lines)
+
+
+def test_the_bound_on_a_simulations_estimates_is_found(tmp_path):
+    (fault,) = planted_audit(
+        tmp_path, "a simulation that drops large estimates"
+    ).faults.itertuples()
+    assert fault.finding == "bounded-estimates"
+    assert "β" in fault.evidence and " 6 " in fault.evidence
+
+
+def test_heavy_tails_are_declared_and_accuse_nobody(tmp_path):
+    found = planted_audit(tmp_path, "a simulation with heavy tails")
+    assert found.faults.empty and "heavy tails" in " ".join(repr(found).split())
+
+
+def test_a_simulation_of_another_model_accuses_no_single_number(tmp_path):
+    table = plant_other(0, "an MSE below the squared bias")
+    table.keys = table.keys.replace("Gamma", "Lognormal")
+    assert set(planted_audit(tmp_path, table).faults.finding) == {"contradictory-measures"}
+
+
+@pytest.mark.parametrize(
+    ("cells", "blamed"),
+    [
+        ({"bias": "0.50", "mse": "0.20"}, ["mse"]),
+        ({"bias": "0.50", "mse": "0.25"}, []),
+        ({"mean": "2.30", "bias": "0.10"}, ["bias"]),
+        ({"mse": "0.25", "rmse": "0.60"}, ["rmse"]),
+        ({"bias": "0.100", "variance": "0.200", "mse": "0.210"}, []),
+        ({"bias": "0.100", "variance": "0.200", "mse": "0.250"}, ["mse"]),
+    ],
+)
+def test_what_needs_no_rerun(cells, blamed):
+    found = contradictions({name: Printed(text) for name, text in cells.items()}, 2.0, 1000)
+    assert [each.measures[0] for each in found] == blamed
+
+
+@pytest.mark.parametrize("place", [3, 17])
+def test_a_value_that_our_copy_lacks_is_named(tmp_path, place):
+    found = audit_of(tmp_path, FITS, data_txt=as_list(np.delete(X, place)), table_txt=fits(X))
+    text = " ".join(repr(found).split())
+    assert found.faults.empty and "implies n = 40" in text
+    assert float(text.split("a value of about ")[1].split()[0]) == pytest.approx(X[place], abs=0.01)
+
+
+def test_a_value_too_many_is_named(tmp_path):
+    found = audit_of(tmp_path, FITS, data_txt=as_list([*X, 7.5]), table_txt=fits(X))
+    assert "one value of 7.5 removed" in " ".join(repr(found).split())
+
+
+def test_a_wrong_count_of_parameters_shows_even_on_other_data(tmp_path):
+    found = audit_of(tmp_path, FITS, data_txt=as_list(X + 1), table_txt=fits(X, count=3))
+    assert set(found.faults.finding) == {"other-parameter-count"}
+
+
+def test_the_rows_that_used_unrounded_data_are_named(tmp_path):
+    found = planted_audit(tmp_path, "data rounded for print")
+    assert set(found.cells.verdict) <= {"reproduced", "consistent"}
+    assert "Weibull, Gamma and Lognormal seem to have been" in " ".join(repr(found).split())
+
+
+def test_a_cdf_that_is_no_cdf_is_a_finding(tmp_path):
+    description = FITS.replace("1 - exp(-(x/β)^α)", "1 - 2*exp(-(x/β)^α)")
+    found = audit_of(tmp_path, description, data_txt=as_list(X), table_txt=fits(X))
+    assert list(found.faults.finding) == ["not-a-distribution"]
+    assert set(found.cells.row) == {"Gamma"}
+
+
+def test_a_series_is_checked_against_its_model(tmp_path):
+    series = "sum(k, 0, inf, (-1)^k*(x/β)^(α*(k + 1))/factorial(k + {}))"
+    description = MODELS + "".join(
+        f'[[formulas]]\nmodel = "Weibull"\ncdf = "{series.format(shift)}"\n' for shift in (1, 2)
+    )
+    assert list(audit_of(tmp_path, description).formulas.verdict) == ["holds", "misprinted"]
+
+
+# From R's goftest 1.2-3: pCvM(q, n, lower.tail = FALSE), and pAD likewise.
+@pytest.mark.parametrize(
+    ("pvalue", "statistic", "n", "expected"),
+    [
+        (pvalues.cramer_von_mises, 0.04, 20, 0.9375358),
+        (pvalues.cramer_von_mises, 0.3, 50, 0.1350312),
+        (pvalues.cramer_von_mises, 0.9, 200, 0.0041784),
+        (pvalues.anderson_darling, 0.18, 15, 0.9952033),
+        (pvalues.anderson_darling, 0.9, 40, 0.4135591),
+        (pvalues.anderson_darling, 3.1, 120, 0.0244276),
+    ],
+)
+def test_pvalues_are_those_of_goftest(pvalue, statistic, n, expected):
+    assert pvalue(statistic, n) == pytest.approx(expected, abs=5e-5)
