@@ -20,6 +20,7 @@ parts:
       - file: manual/tutorial
       - file: manual/adding
       - file: manual/auditing
+      - file: manual/other-tables
   - caption: Further
     chapters:
       - file: manual/regression

@@ -359,16 +359,24 @@ class _Study:
                 return other[1]
         return ""
 
+    def _is_misheaded(self, place: Place) -> bool:
+        """Where most of a table disagrees, a column may suit another measure by chance."""
+        return self.meanings[place].is_fault and self.share >= MOST
+
+    def _as_headed(self, place: Place) -> _Meaning:
+        meaning = self.meanings[place]
+        return _Meaning(self.table.cells[place].measure) if meaning.is_fault else meaning
+
     def _contradictions(self) -> dict[Place, str]:
         """Each is blamed on the cell that the rerun does not bear out."""
         found, cells = dict[Place, str](), self.table.cells
         plain = [
             each
             for each in cells
-            if self.meanings[each].factor == 1 and not self.meanings[each].is_fault
+            if self.meanings[each].factor == 1 and not self._is_misheaded(each)
         ]
         for (setting, symbol), places in grouped(plain, lambda each: cells[each][:2]).items():
-            by_measure = {self.meanings[each].measure: each for each in places}
+            by_measure = {self._as_headed(each).measure: each for each in places}
             truth = setting.truth[self.table.notation.symbols.index(symbol)]
             for measures, note in contradictions(
                 {name: self.printed[each] for name, each in by_measure.items()}, truth, self.theirs
@@ -402,8 +410,7 @@ class _Study:
             )
         misplaced = ""
         if (
-            meaning.is_fault
-            and self.share >= MOST
+            self._is_misheaded(place)
             and place in self.agreeing
             and not self.agrees(place, _Meaning(cell.measure))
         ):
@@ -431,8 +438,7 @@ class _Study:
     def cases(self) -> Cases:
         cases, found = Cases(remarks=self.remarks), self._contradictions()
         for place, cell in self.table.cells.items():
-            meaning = self.meanings[place]
-            own = self.ours(place, _Meaning(cell.measure) if meaning.is_fault else meaning)
+            own = self.ours(place, self._as_headed(place))
             is_known = bool(np.isfinite(own.sd))
             if is_known or place in found or not self.printed[place].legible:
                 cases.by_place[place] = Case(
