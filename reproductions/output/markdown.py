@@ -63,7 +63,13 @@ def _corrections(result: Audit) -> Iterator[str]:
     errata = [cell for cell in result.cells if cell.verdict == "erratum"]
     errata.sort(key=lambda cell: -gravity(cell.severity))
     rows = [
-        (c.table, c.row, c.column, c.printed, beside(c.right, c.printed))
+        (
+            c.table,
+            c.row,
+            c.column,
+            c.printed,
+            beside(c.right, c.printed) + f" ± {c.margin:.2g}" * bool(c.margin),
+        )
         for c in errata
         if beside(c.right, c.printed)
     ]

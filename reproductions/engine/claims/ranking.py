@@ -17,6 +17,7 @@ from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.engine.paper.contents.verdicts import AGREEING, Cell, Claim, negligible, overall
 from reproductions.engine.paper.vocabulary.headers import DISTANCES
 from reproductions.engine.paper.vocabulary.printed import Printed
+from reproductions.engine.prose import listing
 
 # A sentence lists at most this many pairs of models.
 MOST_PAIRS = 30
@@ -239,6 +240,10 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim | Non
         labels = dict.fromkeys(label for each in claimed for label in rows_of(each))
         return [(label, criteria(r for r in claimed if label in rows_of(r))) for label in labels]
 
+    def together(pairs: list[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+        for where in dict.fromkeys(where for _, where in pairs):
+            yield listing(label for label, own in pairs if own == where), where
+
     wins, losses, open_ = (
         [each for each in claimed if each.verdict == verdict]
         for verdict in ("holds", "reversed", "")
@@ -247,7 +252,7 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim | Non
     parts = [f"best on {criteria(outright)}"] * bool(outright)
     parts += [
         f"level with {label} on {where}"
-        for label, where in by_row(lambda each: each.ties * (each in wins))
+        for label, where in together(by_row(lambda each: each.ties * (each in wins)))
     ]
     parts += [
         f"beaten by {label} on {where}"

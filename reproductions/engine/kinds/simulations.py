@@ -161,6 +161,7 @@ class _Study:
         self.columns = grouped(self.judged, lambda place: _column(table.cells[place]))
         for places in self.columns.values():
             self._settle(places)
+        self._keep_common_factors()
         self.bound: Bound | None = None
         self.bounded, self.explained = runs, list[Place]()
         self._find_bound()
@@ -268,10 +269,22 @@ class _Study:
             # A swap with another column is told from a chance likeness by which fits more closely.
             best = min(options, key=lambda each: misfit(each) + each.is_fault * self.z**2)
             self.meanings |= dict.fromkeys(places, best)
-            if not best.is_fault:
-                self.remarks.append(
-                    f"The {MEASURES[cell.measure]} of {cell.symbol} is read as {best}."
-                )
+
+    def _keep_common_factors(self) -> None:
+        """A table scales a measure for all its parameters, so a factor that suits only one is chance."""
+        for (measure, symbol, *rest), places in self.columns.items():
+            meaning = self.meanings[places[0]]
+            alike = [
+                each
+                for (other, _, *own), cells in self.columns.items()
+                if (other, own) == (measure, rest)
+                for each in cells
+            ]
+            count = sum(self.agrees(each, meaning) for each in alike)
+            if meaning.factor != 1 and count < MOST * len(alike):
+                self.meanings |= dict.fromkeys(places, _Meaning(measure))
+            elif meaning != _Meaning(measure) and not meaning.is_fault:
+                self.remarks.append(f"The {MEASURES[measure]} of {symbol} is read as {meaning}.")
 
     def _find_bound(self) -> None:
         failing = [
