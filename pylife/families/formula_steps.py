@@ -11,6 +11,7 @@ from pylife.families.integration import Integral, WrittenIntegral, rough_quantil
 from pylife.families.ranges import Range
 from pylife.formulas.compiled import Compiled, Quantity
 from pylife.formulas.evaluation.poles import run_across_poles
+from pylife.formulas.evaluation.primitives import OVERFLOWED
 from pylife.formulas.evaluation.tape import Run, Tape
 from pylife.graph.algebra import Term
 from pylife.graph.symbolic import applied, declined, is_symbolic
@@ -23,8 +24,6 @@ from pylife.kernel.step import DensityStep, Partials, Step
 USABLE, CAREFUL = 1e-7, 1e-10
 # A derivative loses twice the digits that its value does, so for that a careful step adds them sooner.
 SMOOTH = 1e-12
-# Log-odds beyond this have met the limit that the tape puts on its exponentials.
-OVERFLOWED = 1e280
 # A log density below this adds nothing to an integral near 1, however wide its range.
 NEGLIGIBLE = -100.0
 # A log density whose error may be larger than this is of no use even in an integral.

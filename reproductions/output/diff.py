@@ -60,7 +60,8 @@ def _summary(result: Audit, everything: bool) -> Iterator[str]:
     yield from (
         _item("yardstick", f"Table {each.table}. {each.remark}") for each in result.yardsticks
     )
-    yield f"  {len(result.cells)} cells: {frames.listed(result.counts())}"
+    if result.cells:
+        yield f"  {len(result.cells)} cells: {frames.listed(result.counts())}"
     if against_r := parity.in_words(result):
         yield wrapped(f"against R: {against_r}", "  ")
     for each in result.formulas:

@@ -14,7 +14,7 @@ NAMED = 3
 _CHANGES = {
     "conclusion": "one of the paper's conclusions",
     "ranking": "the order of the models",
-    "numeric": "a number but no ranking",
+    "numeric": "only a number",
     "cosmetic": "only the last digits",
 }
 _STANDINGS = {
@@ -74,6 +74,8 @@ def _faults(faults: list[Fault]) -> Iterator[str]:
     ]
     if len(faults) == 1:
         yield f"We found one fault, which changes {_CHANGES[faults[0].severity]}."
+    elif len(found) == 1:
+        yield f"We found {count(len(faults), 'fault')}, each of which changes {_CHANGES[faults[0].severity]}."
     else:
         yield f"We found {count(len(faults), 'fault')}: {listing(parts)}."
     grave = [each for each in faults if each.severity != "cosmetic"] or faults[:1]

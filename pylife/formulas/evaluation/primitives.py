@@ -29,6 +29,8 @@ Result = tuple[Any, ...]
 EPSILON, SMALLEST = 2.0**-52, 5e-324
 # Exponentials are cut short here.
 LOG_LARGEST = 700.0
+# A value beyond this has met that limit.
+OVERFLOWED = 1e280
 # Below this a function that passes through zero is its own tangent, and its value may underflow.
 SMALL = 1e-100
 ERF_SLOPE = float(2 / np.sqrt(np.pi))

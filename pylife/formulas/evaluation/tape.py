@@ -11,6 +11,7 @@ from pylife.arrays import Real
 from pylife.formulas.evaluation.primitives import (
     EPSILON,
     LOG_LARGEST,
+    OVERFLOWED,
     PRIMITIVE_FUNCTIONS,
     PRIMITIVES,
     SMALLEST,
@@ -96,8 +97,12 @@ class Tape:
             size = args[1] if each.op == "checked" else sum(map(np.abs, args))
             return np.abs(weight) * (EPSILON * size)
         # An exponential is cut short at the top of the range of doubles, and loses digits at the bottom.
-        lost = np.where(args[0] > 0, self._results[each][0], SMALLEST)
-        return np.where(np.abs(args[0]) > LOG_LARGEST, np.abs(weight) * lost, 0)
+        # What is cut off grows with the argument, so the error is never small beside a log that does too.
+        cut_off = np.abs(weight) * self._results[each][0] * np.maximum(args[0] - LOG_LARGEST, 1.0)
+        # A weight that was itself cut short may be large enough to make any underflow matter.
+        underflow = np.abs(weight) * np.where(np.abs(weight) > OVERFLOWED, 1.0, SMALLEST)
+        lost = np.where(args[0] > 0, cut_off, underflow)
+        return np.where(np.abs(args[0]) > LOG_LARGEST, lost, 0)
 
 
 class Run:

@@ -245,6 +245,8 @@ class Parser:
         if name not in self.functions:
             near = get_close_matches(name.lower(), self.functions, n=1)
             hint = f"did you mean {near[0]}" if near else f"a product is written {token.text}*(…)"
+            if "inc" in name.lower():
+                hint = "the regularised incomplete functions are pgamma(x, a) and pbeta(x, a, b)"
             if _R_DISTRIBUTION.fullmatch(name):
                 hint = "of R's distributions only pnorm, dnorm, pgamma and pbeta are known"
             raise self._mistake(token, f"{token.text} is not a known function; {hint}")

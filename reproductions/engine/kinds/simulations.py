@@ -47,6 +47,7 @@ _ALSO_CALLED = {
     "sd": ("mean_se",),
     **{name: (f"log_{name}",) for name in OF_INTERVALS[1:]},
 }
+_OFTEN_CONFUSED = ({"mse", "rmse"}, {"bias", "relative_bias"}, {"variance", "sd"})
 _TITLES = (
     MEASURES
     | {"ratio": "mean ratio of the estimate to the true value"}
@@ -223,7 +224,7 @@ class _Study:
             "length",
         ):
             yield _Meaning(other, is_fault=True)
-        yield _Meaning("relative_bias", 100, is_fault=True)
+        yield from (_Meaning(each, 100, is_fault=True) for each in ("relative_bias", "bias"))
         yield from (
             _Meaning(name, symbol=each, is_fault=True) for each in self.table.notation.symbols
         )
@@ -246,6 +247,10 @@ class _Study:
             ]
             return float(np.sum(np.fmin(distances, self.z) ** 2))
 
+        def oddity(meaning: _Meaning) -> int:
+            is_usual = {meaning.measure, cell.measure} in _OFTEN_CONFUSED
+            return meaning.is_fault * (1 if is_usual else 2)
+
         cell, usual = self.table.cells[places[0]], self.meanings[places[0]]
         if not (failing := [each for each in places if not self.agrees(each)]):
             return
@@ -267,7 +272,8 @@ class _Study:
                 options.append(meaning)
         if options:
             # A swap with another column is told from a chance likeness by which fits more closely.
-            best = min(options, key=lambda each: misfit(each) + each.is_fault * self.z**2)
+            best = min(options, key=lambda each: misfit(each) + oddity(each) * self.z**2)
+            best = best._replace(is_fault=best.is_fault and cell.is_named)
             self.meanings |= dict.fromkeys(places, best)
 
     def _keep_common_factors(self) -> None:
@@ -284,7 +290,9 @@ class _Study:
             if meaning.factor != 1 and count < MOST * len(alike):
                 self.meanings |= dict.fromkeys(places, _Meaning(measure))
             elif meaning != _Meaning(measure) and not meaning.is_fault:
-                self.remarks.append(f"The {MEASURES[measure]} of {symbol} is read as {meaning}.")
+                self.remarks.append(
+                    f"The numbers given as the {MEASURES[measure]} of {symbol} are read as {meaning}."
+                )
 
     def _find_bound(self) -> None:
         failing = [
@@ -395,13 +403,16 @@ class _Study:
                 {name: self.printed[each] for name, each in by_measure.items()}, truth, self.theirs
             ):
                 own = [by_measure[name] for name in measures]
-                blamed = max(
-                    own,
-                    key=lambda each: np.nan_to_num(
-                        self.ours(each).distance(self.printed[each], self.theirs)
-                    ),
-                )
-                found.setdefault(blamed, note)
+                # A number that heavy tails or the rerun bear out is the last to be blamed.
+                suspects = [
+                    each
+                    for each in own
+                    if not (
+                        self.agrees(each, self._as_headed(each))
+                        or self.ours(each).is_heavy(self.theirs)
+                    )
+                ]
+                found.setdefault((suspects or own)[0], note)
         return found
 
     def _evidence(self, place: Place, contradiction: str) -> Simulated:
@@ -506,7 +517,7 @@ class _Study:
             yield (
                 f"Only {len(self.agreeing)} of {len(self.judged)} numbers agree, so we may "
                 "have misread the design: "
-                "the model, the true values, the estimator or the censoring. No single number is accused."
+                "the model, the true values, the estimator or the censoring. No number is called a fault for differing from ours."
             )
 
 

@@ -82,3 +82,11 @@ def test_a_pdf_alone_is_integrated_into_both_tails():
     np.testing.assert_allclose(
         [typed.logcdf(x), typed.logsf(x)], [truth.logcdf(x), truth.logsf(x)], rtol=1e-9
     )
+
+
+@pytest.mark.parametrize("rate", [1e3, 1e12, 1e20, 1e40])
+@pytest.mark.parametrize("median", [1e-30, 1e-8, 0.01])
+def test_an_overflow_times_an_underflow_gives_no_false_peak(rate, median):
+    """Far above the median the cumulative hazard is huge, though each of its factors is out of range."""
+    model = pylife.formula("1 - 0.5^((exp(b*x) - 1)/(exp(b*m) - 1))")
+    assert model(b=rate, m=median).logpdf(0.5) < -1e100

@@ -7,8 +7,9 @@ from scipy import stats
 from benchmarks.planting_other_kinds import plant_other
 from reproductions.engine.evidence import pvalues
 from reproductions.engine.evidence.identities import contradictions
+from reproductions.engine.paper.description.document import read_description
 from reproductions.engine.paper.vocabulary.printed import Printed
-from tests.support.described import MODELS, as_list, audit_of, planted_audit
+from tests.support.described import MODELS, as_list, audit_of, planted_audit, written
 
 pytestmark = pytest.mark.slow
 FITS = MODELS + '[[tables]]\ndata = "data.txt"\nprinted = "table.txt"\nproposed = "Weibull"\n'
@@ -113,3 +114,39 @@ def test_a_series_is_checked_against_its_model(tmp_path):
 )
 def test_pvalues_are_those_of_goftest(pvalue, statistic, n, expected):
     assert pvalue(statistic, n) == pytest.approx(expected, abs=5e-5)
+
+
+def meanings_in(folder, keys, table):
+    description = f'{MODELS}[[tables]]\nprinted = "table.txt"\n{keys}'
+    (read,) = read_description(written(folder, description, table_txt=table)).others
+    return list(read.cells.values())
+
+
+SIMULATION = 'kind = "simulation"\nmodel = "Gamma"\ntruth = { "α" = 2, "β" = 1 }'
+BODY = "\n20    0.31 (0.80)    -0.05 (0.32)\n50    0.12 (0.42)    -0.02 (0.21)"
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Table 1. Estimated bias (root mean-squared error).\nn          α              β",
+        "TABLE 1\nEstimated bias and RMSE under both parameters\nn          α              β",
+        "Table 1. Bias, with RMSEs in parentheses\nn     Estimator of α  Estimator of β\n         MLE            MLE",
+        "Table 1. RMSEs are in parentheses\nn        B(α)           B(β)",
+    ],
+)
+def test_the_caption_may_name_a_simulations_measures(tmp_path, head):
+    found = [(each.symbol, each.measure) for each in meanings_in(tmp_path, SIMULATION, head + BODY)]
+    assert found == [("α", "bias"), ("α", "rmse"), ("β", "bias"), ("β", "rmse")] * 2
+
+
+def test_a_measure_that_we_only_assume_is_never_a_fault(tmp_path):
+    table = plant_other(0, "a simulation of bias and MSE")
+    table.lines = [line[:5] for line in table.lines]
+    table.lines[0][3:] = "MLE α", "MLE β"
+    assert planted_audit(tmp_path, table).faults.empty
+
+
+def test_a_list_of_statistics_needs_no_header(tmp_path):
+    found = meanings_in(tmp_path, 'kind = "summary"\ndata = "kevlar"', "Minimum,0.01\nMean,1.02")
+    assert [name for _, name in found] == ["min", "mean"]

@@ -44,12 +44,16 @@ class Setting(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """What one cell of a simulation reports. `level` is that of its intervals, if the table gives it."""
+    """What one cell of a simulation reports. `level` is that of its intervals, if the table gives it.
+
+    The measure `is_named` unless we only assume it.
+    """
 
     setting: Setting
     symbol: str
     measure: str
     level: float | None = None
+    is_named: bool = True
 
 
 @dataclass(frozen=True)

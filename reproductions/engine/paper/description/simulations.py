@@ -29,6 +29,7 @@ from reproductions.engine.paper.vocabulary.measures import (
     key_named,
     level_in,
     measure_named,
+    measures_in,
 )
 from reproductions.engine.paper.vocabulary.settings import as_settings, number_in, settings_in
 
@@ -63,6 +64,7 @@ class _Facts:
     estimator: str = ""
     level: float | None = None
     others: list[str] = field(default_factory=list)
+    is_named: bool = True
 
 
 class _Reader:
@@ -71,6 +73,10 @@ class _Reader:
         self.columns = Columns(
             section, lambda role: role in (*MEASURES, "n", "true"), [*MEASURES, "n", "true"]
         )
+        self.in_caption, self.has_measures = measures_in(section.text), False
+        said = re.search(_BESIDE, section.text)
+        is_error = not said or heads_errors(said[1]) or said[1] == "error"
+        self.in_brackets = measure_named(said[1]) if said and not is_error else None
 
     def measure(self, text: str) -> str | None:
         declared = self.columns.meaning(text)
@@ -116,7 +122,9 @@ class _Reader:
                 facts.estimator = word
             elif word.lower() not in ("of", "for", "the"):
                 words.append(word)
-        if self._read_measure(" ".join(words), facts):
+        if self._read_measure(
+            "bias" if words == ["B"] and facts.symbol else " ".join(words), facts
+        ):
             return
         # In "Bias (MSE)", the second measure is that of the number in brackets.
         if len(words) == 2 and "(" in text and all(map(self.measure, words)):
@@ -157,6 +165,7 @@ def simulation(section: Section, notation: Notation) -> Simulation:
     )
     numbers, _ = numbers_of(section, words, reader.columns)
     facts = [reader.facts_in(list(texts_of(each.cell))) for each in numbers]
+    reader.has_measures = any(each.measures for each in facts)
     for found, each in zip(numbers, facts, strict=True):
         with at(found.place):
             _complete(each, found, reader)
@@ -170,7 +179,9 @@ def simulation(section: Section, notation: Notation) -> Simulation:
             setting = Setting(values_of(notation, truth | each.values), int(each.n or 0), method)
             row = f"{as_settings(reader.symbols, setting.truth)}: " * is_ambiguous + found.cell.row
             entry, column = found.cell.entry, found.cell.column
-            measured = Measured(setting, each.symbol, each.measures[0], each.level or section.level)
+            measured = Measured(
+                setting, each.symbol, each.measures[0], each.level or section.level, each.is_named
+            )
             if entry.value:
                 gathered.add(row, column, entry.value, measured)
             if entry.beside:
@@ -213,8 +224,12 @@ def _complete(facts: _Facts, found: Found, reader: _Reader) -> None:
     if unknown := [each for each in given if each not in MEASURES]:
         raise ValueError(f"measure must be one of {', '.join(MEASURES)}, not {unknown[0]!r}.")
     leaf = found.cell.path[-1] if found.cell.path else ""
+    in_caption, beside = reader.in_caption, reader.in_brackets
+    if not (facts.measures or given or reader.has_measures):
+        given = [each for each in in_caption if each != beside][:2] * (len(in_caption) < 3)
     # A column headed MLE beside those of the bias and the MSE holds the mean estimate.
     is_mean = facts.estimator and leaf not in facts.others
+    facts.is_named = bool(facts.measures or given)
     facts.measures = facts.measures or given or ["mean"] * bool(is_mean or found.cell.entry.limits)
     if not facts.measures:
         raise ValueError(
@@ -222,12 +237,6 @@ def _complete(facts: _Facts, found: Found, reader: _Reader) -> None:
             f"{', '.join(MEASURES)}, n, true or skip; or give the whole table a measure."
         )
     if not facts.measures[1:]:
-        said = re.search(_BESIDE, reader.section.text)
-        beside = (
-            None
-            if not said or heads_errors(said[1]) or said[1] == "error"
-            else measure_named(said[1])
-        )
         facts.measures = [*facts.measures, *(given[1:] or [beside] * bool(beside))]
     if not facts.symbol and (len(symbols) == 1 or facts.own):
         facts.symbol = symbols[0] if len(symbols) == 1 else facts.own[-1]
@@ -299,7 +308,13 @@ def _estimators(section: Section, facts: list[_Facts]) -> list[Estimator]:
 
     def of(each: _Facts) -> Estimator:
         if each.estimator and not (key and len(labels) == 1):
-            return estimators.estimator(str(estimators.named_wholly(each.estimator)), "label")
+            name = str(estimators.named_wholly(each.estimator))
+            found = estimators.estimator(name, "label")
+            return (
+                found._replace(title=f"the estimator {each.estimator}")
+                if name == "other"
+                else found
+            )
         own = [word for word in each.others if word not in shared]
         return Estimator("other", f"the estimator {own[-1]}", "label") if own and labels else usual
 

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Collection
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from pylife.files.contents.grids import Row, text_rows
@@ -122,7 +123,7 @@ def _text(text: str, models: Models, headings: Collection[str], is_keyed: bool) 
         return _cleaned(latex_rows(text), latex=True)
     if sum(bool(line.strip()) for line in lines) > MAX_ROWS:
         raise ValueError(f"a printed table may have {MAX_ROWS:,} rows and {MAX_COLUMNS} columns.")
-    lines = ["" if re.fullmatch(r"[-:|+=_─━\s]*", line) else line for line in lines]
+    lines = ["" if re.fullmatch(r"[-:|+=_─━†‡\s]*", line) else line for line in lines]
     if all(line.startswith("##") for line in lines if line):
         # knitr's mark of R's output.
         lines = [line[2:] for line in lines]
@@ -136,12 +137,25 @@ def _text(text: str, models: Models, headings: Collection[str], is_keyed: bool) 
             fault = error
     if fault:
         raise fault
-    lines = [_caption_as_heading(line, headings) for line in _without_stray_hats(lines)]
+    lines = [
+        _caption_as_heading(line, headings)
+        for line in _without_stray_hats(_with_captions_whole(lines))
+    ]
     known = {**dict.fromkeys(headings, ()), **models}
     if rows := aligned_rows(lines, known):
         return _cleaned(rows)
     is_grouped = is_keyed or any(len(headings_in(line, headings)) > 1 for line in lines)
     return _cleaned((counted_rows if is_grouped else spaced_rows)(lines, known))
+
+
+def _with_captions_whole(lines: list[str]) -> list[str]:
+    """A table's number may have a line to itself, above the sentence that is its caption."""
+    whole = list(lines)
+    for index, (line, below) in enumerate(pairwise(lines)):
+        if re.fullmatch(r"(?i)\s*table \w+\.?\s*", line) and not re.search(r"\S  +\S", below):
+            if len(re.findall(r"(?<!\S)[a-z]{3,}", below)) > 1:
+                whole[index : index + 2] = f"{line.strip()} {below.strip()}", ""
+    return whole
 
 
 def _caption_as_heading(line: str, headings: Collection[str]) -> str:
@@ -165,7 +179,14 @@ def _without_stray_hats(lines: list[str]) -> list[str]:
             line = re.sub(r"(?<!\S)b(?!\S)", blanked, line)
         return re.sub(r"([α-ω]) b(?= ?=)", r"  \1", line)
 
-    return list(map(cleaned, range(len(lines))))
+    found = list(map(cleaned, range(len(lines))))
+    for index in range(1, len(lines)):
+        # The rest of the header may have followed the hat down to its line.
+        pairs = list(zip_longest(*found[index - 1 : index + 1], fillvalue=" "))
+        has_hat = found[index].split()[:1] != lines[index].split()[:1] == ["b"]
+        if has_hat and all(" " in pair for pair in pairs):
+            found[index - 1 : index + 1] = "", "".join(map(max, pairs))
+    return found
 
 
 def _delimited(lines: list[str], delimiter: str) -> list[Row]:

@@ -87,6 +87,8 @@ def _is_phrase(words: list[Word], before: list[Word], models: Models) -> bool:
     if sum(bool(named_wholly(each, surely=True)) for each in parts) > 1:
         # Estimators side by side, as in MLE LSE, each head a column.
         return False
+    if len(parts) == 3 and parts[1] == "of" and is_symbol(parts[2]):
+        return True
     if heads_estimates(text):
         spans_two = r"(?i)^param\w+ |(?<!\()\b(s\.?e\b|std|standard)"
         return not re.search(spans_two, text)

@@ -4,6 +4,7 @@ Simulations, properties, summaries and regressions are printed in this way. What
 headers mean is left to each kind of table.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from reproductions.engine.paper.vocabulary.entries import (
     interval,
     is_nothing,
 )
+from reproductions.engine.paper.vocabulary.headers import is_symbol
 from reproductions.engine.paper.vocabulary.labels import symbol_list
 from reproductions.engine.paper.vocabulary.notes import is_note
 from reproductions.engine.paper.vocabulary.settings import is_setting, number_in, settings_in
@@ -84,6 +86,14 @@ def keyed_cells(rows: list[Row], words: Vocabulary) -> tuple[list[KeyedCell], li
         if any(r.cell(j) for r in rows)
     ]
     rows = [Row(row.number, [row.cell(j) for j in used]) for row in rows]
+    if (
+        rows
+        and len(used) == 2
+        and words.is_result(rows[0].cells[0])
+        and _is_value(rows[0].cells[1])
+    ):
+        # A list of statistics, each with its value, needs no header.
+        rows.insert(0, Row(rows[0].number, ["statistic", "result"]))
     cells, heads, titles, index = list[KeyedCell](), list[Row](), list[str](), 0
     while index < len(rows):
         new = list[Row]()
@@ -104,7 +114,9 @@ def keyed_cells(rows: list[Row], words: Vocabulary) -> tuple[list[KeyedCell], li
 
 def _checked(cells: list[KeyedCell]) -> list[KeyedCell]:
     if not cells:
-        raise ValueError("a table needs a header and at least one row of numbers.")
+        raise ValueError(
+            "a table needs a header and at least one row of numbers, with a column whose header names a result, such as Bias or Mean."
+        )
     return cells
 
 
@@ -212,7 +224,8 @@ class _Block:
             cells = [row.cells[j] for row in self.body if not is_nothing(row.cells[j])]
             header = self.paths[j][-1] if self.paths[j] else ""
             is_worded = 2 * sum(map(_is_value, cells)) < len(cells)
-            return is_worded or self.words.is_key(header) or len(symbol_list(header)) > 1
+            is_list = len(symbol_list(header)) > 1 and not re.fullmatch(r"\w+\(\w+\)", header)
+            return is_worded or self.words.is_key(header) or is_list
 
         columns = [j for j in range(len(self.paths)) if j not in self.skipped]
         named = [j for j in columns if any(map(self.words.is_result, self.paths[j]))]
@@ -222,10 +235,10 @@ class _Block:
                 j
                 for j in columns
                 if j in sure
-                or (j not in named and j < max(named) and symbol_list(" ".join(self.paths[j][-1:])))
+                or (j not in named and j < max(named) and is_symbol(" ".join(self.paths[j][-1:])))
             ]
         return [j for j in columns if j <= max(sure, default=-1)] or [
-            j for j in columns if len(self.paths[j]) == 1 and symbol_list(self.paths[j][0])
+            j for j in columns if len(self.paths[j]) == 1 and is_symbol(self.paths[j][0])
         ]
 
     def cells(self) -> Iterator[KeyedCell]:

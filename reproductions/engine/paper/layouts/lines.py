@@ -266,4 +266,6 @@ class ModelLines:
             and self.cells.setdefault(column, cell) is not cell
             and (self.cells[column] != cell or not meanings(column))
         ):
-            raise ValueError(f"{column} is given twice.")
+            raise ValueError(
+                f"{column} is given twice. Give each of its columns a header of its own."
+            )

@@ -30,7 +30,7 @@ MEANINGS = {
 }
 
 ERROR = r"(?:s\.? ?e\.?s?|(?:std?\.?|standard)[ _]?(?:err\.?|errors?))"
-P_VALUE = r"(?:p[-_. ]*(?:v|val\.?|values?)|p)"
+P_VALUE = r"(?:p[-_. ]*(?:v|val\.?|values?|valor)|valor[- ]?p|p)"
 
 _LIKELIHOOD = (
     r"(max\.?|maximi[sz]ed|maximum|m)?(l|ll|likelihood|(log|ln)[-_.]?(l|lik|like|likelihood))"

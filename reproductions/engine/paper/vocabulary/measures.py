@@ -116,3 +116,13 @@ def property_named(text: str) -> str | None:
 def key_named(header: str) -> str | None:
     """What a column says of its rows: ``n``, ``true``, ``parameter``, ``method`` or ``other``."""
     return _named(_KEYS, header) if header else None
+
+
+def measures_in(caption: str) -> list[str]:
+    """The measures that a caption names, in its own order."""
+    found = re.findall(
+        r"(?i)\b(?:(?:(?:relative|absolute) )?bias(?:es)?|r?mses?|(?:root[- ])?mean[- ]squared?[- ]errors?"
+        r"|(?:average|mean) estimates?|coverage|variances?|standard deviations?)\b",
+        " ".join(caption.split()),
+    )
+    return list(dict.fromkeys(filter(None, map(measure_named, found))))

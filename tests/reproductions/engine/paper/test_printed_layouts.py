@@ -112,6 +112,12 @@ Model            αb               βb            AIC
 Weibull     0.926 (0.073)    0.990 (0.112)    209.95
 Gamma       0.872 (0.107)    1.176 (0.191)    209.65
 """,
+    "a stray hat that breaks the header's line": """
+Model            α
+                 b               βb            AIC
+Weibull     0.926 (0.073)    0.990 (0.112)    209.95
+Gamma       0.872 (0.107)    1.176 (0.191)    209.65
+""",
     "a header on two levels": """
                 Estimates        Standard errors
 Model          α       β          α       β         AIC
