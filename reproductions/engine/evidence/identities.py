@@ -7,6 +7,9 @@ import numpy as np
 
 from reproductions.engine.paper.vocabulary.printed import Printed, Span
 
+# One side of an inequality must be below this share of the other, so that three digits show the gap.
+CLEARLY = 0.98
+
 
 class Contradiction(NamedTuple):
     """`measures` are those that cannot all be right. The first is the one to blame if nothing else says."""
@@ -62,7 +65,7 @@ def contradictions(
         )
     for error in (each for each in ("mse", "rmse") if each in squares):
         for bias, (least, most) in biases.items():
-            if squares[error][1] < least:
+            if squares[error][1] < CLEARLY * least:
                 yield Contradiction(
                     (error, bias),
                     "an MSE cannot be less than the square of the bias, but the printed "

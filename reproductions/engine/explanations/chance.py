@@ -58,7 +58,7 @@ def heavy_tails(case: Case) -> Outcome | None:
     )
 
 
-@explanation("beyond-chance", "A number is beyond its Monte Carlo error")
+@explanation("beyond-chance", "A number is beyond its Monte Carlo error", "table")
 def beyond_chance(case: Case) -> Outcome | None:
     """The rest of the simulation agrees with our rerun, but this number is too far from ours for chance,
     even when we allow for the number of cells."""

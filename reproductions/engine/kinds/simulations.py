@@ -343,10 +343,9 @@ class _Study:
         cell, own = self.table.cells[place], self.ours(place, runs=self.bounded)
         slack = INTERVAL_SLACK.get(cell.measure, 0.0) * abs(own.value)
         slack *= max(1, SMALL_SAMPLE / cell.setting.n)
-        is_far = (
-            not self.agrees(place, runs=self.bounded, z=ACCUSING * self.z)
-            and abs(self.printed[place].value - own.value) > slack
-        )
+        is_far = not self.agrees(place, runs=self.bounded, z=ACCUSING * self.z) and abs(
+            self.printed[place].value - own.value
+        ) > max(slack, self.printed[place].unit)
         column = [each for each in self.columns[_column(cell)] if each != place]
         # A whole setting that differs may have been run in some other way, or under other true values.
         setting = [
@@ -517,7 +516,8 @@ class _Study:
             yield (
                 f"Only {len(self.agreeing)} of {len(self.judged)} numbers agree, so we may "
                 "have misread the design: "
-                "the model, the true values, the estimator or the censoring. No number is called a fault for differing from ours."
+                "the model, the true values, the estimator or the censoring. No number is called a "
+                "fault for differing from ours."
             )
 
 

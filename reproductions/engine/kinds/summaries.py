@@ -125,6 +125,9 @@ def _reading(table: Summary, title: str, place: Place) -> Reading:
 
 def cases_of_summary(table: Summary) -> Cases:
     cases, titles = Cases(), meanings_of(table)
+    is_across = len({place[1] for place in table.cells}) > len(
+        {id(d) for d, _ in table.cells.values()}
+    )
     # Papers take the mode from the values, from a histogram or from a smoothed density.
     places = [
         each for each in table.cells if table.cells[each][1] not in ("mode", "bowley", "moors")
@@ -135,7 +138,7 @@ def cases_of_summary(table: Summary) -> Cases:
         if each not in places
     ]
     for name, own in grouped(places, lambda place: table.cells[place][1]).items():
-        cases.remarks += [f"{own[0][1]} is read as {titles[name]}."] * bool(titles[name])
+        cases.remarks += [f"{own[0][is_across]} is read as {titles[name]}."] * bool(titles[name])
     for own in grouped(places, lambda place: id(table.cells[place][0])).values():
         data, printed = table.cells[own[0]][0], {(r, c): table.printed.rows[r][c] for r, c in own}
         found = {each: _reading(table, titles[table.cells[each][1]], each) for each in own}

@@ -131,7 +131,10 @@ BODY = "\n20    0.31 (0.80)    -0.05 (0.32)\n50    0.12 (0.42)    -0.02 (0.21)"
     [
         "Table 1. Estimated bias (root mean-squared error).\nn          α              β",
         "TABLE 1\nEstimated bias and RMSE under both parameters\nn          α              β",
-        "Table 1. Bias, with RMSEs in parentheses\nn     Estimator of α  Estimator of β\n         MLE            MLE",
+        (
+            "Table 1. Bias, with RMSEs in parentheses\nn     Estimator of α  Estimator of β\n         "
+            "MLE            MLE"
+        ),
         "Table 1. RMSEs are in parentheses\nn        B(α)           B(β)",
     ],
 )

@@ -106,8 +106,9 @@ class _Reader:
     def _read_words(self, text: str, facts: _Facts) -> None:
         if symbol := symbol_among(text, self.symbols) if not self.columns.meaning(text) else None:
             facts.symbol = symbol
-            if estimators.named_wholly(word := re.sub(r"^\W*\w_?", "", text), surely=True):
-                facts.estimator = word
+            for word in (re.sub(r"^\W*\w_?", "", text), *text.split()):
+                if estimators.named_wholly(word, surely=True):
+                    facts.estimator = word
             return
         if self._read_measure(text, facts):
             return

@@ -152,9 +152,9 @@ def _with_captions_whole(lines: list[str]) -> list[str]:
     """A table's number may have a line to itself, above the sentence that is its caption."""
     whole = list(lines)
     for index, (line, below) in enumerate(pairwise(lines)):
-        if re.fullmatch(r"(?i)\s*table \w+\.?\s*", line) and not re.search(r"\S  +\S", below):
-            if len(re.findall(r"(?<!\S)[a-z]{3,}", below)) > 1:
-                whole[index : index + 2] = f"{line.strip()} {below.strip()}", ""
+        is_prose = len(re.findall(r"(?<!\S)[a-z]{3,}", below)) > 1 and "  " not in below.strip()
+        if is_prose and re.fullmatch(r"(?i)\s*table \w+\.?\s*", line):
+            whole[index : index + 2] = f"{line.strip()} {below.strip()}", ""
     return whole
 
 

@@ -93,7 +93,7 @@ def keyed_cells(rows: list[Row], words: Vocabulary) -> tuple[list[KeyedCell], li
         and _is_value(rows[0].cells[1])
     ):
         # A list of statistics, each with its value, needs no header.
-        rows.insert(0, Row(rows[0].number, ["statistic", "result"]))
+        rows.insert(0, Row(rows[0].number, ["statistic", "value"]))
     cells, heads, titles, index = list[KeyedCell](), list[Row](), list[str](), 0
     while index < len(rows):
         new = list[Row]()
@@ -115,7 +115,8 @@ def keyed_cells(rows: list[Row], words: Vocabulary) -> tuple[list[KeyedCell], li
 def _checked(cells: list[KeyedCell]) -> list[KeyedCell]:
     if not cells:
         raise ValueError(
-            "a table needs a header and at least one row of numbers, with a column whose header names a result, such as Bias or Mean."
+            "a table needs a header and at least one row of numbers, with a column whose header names "
+            "a result, such as Bias or Mean."
         )
     return cells
 
