@@ -88,7 +88,7 @@ def of_property(table: Properties, cell: Cell) -> Recipe:
 
 
 def of_simulation(table: Simulation, cell: Cell) -> Recipe | None:
-    setting, _, _, level = table.cells[cell.row, cell.column]
+    setting, _, _, level, _ = table.cells[cell.row, cell.column]
     if not setting.estimator.method:
         return None
     options: dict[str, object] = {"fixed": dict(table.notation.fixed), "censoring": table.censoring}
