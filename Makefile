@@ -50,7 +50,7 @@ core: .venv/core
 .venv/core: $(INPUTS)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pylife needs Python 3.11 or later: set PYTHON.")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(INSTALL) -e .
+	$(INSTALL) -e '.[pdf]'
 	@touch $@
 
 .venv/dev .venv/book: .venv/core

@@ -15,7 +15,8 @@ def audit(paper: "str | PathLike[str]", *, jobs: int | None = 1) -> "PaperAudit"
     """Judge every number of a paper, as the command `pylife-reproduce` does.
 
     Args:
-        paper: The name of a built-in paper, such as ``"nhl"``, or the path of a description.
+        paper: The name of a built-in paper, such as ``"nhl"``, or the path of a description, of a
+            PDF or of a LaTeX source.
         jobs: The number of processes. None or -1 is one for each core.
 
     Returns:
@@ -37,7 +38,7 @@ def load(name: str) -> "Paper":
     from pylife.errors import unknown_name
 
     key = name.lower().replace("-", "_")
-    if key.endswith(".toml"):
+    if key.endswith((".toml", ".pdf", ".tex")):
         raise ValueError(f"To audit the paper that {name} describes, put --paper before it.")
     if key not in PAPERS:
         raise unknown_name("paper", name, PAPERS)

@@ -10,8 +10,8 @@ from pylife.files.writing.atomic import uninterrupted
 from pylife.reports.report import wrapped
 from pylife.simulation.pool import Pool
 from reference.source import Source
+from reproductions.drafting.draft import read_paper
 from reproductions.engine.audit import audit_in
-from reproductions.engine.paper.description.document import read_description
 from reproductions.output import folder as results_folder
 from reproductions.output import frames, html
 from reproductions.output.diff import diff
@@ -32,7 +32,7 @@ class PaperAudit:
         path = Path(paper)
         is_name = isinstance(paper, str) and not (path.suffix or path.parent.name or path.is_file())
         self._description = None if is_name else path.absolute()
-        described = reproductions.load(str(paper)) if is_name else read_description(path)
+        described = reproductions.load(str(paper)) if is_name else read_paper(path)
         # R cannot be stopped safely as it starts.
         with uninterrupted():
             source = Source.find()

@@ -16,14 +16,15 @@ from pylife.simulation.pool import Pool
 from reference import record
 from reference.bridge import RUnavailable
 from reference.source import Source
+from reproductions.drafting.draft import read_paper, write_draft
 from reproductions.engine import expectations
 from reproductions.engine.audit import audit_in, record_key
 from reproductions.engine.evidence.row import RowCheck
 from reproductions.engine.paper.contents.declaration import Paper
-from reproductions.engine.paper.description.document import read_description
 from reproductions.output import folder, terminal, why
 from reproductions.output.diff import diff
 from reproductions.output.starter import write_starter
+from reproductions.sources.finding import is_whole_paper
 
 DEPARTED = 1
 _NEXT_STEPS = "Add --table N to see a table beside our values, or --why ROW COLUMN for one cell."
@@ -48,16 +49,22 @@ def run(options: Namespace, pool: Pool) -> int:
         )
     if options.starter:
         table = options.printed or next(map(Path, options.papers), None)
+        path = options.starter
+        if table is None and path.suffix.lower() == ".pdf":
+            path, table = path.with_suffix(".toml"), path
         try:
-            written = write_starter(options.starter, table)
+            if table and is_whole_paper(table):
+                told = wrapped(plain(write_draft(path, table)))
+            else:
+                told = f"Wrote {' and '.join(map(str, write_starter(path, table)))}."
         except WriteError as error:
             # A starter names its table by a relative path, so a copy elsewhere would be no use.
             raise OSError(str(error)) from None
-        show(f"Wrote {' and '.join(map(str, written))}.\n")
+        show(f"{told}\n")
         return 0
     names = dict.fromkeys(options.papers or reproductions.PAPERS)
     papers = (
-        [read_description(options.paper)]
+        [read_paper(options.paper)]
         if options.paper
         else [reproductions.load(name) for name in names]
     )

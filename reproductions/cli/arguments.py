@@ -62,14 +62,14 @@ def parser() -> argparse.ArgumentParser:
     task.add_argument(
         "--paper",
         type=Path,
-        metavar="TOML",
-        help="audit the paper that this file describes",
+        metavar="FILE",
+        help="audit a paper, from its PDF, its LaTeX source or a description in TOML",
     )
     task.add_argument(
         "--starter",
         type=Path,
         metavar="FILE",
-        help="write a commented description to start from; given a printed table, write its rows",
+        help="write a commented description to start from; with --printed, draft it from a paper or a table",
     )
     task.add_argument(
         "--record-r",
@@ -87,7 +87,10 @@ def parser() -> argparse.ArgumentParser:
         help="maintainers: make this run's verdicts the committed ones",
     )
     top.add_argument(
-        "--printed", type=Path, metavar="TABLE", help="with --starter: the table to describe"
+        "--printed",
+        type=Path,
+        metavar="FILE",
+        help="with --starter: the PDF, the LaTeX source or the one table to describe",
     )
     top.add_argument(
         "--jobs",

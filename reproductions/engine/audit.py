@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain, count, takewhile
+from math import isfinite, nan
 
 from pylife.simulation.pool import Pool, Task
 from reference.source import Source
@@ -11,7 +12,7 @@ from reproductions.engine.claims.faults import with_ranks_weighed
 from reproductions.engine.claims.formulas import Checked
 from reproductions.engine.claims.ranking import ranking_claim, rankings
 from reproductions.engine.claims.stated import check_stated
-from reproductions.engine.claims.yardstick import Yardstick, yardstick
+from reproductions.engine.claims.yardstick import Yardstick, yardstick, yardstick_as_printed
 from reproductions.engine.evidence.attribution import Candidate, attributed
 from reproductions.engine.evidence.context import (
     RowContext,
@@ -32,8 +33,10 @@ from reproductions.engine.kinds.further import cases_of_further
 from reproductions.engine.kinds.properties import cases_of_properties
 from reproductions.engine.kinds.readings import Cases
 from reproductions.engine.kinds.regressions import cases_of_regression
+from reproductions.engine.kinds.relations import cases_of_unmodelled
 from reproductions.engine.kinds.simulations import cases_of_simulation, submit_reruns
 from reproductions.engine.kinds.summaries import cases_of_summary
+from reproductions.engine.kinds.unmodelled_fits import PrintedFits
 from reproductions.engine.paper.contents.application import Application
 from reproductions.engine.paper.contents.declaration import Paper
 from reproductions.engine.paper.contents.tables import (
@@ -44,6 +47,7 @@ from reproductions.engine.paper.contents.tables import (
     Simulation,
     Summary,
     Table,
+    Unmodelled,
 )
 from reproductions.engine.paper.contents.verdicts import Cell
 from reproductions.engine.paper.vocabulary.printed import PrintedTable
@@ -196,8 +200,8 @@ class _PaperAudit:
                 examined[label] = task.result()
                 yield
             _judge_application(result, application, examined)
-            if proposed := _proposed_row(result, application):
-                self._yardsticks.append(pool.submit(yardstick, proposed))
+            if task := _yardstick(result, application, pool):
+                self._yardsticks.append(task)
 
     def judged_others(self, pool: Pool) -> Iterator[None]:
         result, paper = self.result, self._paper
@@ -220,6 +224,8 @@ class _PaperAudit:
                 return cases_of_properties(table)
             case Summary():
                 return cases_of_summary(table)
+            case Unmodelled():
+                return cases_of_unmodelled(table)
             case RegressionTable():
                 return cases_of_regression(table)
         assert isinstance(table, FurtherResults)
@@ -244,6 +250,7 @@ class _PaperAudit:
             for table, each in self._paper.flaws
             if each.kind == "range" and table in wanted
         ]
+        result.remarks += [Remark("", text) for text in self._paper.notes if tables is None]
         result.unchecked += [Remark("", text) for text in self._paper.unread if tables is None]
         result.yardsticks = [found for each in self._yardsticks if (found := each.result())]
         return result
@@ -303,6 +310,11 @@ def _judge_application(
             result.parity[name, label] = each.comparisons
     cases = cases_of_fits(application, rows)
     cases.unchecked += remarks.on_omissions(application)
+    if application.unmodelled:
+        earlier = takewhile(lambda each: each.name != name, result.paper.applications)
+        alone = PrintedFits(application).cases(list(earlier))
+        cases.by_place |= alone.by_place
+        cases.remarks += alone.remarks
     cells = with_columns_doubted(
         _judged(result, name, cases, application.tables), application.headers
     )
@@ -321,12 +333,27 @@ def _judge_application(
     result.remarks += [Remark(name, text) for text in texts]
 
 
-def _proposed_row(result: Audit, application: Application) -> RowCheck | None:
-    """The row that the paper declares best, or else the one with the lowest AIC."""
-    if application.proposed in application.unchecked:
+def _yardstick(
+    result: Audit, application: Application, pool: Pool
+) -> Task[Yardstick | None] | None:
+    """The comparison for the row that the paper declares best, or else for the one with the lowest AIC."""
+    if application.data is None:
         return None
     checks = {label: result.rows[application.name, label].check for label in application.rows}
-    fitted = [each for each in checks.values() if each.likelihood_fit.status != "failed"]
-    return checks.get(application.proposed or "") or min(
-        fitted, key=lambda each: each.likelihood_fit.goodness.aic, default=None
+    fits = {label: each.likelihood_fit for label, each in checks.items()}
+    aics = {label: each.goodness.aic for label, each in fits.items() if each.status != "failed"}
+    printed = PrintedFits(application)
+    aics |= {
+        label: aic
+        for label in application.unmodelled
+        if isfinite(aic := printed.criterion(label, "aic"))
+    }
+    best = application.proposed or min(aics, key=aics.__getitem__, default=None)
+    if best in checks:
+        return pool.submit(yardstick, checks[best])
+    criteria = [printed.criterion(best, name) if best else nan for name in ("aic", "bic")]
+    return (
+        pool.submit(yardstick_as_printed, application, best or "", *criteria)
+        if application.unmodelled
+        else None
     )

@@ -14,6 +14,7 @@ from reproductions.engine.claims.ranking import CHANGED_RANKING, Ranking
 from reproductions.engine.claims.yardstick import Yardstick
 from reproductions.engine.evidence.context import RowContext
 from reproductions.engine.evidence.doubts import DOUBTS
+from reproductions.engine.explanations.contradictions import OF_RELATIONS
 from reproductions.engine.explanations.judging import EXPLANATIONS, OF_RANDOM_NUMBERS, TRUNCATED
 from reproductions.engine.paper.contents.declaration import Finding, Paper
 from reproductions.engine.paper.contents.verdicts import VERDICTS, Cell, Claim
@@ -40,7 +41,7 @@ WRONG_FORMULA = Finding(
 FINDINGS = tuple(
     dict.fromkeys(
         [
-            *(each.finding for each in (*EXPLANATIONS, *OF_RANDOM_NUMBERS)),
+            *(each.finding for each in (*EXPLANATIONS, *OF_RANDOM_NUMBERS, *OF_RELATIONS)),
             *(TRUNCATED, CHANGED_RANKING, WRONG_DENSITY, NO_DISTRIBUTION, WRONG_FORMULA, *DOUBTS),
         ]
     )

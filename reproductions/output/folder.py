@@ -144,6 +144,8 @@ def _inputs(description: Path | None) -> list[Path]:
     """The files that a description may name."""
     if not (description and description.is_file()):
         return []
+    if description.suffix.lower() in (".pdf", ".tex"):
+        return [description]
     named = _texts(tomllib.loads(decode(description.read_bytes())))
     return [description.parent / name for name in named]
 

@@ -114,6 +114,7 @@ def yardstick(results: Iterable[Audit]) -> pd.DataFrame:
         for result in results
         for each in result.yardsticks
         for score in (each.proposed, *each.textbook)
+        if score.model
     ]
     return pd.DataFrame(rows, columns=["paper", "table", *Score._fields, "refit_at_edge", "caveat"])
 

@@ -19,6 +19,7 @@ from reproductions.engine.result import Audit
 from reproductions.output import frames
 from reproductions.output.figures import MOST_CURVES, fitted_figure, refits
 from reproductions.output.opening import not_checked, opening, place_of
+from reproductions.output.page_pictures import page_pictures
 from reproductions.output.sheet import UNCHECKED, Sheet
 
 # Each verdict has a sign as well as a colour.
@@ -61,15 +62,17 @@ def claims(found: Iterable[Claim]) -> str:
     return part("claims", list(found))
 
 
-def faults(result: Audit) -> str:
-    return part(
-        "faults", [(place_of(each), each) for each in result.faults], result.headline, LISTED
-    )
+def faults(result: Audit, with_pictures: bool = False) -> str:
+    """`with_pictures` shows each fault on the paper's own page, if we have its PDF."""
+    pictures, trouble = page_pictures(result) if with_pictures else ({}, "")
+    listed = [(place_of(each), each, pictures.get(each)) for each in result.faults]
+    return part("faults", listed, result.headline, LISTED, trouble)
 
 
 def yardstick(measured: Yardstick) -> str:
+    own = measured.proposed._replace(model=measured.proposed.model + " (edge)" * measured.at_edge)
     rows = [
-        measured.proposed._replace(model=measured.proposed.model + " (edge)" * measured.at_edge),
+        *[own] * bool(own.model),
         *(each._replace(model=title(each.model)) for each in measured.textbook),
     ]
     return frame(
@@ -212,14 +215,16 @@ def _section(result: Audit, found: str, pictures: dict[str, Task[str]], is_alone
         counts=f"{len(result.cells)} cells: {frames.listed(result.counts())}.",
         r_problems=result.r_problems,
         claims=claims(judged) if judged else "",
-        faults=faults(result),
+        faults=faults(result, with_pictures=True),
         remarks=result.remarks,
         opening=opening(result),
         unchecked=not_checked(result),
         formulas=claims(Claim(each.formula, each.verdict, each.evidence) for each in stated)
         if (stated := [each for each in result.formulas if each.evidence])
         else "",
-        titles={name: each.data_set.title for name, each in result.paper.application_of.items()},
+        titles={
+            name: each.title for name, each in result.paper.application_of.items() if each.title
+        },
         legend=legend() if is_alone else "",
         yardsticks=[(each, yardstick(each)) for each in result.yardsticks],
         rankings=frame(ranked, ["note"]) if len(ranked := frames.rankings(result)) else "",

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from reproductions.engine.claims.faults import Fault
-from reproductions.engine.paper.contents.verdicts import AGREEING, FAULTY
+from reproductions.engine.paper.contents.verdicts import AGREEING, FAULTY, Cell
 from reproductions.engine.prose import listing
 from reproductions.engine.result import Audit
 from reproductions.output.wording import count
@@ -38,30 +38,44 @@ def opening(result: Audit) -> str:
 
 
 def _scope(result: Audit) -> Iterator[str]:
-    tables, cells = {cell.table for cell in result.cells}, result.cells
+    alone = [cell for cell in result.cells if cell.is_only_related]
+    cells = [cell for cell in result.cells if not cell.is_only_related]
+    tables = {cell.table for cell in cells}
     data = [
-        each.data_set.title
-        for each in result.paper.applications
-        if tables & {t.name for t in each.tables}
+        each.title for each in result.paper.applications if tables & {t.name for t in each.tables}
     ]
     if cells:
-        agreeing = sum(cell.verdict in AGREEING for cell in cells)
         fits = f", including the fits to {listing(data)}" * (0 < len(data) <= 4)
+        yield f"We recomputed {_numbers_in(cells)}{fits}."
+        yield _agreeing(cells, "with ours")
+    if alone:
         yield (
-            f"We recomputed {len(cells):,} printed number{'s' * (len(cells) > 1)} in "
-            f"{count(len(tables), 'table')}{fits}."
+            f"We checked {_numbers_in(alone)} only against one another, for want of a formula or of "
+            f"the data."
         )
-        yield (
-            "All of them agree with ours."
-            if agreeing == len(cells)
-            else f"Of these, {agreeing:,} agree with ours."
-        )
+        yield _agreeing(alone, "with the rest")
+    if not (result.cells or result.formulas):
+        yield "We found no number that we could check."
     if total := len(result.formulas):
         right = sum(each.verdict == "holds" for each in result.formulas)
         outcome = f"{count(right) if right else 'none'} of them hold{'s' * (right < 2)} as printed"
         if total == 1:
             outcome = "it holds as printed" if right else "could not confirm it"
         yield f"We checked {count(total, 'printed formula')}, and {outcome}."
+
+
+def _numbers_in(cells: list[Cell]) -> str:
+    tables = count(len({cell.table for cell in cells}), "table")
+    return f"{len(cells):,} printed number{'s' * (len(cells) > 1)} in {tables}"
+
+
+def _agreeing(cells: list[Cell], with_what: str) -> str:
+    agreeing = sum(cell.verdict in AGREEING for cell in cells)
+    return (
+        f"All of them agree {with_what}."
+        if agreeing == len(cells)
+        else f"Of these, {agreeing:,} agree {with_what}."
+    )
 
 
 def _faults(faults: list[Fault]) -> Iterator[str]:

@@ -23,7 +23,7 @@ EDGE = (
 _UNJUDGED = {
     CONSTANT: "The row holds this parameter fixed, so there is nothing to check.",
     UNCHECKED: (
-        "Not checked. The description gives the row no model, or the cell is of a kind that we "
+        "Not checked. The description gives the row no model or no data, or the cell is of a kind that we "
         "do not judge."
     ),
 }

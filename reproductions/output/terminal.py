@@ -48,7 +48,7 @@ def table(result: Audit, name: str) -> str:
 
 
 def _parts(result: Audit, sheet: Sheet, width: int) -> Iterator[RenderableType]:
-    data = f": {sheet.application.data_set.title}" if sheet.application else ""
+    data = f": {sheet.application.title}" if sheet.application and sheet.application.title else ""
     title = plain(f"{result.paper.name}, Table {sheet.name}{data}")
     for index, columns in enumerate(_split(sheet, width)):
         yield Text(title + " (continued)" * bool(index), "bold")

@@ -212,7 +212,7 @@ def _ranking(
         best,
         sign * standings[proposed].value,
         sign * standings[best].value,
-        verdict if is_claimed and not application.unchecked else "",
+        verdict if is_claimed and not application.unmodelled else "",
         passes,
         edge_rivals,
         unplaced,
@@ -230,7 +230,7 @@ def ranking_claim(application: Application, found: list[Ranking]) -> Claim | Non
     claimed = [
         each for each in found if each.criterion in (application.criteria or application.compared)
     ]
-    if application.unchecked or all(each.proposed in each.unplaced for each in claimed):
+    if application.unmodelled or all(each.proposed in each.unplaced for each in claimed):
         return None
 
     def criteria(chosen: Iterable[Ranking]) -> str:

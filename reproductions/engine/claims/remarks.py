@@ -34,6 +34,11 @@ def on_rows(
 ) -> Iterator[str]:
     """The notes on a judged table. It is `undecided` if its ranking gets no verdict at all."""
     yield from _on_estimators([row.check for row in rows.values()])
+    for label in application.inferred:
+        notation = application.rows[label]
+        forms = ", ".join(f"{name} = {form}" for name, form in notation.forms.items())
+        held = "".join(f", and {name} held at {value:g}" for name, value in notation.fixed.items())
+        yield f"{label}: its numbers show that it is the model {notation.family.name}, with {forms}{held}."
     yield from _on_errors(rows)
     for row in rows.values():
         yield from _on_stand_ins(row.check)
@@ -56,7 +61,7 @@ def on_rows(
             "No row is at the maximum of its likelihood. If the paper uses another estimator, "
             'name it in the description, as in estimator = "bayes".'
         )
-    if undecided or application.unchecked:
+    if rows and (undecided or application.unmodelled):
         yield "No verdict is given on which model wins, because some rows could not be ranked."
 
 
@@ -64,8 +69,12 @@ def on_omissions(application: Application) -> Iterator[str]:
     """Sentences on what a table of fits prints and we do not check."""
     if application.passed_over:
         yield f"The ranks or p-values that go with {', '.join(application.passed_over)} are not checked."
-    if application.unchecked:
-        yield f"Rows with no model are not checked: {', '.join(application.unchecked)}."
+    if application.unmodelled:
+        lacking = "data" if application.data is None else "model"
+        yield (
+            f"These rows have no {lacking} in the description, so their numbers are checked only against "
+            f"one another: {', '.join(application.unmodelled)}."
+        )
     if application.skipped:
         yield f"The description says to skip {', '.join(application.skipped)}."
 

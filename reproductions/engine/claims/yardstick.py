@@ -12,6 +12,7 @@ from pylife.estimation.fitting import solve
 from pylife.estimation.parameters.symmetry import symmetry_of
 from reproductions.engine.evidence.edges import course_to_edge
 from reproductions.engine.evidence.row import RowCheck
+from reproductions.engine.paper.contents.application import Application
 from reproductions.engine.paper.vocabulary.estimators import MAXIMUM_LIKELIHOOD
 
 TEXTBOOK = (
@@ -61,8 +62,16 @@ class Yardstick(NamedTuple):
 
     @property
     def remark(self) -> str:
+        if not (
+            names := [name for name in ("aic", "bic") if np.isfinite(getattr(self.proposed, name))]
+        ):
+            best = self.best("aic")
+            return (
+                f"The best textbook law is the {title(best.model)}, with an AIC of {best.aic:.2f}. "
+                f"The table prints no AIC to set beside it."
+            )
         parts = []
-        for name in ("aic", "bic"):
+        for name in names:
             best, own = self.best(name), getattr(self.proposed, name)
             rival = f"{getattr(best, name):.2f} ({title(best.model)})"
             is_level = abs(getattr(best, name) - own) < 1e-6
@@ -74,7 +83,7 @@ class Yardstick(NamedTuple):
                     else f"and the best textbook law's is {rival}"
                 )
             )
-        return f"For {self.proposed.model}, the {parts[0]}. Its {parts[1]}.{self.caveat}"
+        return f"For {self.proposed.model}, the {'. Its '.join(parts)}.{self.caveat}"
 
 
 def title(model: str) -> str:
@@ -102,6 +111,19 @@ def yardstick(check: RowCheck) -> Yardstick | None:
         remark,
         check.is_edge_fit,
     )
+
+
+def yardstick_as_printed(
+    application: Application, label: str, aic: float, bic: float
+) -> Yardstick | None:
+    """The same for a row that has no model, from the criteria that it prints."""
+    x = application.sample.lower
+    # Small whole numbers are taken for counts, whose criteria cannot be compared with those of densities.
+    scores = _textbook(
+        application.sample, bool((x % 1 == 0).all() and x.min() <= 1 and np.median(x) < 10)
+    )
+    caveat = f" The values of {label} are the printed ones, and were not recomputed."
+    return Yardstick(application.name, Score(label, aic, bic), scores, caveat) if scores else None
 
 
 def _textbook(sample: Sample, of_counts: bool) -> list[Score]:

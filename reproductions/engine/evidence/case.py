@@ -40,7 +40,8 @@ class Case:
         at_printed: Its value at the printed estimates.
         kind: In a fitted row, ``estimate``, ``statistic``, ``error``, ``covariance``, ``limit``, or
             ``derived`` for a p-value, a frequency and the like. Elsewhere ``exact`` for a number that
-            can be computed, ``regression``, or one of `RANDOM`.
+            can be computed, ``regression``, ``relation`` for one that is only held to other printed
+            numbers, or one of `RANDOM`.
         names: The statistic, or the symbols, that it is about.
         differenced: Its values over the allowed estimates, from a Hessian differenced as R does it.
         neighbours: The right values of the row's other columns, by what a sentence calls each.

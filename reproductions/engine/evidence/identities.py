@@ -1,6 +1,6 @@
 """What the numbers of one setting of a simulation must satisfy among themselves, with no rerun."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +39,7 @@ def contradictions(
     biases: dict[str, Span] = {
         name: _squared(spans[name]) for name in ("bias", "absolute_bias", "mae") if name in spans
     }
-    if "mean" in spans:
+    if "mean" in spans and np.isfinite(truth):
         biases["mean"] = _squared((spans["mean"][0] - truth, spans["mean"][1] - truth))
     squares = {
         name: spans[name] if name in ("mse", "variance") else _squared(spans[name])
@@ -84,3 +84,14 @@ def contradictions(
                         "the MSE is the variance plus the squared bias, which the printed "
                         f"numbers put at {(low + high) / 2:.4g}",
                     )
+
+
+def comparable(measures: Collection[str], truth: float) -> set[str]:
+    """Those of one setting's measures that `contradictions` holds to another. `truth` may be NaN."""
+    biases = {"bias", "absolute_bias", "mae", *["mean"] * bool(np.isfinite(truth))}.intersection(
+        measures
+    )
+    errors = {"mse", "rmse"}.intersection(measures)
+    if biases and errors:
+        return biases | errors | {"variance"}.intersection(measures)
+    return {name for pair in (errors, biases & {"mean", "bias"}) if len(pair) > 1 for name in pair}

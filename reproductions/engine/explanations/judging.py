@@ -8,6 +8,7 @@ from reproductions.engine.evidence.case import RANDOM, Case
 from reproductions.engine.evidence.doubts import Doubt
 from reproductions.engine.evidence.information import OTHER_SOURCES, other_sources
 from reproductions.engine.explanations import arithmetic, chance, copying, definitions, fitting
+from reproductions.engine.explanations.contradictions import OF_RELATIONS
 from reproductions.engine.explanations.unit import Explanation, Outcome
 from reproductions.engine.paper.contents.declaration import Finding
 from reproductions.engine.paper.contents.verdicts import FAULTY, SLIGHT_ERROR, Cell, negligible
@@ -92,6 +93,7 @@ def judge(case: Case, table: str, row: str, column: str, own: Sequence[Explanati
         at_edge=bool(case.row and case.row.check.is_edge_fit),
         margin=case.margin,
         quantity=case.quantity,
+        is_only_related=case.kind == "relation",
     )
 
 
@@ -100,7 +102,7 @@ def _withheld(case: Case, doubt: Doubt) -> tuple[str, Outcome]:
         return copying.damaged_copy.finding.key, damaged
     if miscounted := definitions.miscounted.test(case):
         return definitions.miscounted.finding.key, miscounted
-    return doubt.finding.key, Outcome("unexplained")
+    return doubt.finding.key, Outcome("unexplained", doubt.note * (case.kind == "relation"))
 
 
 def _what_we_know(case: Case) -> str:
@@ -132,6 +134,8 @@ def _explained(case: Case, own: Sequence[Explanation]) -> tuple[Explanation | No
         explanations = [*own, *OF_RANDOM_NUMBERS]
     elif not case.printed.legible:
         explanations = [copying.damaged_copy]
+    elif case.kind == "relation":
+        explanations = list(OF_RELATIONS)
     elif case.printed.holds(case.refit):
         return None, Outcome("reproduced")
     elif case.follows and case.at_optimum:

@@ -209,7 +209,9 @@ def _of_test(own: _Counts, kind: str, pooling: Pooling, printed: Printed) -> Rea
 
 def add_observed(cases: Cases, application: Application) -> None:
     """The observed frequencies are the data themselves, so a difference accuses nobody."""
-    if not (label := application.observed) or not application.sample.complete:
+    if not (label := application.observed) or not (
+        application.rows and application.sample.complete
+    ):
         return
     x = application.sample.values()
     cells = {column: ends for column in application.printed(label) if (ends := counts_in(column))}

@@ -43,7 +43,9 @@ class Application:
     """Models fitted to one data set, and the tables that print the results.
 
     Attributes:
-        rows: Each row label's model and notation. A printed row that has none is not checked.
+        data: None if the description gives none.
+        rows: Each row label's model and notation. A printed row that has none is checked only for
+            numbers that contradict one another.
         proposed: The label of the row that the paper declares best.
         criteria: The headers on which it does so; by default every statistic printed.
         columns: The statistic under a header, where that is not the usual one.
@@ -56,10 +58,12 @@ class Application:
         data_title: The data as the paper names them.
         skipped: The headers that the description says to pass over.
         level: That of the confidence limits, if the table or its description gives it.
+        sample_size: The n that the paper states, if the description gives it.
+        inferred: The labels of the rows whose model was inferred from their numbers.
     """
 
     data_name: str
-    data: Array | Sample
+    data: Array | Sample | None
     tables: Sequence[PrintedTable]
     rows: Mapping[str, Notation]
     proposed: str | None = None
@@ -73,18 +77,21 @@ class Application:
     data_title: str = ""
     level: float | None = None
     skipped: Sequence[str] = ()
+    sample_size: int | None = None
+    inferred: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for label in (*self.rows, *filter(None, [self.proposed])):
             if label not in self.labels:
                 raise unknown_name("row of the printed table", label, self.labels)
         for header in self.criteria or ():
-            if header not in self.headers:
+            if self.rows and header not in self.headers:
                 raise unknown_name("criterion", header, self.headers)
         _ = self.headers
 
     @cached_property
     def sample(self) -> Sample:
+        assert self.data is not None
         return as_sample(self.data)
 
     @cached_property
@@ -92,8 +99,13 @@ class Application:
         return DataSet(self.data_name, self.sample, self.data_title)
 
     @property
+    def title(self) -> str:
+        """The data as a sentence names them. It is empty if nothing does."""
+        return self.data_title if self.data is None else self.data_set.title
+
+    @property
     def caveat(self) -> str:
-        return self.data_set.caveat
+        return "" if self.data is None else self.data_set.caveat
 
     @property
     def name(self) -> str:
@@ -104,7 +116,8 @@ class Application:
         return list(dict.fromkeys(label for table in self.tables for label in table.rows))
 
     @property
-    def unchecked(self) -> list[str]:
+    def unmodelled(self) -> list[str]:
+        """The labels of the rows that cannot be recomputed, for want of a model or of the data."""
         return [each for each in self.labels if each not in self.rows and each != self.observed]
 
     @property

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from reproductions.engine.paper.contents.application import Application
@@ -91,6 +92,8 @@ class Paper:
         flaws: What is wrong with its models' formulas, by the name of the first table that uses each.
         unread: Sentences on the tables and formulas that cannot be checked at all.
         recorded: Whether R's record has its rows.
+        notes: Sentences of the description, to be repeated in the report.
+        source: The PDF that the tables came from, with `page_of`, the page of each table in it.
     """
 
     name: str
@@ -103,6 +106,9 @@ class Paper:
     unread: Sequence[str] = ()
     recorded: bool = False
     additions: Additions = field(default_factory=Additions)
+    notes: Sequence[str] = ()
+    source: Path | None = None
+    page_of: Mapping[str, int] = field(default_factory=dict)
 
     def built_in(self, name: str, additions: Additions) -> "Paper":
         """The paper as one of our own, whose answers from R are recorded."""
@@ -133,6 +139,8 @@ class Paper:
     def caveat(self, table: str, row: str = "") -> str:
         """The sentence that must stand beside a verdict on this table, or on this row of it."""
         source = self.application_of.get(table)
+        if source and row in source.inferred:
+            return f"The model of {row} was inferred from its numbers. {source.caveat}".strip()
         return (
             source.caveat if source else other.caveat(row) if (other := self.other(table)) else ""
         )

@@ -66,6 +66,29 @@ class Simulation(Table):
     censoring: Mapping[str, Any] | None = None
 
 
+class Group(NamedTuple):
+    """Numbers that must agree with one another, by what each is, such as ``bias`` or ``se``.
+
+    For a simulation, `truth` is the parameter's true value and `n` the sample size, if they are known.
+    """
+
+    places: Mapping[str, Place]
+    truth: float = float("nan")
+    n: float | None = None
+
+
+@dataclass(frozen=True)
+class Unmodelled(Table):
+    """A simulation or a regression that cannot be run again, for want of a model or of the data.
+
+    It `may_be_scaled` if its text suggests that some columns are multiplied by a power of ten.
+    """
+
+    groups: Sequence[Group]
+    level: float | None = None
+    may_be_scaled: bool = False
+
+
 class Property(NamedTuple):
     """A property, such as the mean, of the model at some values of its symbols."""
 

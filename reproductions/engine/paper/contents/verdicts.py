@@ -85,6 +85,7 @@ class Cell:
         caveat: What a reader must know about the data on which the verdict rests.
         margin: For a random number, how far Monte Carlo error may put it from ours.
         quantity: What the number is, where its row and its header alone would mislead.
+        is_only_related: Whether it was only held to other printed numbers, and not recomputed.
     """
 
     table: str
@@ -105,6 +106,7 @@ class Cell:
     in_r: InR = field(default_factory=InR)
     margin: float = 0.0
     quantity: str = ""
+    is_only_related: bool = False
 
     @property
     def name(self) -> str:

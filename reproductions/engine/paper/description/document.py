@@ -16,13 +16,13 @@ from reproductions.engine.paper.description.formulas import check_formula, formu
 from reproductions.engine.paper.description.further import further_results
 from reproductions.engine.paper.description.models import MODEL_KEYS, DescribedModel, model_named
 from reproductions.engine.paper.description.regressions import regression
-from reproductions.engine.paper.description.sections import Section, check_keys, require
+from reproductions.engine.paper.description.sections import COMMON, Section, check_keys, require
 from reproductions.engine.paper.files.formats import small_file
 from reproductions.engine.paper.layouts.reading import at
 
 # Format 2 only adds keys, so one reader serves both.
 VERSIONS = (1, 2)
-KINDS = ("fits", "simulation", "properties", "summary", "regression")
+KINDS = ("fits", "simulation", "properties", "summary", "regression", "other")
 MAX_FORMULAS = 200
 _KEYS = {
     "format": int,
@@ -31,6 +31,9 @@ _KEYS = {
     "models": dict,
     "tables": list,
     "formulas": list,
+    "source": str,
+    "notes": list,
+    "not_checked": list,
 }
 
 
@@ -40,37 +43,60 @@ def read_description(path: Path) -> Paper:
             document = tomllib.loads(decode(small_file(path)))
         except RecursionError:
             raise ValueError("it is nested too deeply.") from None
-        if document.get("format", VERSIONS[0]) not in VERSIONS:
-            raise ValueError(
-                f"it has format {document['format']!r}; this pylife reads formats 1 and 2."
-            )
-        check_keys(
-            document,
-            _KEYS,
-            () if document.get("formulas") or document.get("models") else ("tables",),
+        return paper_of(document, path.parent, path.stem)
+
+
+def paper_of(document: dict[str, Any], folder: Path, name: str) -> Paper:
+    """The paper that a parsed description gives. Its paths are relative to `folder`."""
+    if document.get("format", VERSIONS[0]) not in VERSIONS:
+        raise ValueError(
+            f"it has format {document['format']!r}; this pylife reads formats 1 and 2."
         )
-        reader = _Reader(document, path.parent)
-    title, credit = document.get("title", path.stem), document.get("credit", "")
+    has_others = any(document.get(each) for each in ("formulas", "models", "notes"))
+    check_keys(document, _KEYS, () if has_others else ("tables",))
+    reader = _Reader(document, folder)
     return Paper(
-        path.stem,
-        title,
-        credit,
+        name,
+        document.get("title", name),
+        document.get("credit", ""),
         reader.applications,
         reader.others,
         reader.formulas,
         list(reader.flaws.values()),
-        [
-            f"{part} is not checked, because the formula of {label} is no distribution."
-            for part, label in reader.unchecked
-        ],
+        [*reader.unread, *document.get("not_checked", ())],
+        notes=document.get("notes", ()),
+        source=(folder / document["source"]).absolute() if document.get("source") else None,
+        page_of=reader.page_of,
     )
+
+
+def _joined(sections: list[Any]) -> dict[int, Any]:
+    """The sections by their numbers. One that `continues` an earlier table becomes part of that table's."""
+    joined = dict[int, Any]()
+    for number, keys in enumerate(sections, 1):
+        if not (isinstance(keys, dict) and "continues" in keys):
+            joined[number] = keys
+            continue
+        with at(f"[[tables]] {number}"):
+            check_keys(keys, {**COMMON, "printed": str, "continues": str}, ("name", "printed"))
+            earlier = {
+                own.get("name"): n for n, own in joined.items() if isinstance(own.get("name"), str)
+            }
+            if keys["continues"] not in earlier:
+                raise unknown_name("earlier table", keys["continues"], filter(None, earlier))
+            first = joined[earlier[keys["continues"]]]
+            joined[earlier[keys["continues"]]] = first | {
+                **{key: [first.get(key), keys[key]] for key in ("name", "printed")},
+                "columns": first.get("columns", {}) | keys.get("columns", {}),
+            }
+    return joined
 
 
 class _Reader:
     def __init__(self, document: dict[str, Any], folder: Path) -> None:
         self.applications, self.others = list[Application](), list[Table]()
         self.formulas, self.flaws = list[StatedFormula](), dict[Flaw, tuple[str, Flaw]]()
-        self.models, self.unchecked = dict[str, DescribedModel](), list[tuple[str, str]]()
+        self.models, self.unread = dict[str, DescribedModel](), list[str]()
         for key, most in (("models", MAX_MODELS), ("formulas", MAX_FORMULAS)):
             if len(document.get(key, ())) > most:
                 raise ValueError(f"it may have {most} {key}, and it has {len(document[key]):,}.")
@@ -79,9 +105,11 @@ class _Reader:
                 check_keys(entry, MODEL_KEYS, ())
             self.models[name] = DescribedModel({**entry, "label": name}, place)
             _ = self.models[name].symbols
-        for number, keys in enumerate(document.get("tables", []), 1):
+        sections = document.get("tables", [])
+        for number, keys in enumerate(sections, 1):
+            require(f"[[tables]] {number}: it", keys, dict)
+        for number, keys in _joined(sections).items():
             with at(f"[[tables]] {number}"):
-                require("it", keys, dict)
                 self._read_table(Section(keys, number, folder))
                 names = [table.name for each in self.applications for table in each.tables]
                 names += [each.name for each in self.others]
@@ -90,17 +118,26 @@ class _Reader:
         for number, keys in enumerate(document.get("formulas", []), 1):
             with at(f"[[formulas]] {number}"):
                 check_formula(keys)
-                model = self._model(keys["model"])
-                self.formulas += formulas_of(keys, model) if model.family else []
-                self.unchecked += (
-                    [] if model.family else [(f"Formula {keys.get('name', number)}", model.label)]
-                )
+                if model := self._model(keys["model"], f"Formula {keys.get('name', number)}"):
+                    self.formulas += formulas_of(keys, model)
         self._note_flaws("", self.models.values())
+        self.page_of = {
+            str(keys.get("name", number)): keys["page"]
+            for number, keys in enumerate(sections, 1)
+            if "page" in keys
+        }
 
-    def _model(self, name: str) -> DescribedModel:
-        if not (model := model_named(name, self.models)).has_formula:
-            raise ValueError(f"the model {name} has no formula.")
-        return model
+    def _model(self, name: str, part: str) -> DescribedModel | None:
+        """None if it cannot be used, in which case a sentence says that this `part` is not recomputed."""
+        if name and (model := model_named(name, self.models)).family:
+            return model
+        cause = (
+            f"the formula of {name} is no distribution"
+            if name and model.has_formula
+            else "the description gives no formula for its model"
+        )
+        self.unread.append(f"{part} is not recomputed, because {cause}.")
+        return None
 
     def _note_flaws(self, table: str, models: Iterable[DescribedModel]) -> None:
         for flaw in filter(None, (each.flaw for each in models)):
@@ -109,26 +146,39 @@ class _Reader:
     def _read_table(self, section: Section) -> None:
         if (kind := section.keys.get("kind", "fits")) not in KINDS:
             raise unknown_name("kind of table", str(kind), KINDS)
-        if kind == "fits" and "of" in section.keys:
+        keys, part = section.keys, f"Table {section.name}"
+        if keys.get("skip") or kind == "other":
+            require(
+                "skip", cause := keys.get("skip") or "it is of a kind that we do not check", str
+            )
+            self.unread.append(f"{part} is not checked: {cause.rstrip('.')}.")
+        elif kind == "fits" and "of" in keys:
             self.others.append(further_results(section, self.applications))
         elif kind == "fits":
             fits = Fits(section, self.models)
             self.applications += (own := fits.applications())
             self._note_flaws(own[0].name, fits.used)
         elif kind == "summary":
-            self.others.append(properties.summary(section))
+            check_keys(keys, properties.SUMMARY_KEYS, ("printed",))
+            if keys.get("data"):
+                self.others.append(properties.summary(section))
+            else:
+                self.unread.append(f"{part} is not checked, because the description gives no data.")
         elif kind == "regression":
             table, used = regression(section, self.models)
             self.others.append(table)
             self._note_flaws(table.name, used)
         else:
-            keys, read = (
-                (simulations.KEYS, simulations.simulation)
-                if kind == "simulation"
-                else (properties.KEYS, properties.properties)
+            check_keys(
+                keys, (simulations if kind == "simulation" else properties).KEYS, ("printed",)
             )
-            check_keys(section.keys, keys, ("printed", "model"))
-            if (model := self._model(section.keys["model"])).family:
-                self.others.append(read(section, model.notation))
-            else:
-                self.unchecked.append((f"Table {section.name}", model.label))
+            model = self._model(keys.get("model", ""), part)
+            if kind == "simulation":
+                own_table = (
+                    simulations.simulation(section, model.notation)
+                    if model
+                    else simulations.unmodelled(section)
+                )
+                self.others += filter(None, [own_table])
+            elif model:
+                self.others.append(properties.properties(section, model.notation))

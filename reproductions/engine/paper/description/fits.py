@@ -48,7 +48,7 @@ _KEYS = {
     **WITH_DATA,
     **dict.fromkeys(("proposed", "estimator", "model"), str),
     **{"name": (str, list), "criteria": list, "rows": list, "level": float},
-    **{"unprinted": dict, "claimed": bool},
+    **{"unprinted": dict, "claimed": bool, "sample_size": int},
 }
 # The name and the rows of each of a table's files.
 Files = list[tuple[str, list[Row]]]
@@ -58,13 +58,11 @@ class Fits:
     """One section, with `used`, the models that its table has a row for."""
 
     def __init__(self, section: Section, declared: Mapping[str, DescribedModel]) -> None:
-        check_keys(section.keys, _KEYS, ("data", "printed"))
+        check_keys(section.keys, _KEYS, ("printed",))
         self.section, self.keys, self.used = section, section.keys, list[DescribedModel]()
         self._own = self._rows(declared)
         self._declared = declared
         self._shared = model_named(self.keys["model"], declared) if self.keys.get("model") else None
-        if not (self._own or declared or self._shared):
-            raise ValueError("rows is missing.")
         self._models: dict[str, Collection[str]] = {
             each.label: each.symbols for each in (*declared.values(), *self._own)
         }
@@ -76,13 +74,23 @@ class Fits:
         for position, entry in enumerate(entries, 1):
             named = f" ({entry['label']})" if isinstance(entry, dict) and "label" in entry else ""
             with at(place := f"[[tables.rows]] {position}{named}"):
-                check_keys(entry, {"label": str, **MODEL_KEYS}, ("label",))
+                check_keys(entry, {"label": str, "inferred": bool, **MODEL_KEYS}, ("label",))
             # A row may name a declared model, or give only its estimator.
             name = entry.get("model") or (
                 matching(entry["label"], declared) or self.keys.get("model", "")
             )
             base = matching(name, declared) if not any(entry.get(key) for key in TEXTS) else None
-            own = {key: value for key, value in entry.items() if key != "model" or not base}
+            if (
+                base
+                and entry.get("model")
+                and (entry.get("inferred") or not declared[base].has_formula)
+            ):
+                base = None
+            own = {
+                key: value
+                for key, value in entry.items()
+                if value != "" and (key != "model" or not base)
+            }
             if not (base or any(entry.get(key) for key in TEXTS)) and name:
                 own["model"] = name
             found.append(DescribedModel({**declared[base].entry, **own} if base else own, place))
@@ -90,10 +98,8 @@ class Fits:
 
     def applications(self) -> list[Application]:
         section, names = self.section, self.keys.get("name")
-        if isinstance(names, list) and (section.headings or len(names) != len(section.files)):
-            raise ValueError(
-                "a list of names needs one data set, and a printed file for each name."
-            )
+        if isinstance(names, list) and len(names) != len(section.files):
+            raise ValueError("a list of names needs a printed file for each name.")
         files = self._files()
         if not section.headings:
             return [self._application(files, "")]
@@ -115,6 +121,10 @@ class Fits:
         for heading, part in parts.items():
             with at(heading):
                 applications.append(self._application(part, heading))
+        labels = {label: None for each in applications for label in each.labels}
+        for each in self._own:
+            with at(each.place):
+                found_among("row of the printed table", each.label, labels)
         return applications
 
     def _files(self) -> Files:
@@ -137,14 +147,15 @@ class Fits:
                 if role not in (*STATISTICS, *CHI_SQUARE, "skip"):
                     raise unknown_name("statistic", role, (*STATISTICS, *CHI_SQUARE, "skip"))
         skipped = [header for header, role in roles.items() if role == "skip"]
+        ending = f"-{heading}" * (len(self.section.headings) > 1)
         if isinstance(names, list):
+            named = {path.name: name for path, name in zip(self.section.files, names, strict=True)}
             tables = [
-                table_of([file], name, self._models, skipped)
-                for name, file in zip(names, files, strict=True)
+                table_of([file], named[file[0]] + ending, self._models, skipped, files)
+                for file in files
             ]
         else:
-            name = self.section.name + f"-{heading}" * (len(self.section.headings) > 1)
-            tables = [table_of(files, name, self._models, skipped)]
+            tables = [table_of(files, self.section.name + ending, self._models, skipped)]
         with at("columns"):
             return tables, {
                 found_among(
@@ -160,6 +171,9 @@ class Fits:
         """A row's model is that of its own section, or the one with its name, or else the table's."""
         found = dict[str, DescribedModel]()
         for each in self._own:
+            # A model need not be fitted to every data set.
+            if self.section.headings and not matching(each.label, labels):
+                continue
             with at(each.place):
                 if (label := found_among("row of the printed table", each.label, labels)) in found:
                     raise ValueError("another row has the same label.")
@@ -177,16 +191,14 @@ class Fits:
         labels = list(dict.fromkeys(label for table in tables for label in table.rows))
         models, rows, passed_over = self._by_label(labels), dict[str, Notation](), list[str]()
         self.used += models.values()
-        if not any(each.has_formula for each in models.values()):
-            raise ValueError(
-                "no row has a model or a cdf, so there is nothing to check. "
-                f"The rows are labelled {', '.join(labels[:12])}."
-            )
+        has_data = self.section.has_data(heading)
         for label, model in models.items():
             parts = [table.rows[label] for table in tables if label in table.rows]
             # A row of dashes, such as a failed fit's, has nothing to check.
-            if model.family and (
-                cells := {key: cell for part in parts for key, cell in part.items()}
+            if (
+                has_data
+                and model.family
+                and (cells := {key: cell for part in parts for key, cell in part.items()})
             ):
                 with at(model.place):
                     entry, constants = with_marked_constants(model.family, model.entry, cells)
@@ -197,21 +209,23 @@ class Fits:
                             table.rows[label].pop(column, None)
                         _drop_constants(table, label, rows[label], declared)
                         passed_over += _sort_companions(table, label, rows[label].symbols, declared)
-        if not (rows or any(each.flaw for each in models.values())):
-            raise ValueError(
-                "no row that has a model prints a number, so there is nothing to check."
-            )
+        for table in tables:
+            for label in table.rows.keys() - rows.keys():
+                _sort_companions(table, label, (), declared)
+        if not any(cells for table in tables for cells in table.rows.values()):
+            raise ValueError("no row prints a number, so there is nothing to check.")
         signed = any(each.family.structure.allows_zero for each in rows.values()) or not rows
-        data = self.section.data_set(heading, signed)
+        data = self.section.data_set(heading, signed) if has_data else None
         with at("data"):
             for notation in rows.values():
+                assert data
                 check_estimable(
                     lifetimes_of(notation.family.structure, data.sample), notation.space
                 )
         methods = dict(self._estimators(models, labels))
         return Application(
-            data.name,
-            data.sample,
+            data.name if data else "",
+            data.sample if data else None,
             tables,
             rows,
             self._proposed(labels),
@@ -221,7 +235,9 @@ class Fits:
             passed_over=list(dict.fromkeys(passed_over)),
             unprinted=keys.get("unprinted", {}),
             is_acknowledged=keys.get("claimed", True),
-            data_title=data.given_title,
+            data_title=data.given_title if data else heading or keys.get("data_title", ""),
+            sample_size=keys.get("sample_size"),
+            inferred=[label for label in rows if models[label].entry.get("inferred")],
             level=self.section.level,
             skipped=[name for name, role in keys.get("columns", {}).items() if role == "skip"],
         )

@@ -105,6 +105,7 @@ class Gathered(Generic[Meaning]):
     def __init__(self) -> None:
         self.meanings: dict[Place, Meaning] = {}
         self._rows: dict[str, dict[str, Printed]] = {}
+        self._row_of_line: dict[tuple[int, str], str] = {}
 
     def add(self, row: str, column: str, printed: Printed, meaning: Meaning | None) -> None:
         """A number with no `meaning` is shown, and not judged."""
@@ -113,6 +114,21 @@ class Gathered(Generic[Meaning]):
         self._rows[row][column] = printed
         if meaning is not None:
             self.meanings[row, column] = meaning
+
+    def add_anywhere(
+        self, cell: KeyedCell, column: str, printed: Printed, meaning: Meaning
+    ) -> Place:
+        """As `add`, but a number whose keys and headers are not its own gets its line or its column too."""
+        row = self._row_of_line.setdefault(
+            (cell.line, cell.row),
+            cell.row
+            if cell.row and cell.row not in self._rows
+            else f"{cell.row} (line {cell.line})".strip(),
+        )
+        if column in self._rows.get(row, ()):
+            column = f"{column} (column {cell.position + 1})"
+        self.add(row, column, printed, meaning)
+        return row, column
 
     def table(self, name: str) -> PrintedTable:
         if not self.meanings:

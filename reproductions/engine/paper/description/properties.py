@@ -15,7 +15,7 @@ from reproductions.engine.paper.description.keyed import (
     truth_of,
     values_of,
 )
-from reproductions.engine.paper.description.sections import COMMON, WITH_DATA, Section, check_keys
+from reproductions.engine.paper.description.sections import COMMON, WITH_DATA, Section
 from reproductions.engine.paper.layouts.keyed import Vocabulary
 from reproductions.engine.paper.layouts.reading import at
 from reproductions.engine.paper.vocabulary.headers import heads_data
@@ -24,6 +24,7 @@ from reproductions.engine.paper.vocabulary.measures import PROPERTIES, key_named
 from reproductions.engine.paper.vocabulary.settings import number_in, settings_in
 
 KEYS = {**COMMON, "model": str, "truth": dict, "measure": str, "sample_size": int}
+SUMMARY_KEYS = {**COMMON, **WITH_DATA}
 OF_DATA_ONLY = ("n", "min", "max", "range", "se_mean")
 # The names under which a table gives a quantile's probability, and a moment's order.
 _PROBABILITIES, _ORDERS = ("u", "p", "q"), ("r",)
@@ -90,7 +91,6 @@ def properties(section: Section, notation: Notation) -> Properties:
 
 
 def summary(section: Section) -> Summary:
-    check_keys(section.keys, {**COMMON, **WITH_DATA}, ("data", "printed"))
     columns, headings = _columns(section), section.headings
     data = {each: section.data_set(each, signed=True) for each in headings or [""]}
     if partial := [each.name for each in data.values() if not each.sample.complete]:

@@ -9,7 +9,14 @@ from pylife.files.frames import TableFile
 from pylife.formulas.covariates.design import Design
 from pylife.formulas.covariates.terms import all_terms, response_of
 from reproductions.engine.paper.contents.data_sets import DataSet
-from reproductions.engine.paper.contents.tables import RegressionModel, RegressionTable, Reported
+from reproductions.engine.paper.contents.tables import (
+    Group,
+    Place,
+    RegressionModel,
+    RegressionTable,
+    Reported,
+    Unmodelled,
+)
 from reproductions.engine.paper.description.keyed import Columns, Gathered, numbers_of
 from reproductions.engine.paper.description.models import DescribedModel, fixed_in, model_named
 from reproductions.engine.paper.description.sections import (
@@ -80,21 +87,22 @@ def _part(text: str, columns: Columns) -> str | None:
 
 def regression(
     section: Section, declared: Mapping[str, DescribedModel]
-) -> tuple[RegressionTable, list[DescribedModel]]:
+) -> tuple[RegressionTable | Unmodelled, list[DescribedModel]]:
     """The table, and the models that it uses."""
     keys = section.keys
-    check_keys(keys, _KEYS, ("data", "printed", "formula"))
+    check_keys(keys, _KEYS, ("printed",))
     columns = Columns(section, (*PARTS, *LIKELIHOODS).__contains__, (*PARTS, *LIKELIHOODS))
     shared = model_named(keys["model"], declared) if keys.get("model") else None
-    if not (shared or declared):
-        raise ValueError("model is missing.")
     known = {**declared, **({shared.label: shared} if shared else {})}
+    known = {label: each for label, each in known.items() if each.has_formula}
     numbers, after = numbers_of(
         section,
         Vocabulary(lambda _: False, lambda text: bool(_part(text, columns))),
         columns,
         known,
     )
+    if not (known and keys.get("data") and keys.get("formula")):
+        return _unmodelled(section, [each.cell for each in numbers], columns), []
     gathered, used, unread = Gathered[Reported](), dict[str, DescribedModel](), list[str]()
     for found in numbers:
         with at(found.place):
@@ -134,6 +142,36 @@ def regression(
         gathered.table(section.name), data, models, gathered.meanings, section.level, unread=unread
     )
     return table, list(used.values())
+
+
+def _unmodelled(section: Section, cells: list[KeyedCell], columns: Columns) -> Unmodelled:
+    """The parts of a coefficient stand together on its line, and begin with its estimate."""
+    gathered, groups, line = Gathered[str](), list[dict[str, Place]](), None
+    for cell in cells:
+        part = next(filter(None, (_part(each, columns) for each in reversed(cell.path))), None)
+        if part not in (*PARTS, "both"):
+            continue
+        if cell.line != line or part == "estimate":
+            groups.append({})
+        line, entry = cell.line, cell.entry
+        said = _BESIDE.fullmatch(cell.path[-1])
+        beside = "pvalue" if part == "z" or (said and _part(said[2], columns) == "pvalue") else "se"
+        own = ("upper" if "lower" in groups[-1] else "lower") if part == "both" else part
+        parts = [
+            (own, entry.value),
+            (beside, entry.beside),
+            *zip(("lower", "upper"), entry.limits, strict=False),
+        ]
+        for name, printed in parts:
+            if printed:
+                column = cell.column if printed is entry.value else f"{name}({cell.column})"
+                groups[-1][name] = gathered.add_anywhere(cell, column, printed, name)
+    unread = [
+        "The regression is not fitted again, because the description lacks its data, formula or model."
+    ]
+    return Unmodelled(
+        gathered.table(section.name), list(map(Group, groups)), section.level, unread=unread
+    )
 
 
 def _meaning(

@@ -32,7 +32,10 @@ READING = {
     **dict.fromkeys(("sheet", "decimal", "encoding"), str),
 }
 # Every kind of table has these, and every kind that was computed on data has the second set.
-COMMON = {"name": str, "kind": str, "printed": (str, list), "columns": dict}
+COMMON = {
+    **dict.fromkeys(("name", "kind", "caption", "skip"), str),
+    **{"printed": (str, list), "columns": dict, "page": int},
+}
 WITH_DATA = {"data": (str, dict), "data_title": str, **READING}
 
 
@@ -55,7 +58,7 @@ def check_keys(section: Any, keys: Mapping[str, Any], required: tuple[str, ...])
     for key, kind in _VALUES.items():
         for name, value in section[key].items() if isinstance(section.get(key), dict) else ():
             require(f"{key}.{name}", value, kind)
-    for key in ("printed", "criteria", "measure", "name"):
+    for key in ("printed", "criteria", "measure", "name", "notes", "not_checked"):
         for value in section[key] if isinstance(section.get(key), list) else ():
             require(f"each of {key}", value, str)
     if section.get("estimator"):
@@ -115,6 +118,10 @@ class Section:
     def headings(self) -> list[str]:
         """Those of its data sets, if it gives a map of them."""
         return list(data) if isinstance(data := self.keys.get("data"), dict) else []
+
+    def has_data(self, heading: str = "") -> bool:
+        """An empty name stands for data that we do not have."""
+        return bool(self.keys["data"][heading] if heading else self.keys.get("data"))
 
     def data_set(self, heading: str = "", signed: bool = False) -> DataSet:
         """The table's only data set, or the one that has this heading."""

@@ -2,10 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pylife.assessment.notation import Notation
-from reproductions.engine.paper.contents.tables import Measured, Setting, Simulation
+from reproductions.engine.paper.contents.tables import (
+    Group,
+    Measured,
+    Setting,
+    Simulation,
+    Unmodelled,
+)
 from reproductions.engine.paper.description.keyed import (
     Columns,
     Found,
@@ -21,7 +27,7 @@ from reproductions.engine.paper.layouts.keyed import Vocabulary
 from reproductions.engine.paper.layouts.reading import at
 from reproductions.engine.paper.vocabulary import estimators
 from reproductions.engine.paper.vocabulary.estimators import Estimator
-from reproductions.engine.paper.vocabulary.headers import heads_errors
+from reproductions.engine.paper.vocabulary.headers import heads_errors, is_symbol
 from reproductions.engine.paper.vocabulary.labels import symbol_among
 from reproductions.engine.paper.vocabulary.measures import (
     MEASURES,
@@ -48,6 +54,12 @@ _REPLICATIONS = (
 _BESIDE = r"(?i)([\w.]+?)s?(?: are| is)?(?: given| shown)? \(?in (?:parenthes|brackets)"
 
 
+def replications_in(text: str) -> list[int]:
+    """The numbers of replications that some text states."""
+    found = re.findall(_REPLICATIONS, " ".join(text.split()))
+    return list(dict.fromkeys(max(int(re.sub(r"\D", "", each)), 2) for each in found))
+
+
 @dataclass
 class _Facts:
     """What the keys and the headers say of one number.
@@ -68,8 +80,8 @@ class _Facts:
 
 
 class _Reader:
-    def __init__(self, section: Section, notation: Notation) -> None:
-        self.section, self.notation, self.symbols = section, notation, notation.symbols
+    def __init__(self, section: Section, symbols: Sequence[str]) -> None:
+        self.section, self.symbols = section, symbols
         self.columns = Columns(
             section, lambda role: role in (*MEASURES, "n", "true"), [*MEASURES, "n", "true"]
         )
@@ -116,7 +128,7 @@ class _Reader:
             facts.estimator = text
             return
         words = []
-        for word in re.findall(r"[^\s()\[\],_]+", text):
+        for word in re.findall(r"[^\s()\[\],_]+", re.sub(r"(?<=[A-Za-z]{2})(?=[α-ω])", " ", text)):
             if symbol := symbol_among(word, self.symbols):
                 facts.symbol = symbol
             elif estimators.named_wholly(word, surely=True):
@@ -157,16 +169,58 @@ class _Reader:
         return any(self.facts_in(path).symbol for path in paths)
 
 
-def simulation(section: Section, notation: Notation) -> Simulation:
-    keys, reader = section.keys, _Reader(section, notation)
+def _numbers(reader: _Reader) -> tuple[list[Found], list[_Facts]]:
     words = Vocabulary(
         lambda header: bool(reader.key(header)),
         lambda header: bool((facts := reader.facts_in([header])).measures or facts.estimator),
         joins_settings=reader.names_parameters,
     )
-    numbers, _ = numbers_of(section, words, reader.columns)
+    numbers, _ = numbers_of(reader.section, words, reader.columns)
     facts = [reader.facts_in(list(texts_of(each.cell))) for each in numbers]
     reader.has_measures = any(each.measures for each in facts)
+    return numbers, facts
+
+
+def unmodelled(section: Section) -> Unmodelled | None:
+    """A simulation with no model. Its numbers go together if they differ in nothing but their measure.
+
+    It is None if no number's measure is known.
+    """
+    symbols = [
+        each
+        for each in re.findall(r"[α-ω]\d*|(?<=\()[a-z]\d?(?=\))", section.text)
+        if is_symbol(each)
+    ]
+    reader, gathered = _Reader(section, list(dict.fromkeys(symbols))), Gathered[str]()
+    groups = dict[str, list[Group]]()
+    for found, facts in zip(*_numbers(reader), strict=True):
+        cell, truth = found.cell, facts.values.get(facts.symbol, facts.true)
+        _name_measures(facts, reader)
+        # Lines and columns may lack labels of their own, so their places tell them apart too.
+        is_in_header = bool(reader.facts_in(cell.path).measures) or not reader.has_measures
+        key = repr(
+            (replace(facts, measures=[]), found.file, cell.line if is_in_header else cell.position)
+        )
+        own = groups.setdefault(key, [])
+        for measure, printed, form in zip(
+            facts.measures, cell.entry[1:3], ("{}", "{}, in brackets"), strict=False
+        ):
+            if not printed:
+                continue
+            if not own or measure in own[-1].places:
+                own.append(Group({}, float("nan") if truth is None else truth, facts.n))
+            place = gathered.add_anywhere(cell, form.format(cell.column), printed, measure)
+            own[-1] = own[-1]._replace(places={**own[-1].places, measure: place})
+    is_scaled = re.search(r"(?i)[×x*] ?10|multipl|10\^|per ?cent|(?<!\d)(?<!\d )%", section.text)
+    every = [group for own in groups.values() for group in own]
+    if not every:
+        return None
+    return Unmodelled(gathered.table(section.name), every, may_be_scaled=bool(is_scaled))
+
+
+def simulation(section: Section, notation: Notation) -> Simulation:
+    keys, reader = section.keys, _Reader(section, notation.symbols)
+    numbers, facts = _numbers(reader)
     for found, each in zip(numbers, facts, strict=True):
         with at(found.place):
             _complete(each, found, reader)
@@ -198,7 +252,6 @@ def simulation(section: Section, notation: Notation) -> Simulation:
             for end, printed in zip(("lower", "upper"), entry.limits, strict=False):
                 gathered.add(row, f"{end}({column})", printed, measured._replace(measure=end))
     _check_distinct(gathered.meanings)
-    stated = re.search(_REPLICATIONS, " ".join(section.text.split()))
     return Simulation(
         gathered.table(section.name),
         notation,
@@ -206,7 +259,7 @@ def simulation(section: Section, notation: Notation) -> Simulation:
             place: each if each.measure in OF_INTERVALS else each._replace(level=None)
             for place, each in gathered.meanings.items()
         },
-        keys.get("replications") or (max(int(re.sub(r"\D", "", stated[1])), 2) if stated else None),
+        keys.get("replications") or next(iter(replications_in(section.text)), None),
         keys.get("censoring"),
         unread=list(dict.fromkeys([*unread, *reader.columns.unread()])),
     )
@@ -218,27 +271,32 @@ _BRACKETS = (
 )
 
 
-def _complete(facts: _Facts, found: Found, reader: _Reader) -> None:
-    """Fill in what the description and the caption say, and refuse a number that is still not named."""
-    keys, symbols = reader.section.keys, reader.symbols
-    given = [each] if isinstance(each := keys.get("measure", []), str) else each
+def _name_measures(facts: _Facts, reader: _Reader, assumed: Sequence[str] = ()) -> None:
+    """Where the headers name no measure, the description's are used, or the caption's, or the `assumed`."""
+    given = [each] if isinstance(each := reader.section.keys.get("measure", []), str) else each
     if unknown := [each for each in given if each not in MEASURES]:
         raise ValueError(f"measure must be one of {', '.join(MEASURES)}, not {unknown[0]!r}.")
-    leaf = found.cell.path[-1] if found.cell.path else ""
     in_caption, beside = reader.in_caption, reader.in_brackets
     if not (facts.measures or given or reader.has_measures):
         given = [each for each in in_caption if each != beside][:2] * (len(in_caption) < 3)
-    # A column headed MLE beside those of the bias and the MSE holds the mean estimate.
-    is_mean = facts.estimator and leaf not in facts.others
     facts.is_named = bool(facts.measures or given)
-    facts.measures = facts.measures or given or ["mean"] * bool(is_mean or found.cell.entry.limits)
+    facts.measures = facts.measures or given or list(assumed)
+    if len(facts.measures) == 1:
+        facts.measures = [*facts.measures, *(given[1:] or [beside] * bool(beside))]
+
+
+def _complete(facts: _Facts, found: Found, reader: _Reader) -> None:
+    """Fill in what the description and the caption say, and refuse a number that is still not named."""
+    keys, symbols = reader.section.keys, reader.symbols
+    leaf = found.cell.path[-1] if found.cell.path else ""
+    # A column headed MLE beside those of the bias and the MSE holds the mean estimate.
+    is_mean = (facts.estimator and leaf not in facts.others) or found.cell.entry.limits
+    _name_measures(facts, reader, ["mean"] * bool(is_mean))
     if not facts.measures:
         raise ValueError(
             f"nothing says what this number measures. Give its header under columns as one of "
             f"{', '.join(MEASURES)}, n, true or skip; or give the whole table a measure."
         )
-    if not facts.measures[1:]:
-        facts.measures = [*facts.measures, *(given[1:] or [beside] * bool(beside))]
     if not facts.symbol and (len(symbols) == 1 or facts.own):
         facts.symbol = symbols[0] if len(symbols) == 1 else facts.own[-1]
         facts.true = facts.values.get(facts.symbol) if facts.true is None else facts.true

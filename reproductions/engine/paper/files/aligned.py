@@ -133,7 +133,7 @@ def _offset(cell: Word, column: Extent) -> float:
     return max(_gap(cell, column), 0) + abs(cell.start + cell.end - sum(column)) / 20
 
 
-def _in_order(cells: list[Word], columns: list[Extent]) -> list[int]:
+def in_order(cells: list[Word], columns: list[Extent]) -> list[int]:
     """A column for each cell, in order and as near as can be. There must be enough columns."""
     best: list[tuple[float, list[int]]] = [(0.0, [])] * (len(columns) + 1)
     for index, cell in enumerate(cells):
@@ -172,7 +172,7 @@ def _columns(lines: list[TextLine]) -> tuple[list[Extent], dict[int, list[Extent
     return columns, placed
 
 
-def _is_header(text: str, models: Models) -> bool:
+def is_header(text: str, models: Models) -> bool:
     tests = (key_named, measure_named, property_named, is_setting)
     return is_known(text, models) or any(test(text) for test in tests)
 
@@ -197,13 +197,13 @@ def _headers(line: TextLine, columns: list[Extent], headed: set[int], models: Mo
         parts, under = list[Word](), list[int]()
         for part in paired(phrases(words, models)):
             j = column_of(part)
-            is_over = _gap(part, columns[j]) < 0 or _is_header(part.text, models)
+            is_over = _gap(part, columns[j]) < 0 or is_header(part.text, models)
             if parts and (j in under or not is_over):
                 parts[-1] = joined([parts[-1], part])
             else:
                 parts.append(part)
                 under.append(j)
-        are_several = headed.isdisjoint(under) or all(_is_header(p.text, models) for p in parts)
+        are_several = headed.isdisjoint(under) or all(is_header(p.text, models) for p in parts)
         found += parts if are_several and not is_setting(cell.text) else [cell]
     return found
 
@@ -226,7 +226,7 @@ def _grid(heads: list[TextLine], body: list[TextLine], models: Models) -> list[l
         if len(cells) > len(columns):
             return []
         places = [columns.index(each) for each in placed.get(line.number, [])]
-        places = places or _in_order(cells, columns)
+        places = places or in_order(cells, columns)
         if line in heads:
             own = [
                 (cell, j) for cell, j in zip(cells, places, strict=True) if j not in headed and j

@@ -28,14 +28,14 @@ _BLANK_COMMANDS = re.compile(
 )
 
 
-def small_file(path: Path) -> bytes:
+def small_file(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as stream:
-            content = stream.read(MAX_BYTES + 1)
+            content = stream.read(limit + 1)
     except OSError as error:
         raise type(error)(f"Cannot read {path}: {error.strerror}.") from None
-    if len(content) > MAX_BYTES:
-        raise ValueError(f"it is too large: the limit is {MAX_BYTES:,} bytes.")
+    if len(content) > limit:
+        raise ValueError(f"it is too large: the limit is {limit:,} bytes.")
     return content
 
 
@@ -131,7 +131,8 @@ def _text(text: str, models: Models, headings: Collection[str], is_keyed: bool) 
     fault = None
     for delimiter in filter(text.__contains__, "|\t;,"):
         try:
-            if _is_a_grid(rows := _delimited(lines, delimiter)):
+            is_ruled = delimiter == "|" and 2 * text.count(" | ") > len(lines)
+            if _is_a_grid(rows := _delimited(lines, delimiter)) or is_ruled:
                 return rows
         except ValueError as error:
             fault = error

@@ -78,7 +78,7 @@ def _bodies(text: str) -> list[tuple[int, str]]:
 
 
 def _spread(cell: str) -> list[str]:
-    wide = re.fullmatch(rf"(?s)\s*\\multicolumn\s*\{{(\d\d?)\}}\s*{GROUP}(.*)", cell)
+    wide = re.fullmatch(rf"(?s)\s*\\multicolumn\s*\{{\s*(\d\d?)\s*\}}\s*{GROUP}(.*)", cell)
     return [wide[2], *[""] * (int(wide[1]) - 1)] if wide else [cell.strip()]
 
 

@@ -10,7 +10,12 @@ from itertools import islice, pairwise
 from math import ceil, inf
 
 from pylife.files.contents.grids import Row
-from reproductions.engine.paper.vocabulary.headers import P_VALUE, heads_errors, limit_in
+from reproductions.engine.paper.vocabulary.headers import (
+    P_VALUE,
+    heads_errors,
+    heads_estimates,
+    limit_in,
+)
 from reproductions.engine.paper.vocabulary.measures import key_named, measure_named, property_named
 
 # A column's headers, from the top level down.
@@ -39,8 +44,14 @@ def header_groups(heads: Sequence[Row], width: int) -> list[list[tuple[str, rang
             for j, cell in enumerate(row.cells[:width])
             if cell and not (j and paths[j] and cell == row.cells[j - 1])
         ]
-        spans = {j: range(j, j + 1) for j in places if not paths[j]}
-        if over := [j for j in places if paths[j]]:
+        # A header such as Estimates may itself stand over several columns.
+        over = [
+            j
+            for j in places
+            if paths[j] or (j and paths[j - 1] and heads_estimates(paths[j - 1][-1]))
+        ]
+        spans = {j: range(j, j + 1) for j in places if j not in over}
+        if over:
             found = _repeating(over, paths) or _nearest(over, paths, set(spans))
             spans |= dict(zip(over, found, strict=True))
         levels.insert(0, [(row.cells[j], spans[j]) for j in places])

@@ -169,6 +169,8 @@ def _like_models(cells: Sequence[str], models: Models) -> int:
 
 
 def _has_models_across(heads: list[Row], lines: list[Row], models: Models) -> bool:
+    if sum(len(each) > 2 and bool(meanings(each)) for each in set(heads[-1].cells)) > 1:
+        return False
     scores = [_like_models(row.cells[1:], models) for row in heads]
     down = [
         _like_models([row.cell(j) for row in lines if not holds_number(row.cell(j))], models)

@@ -12,8 +12,14 @@ from reproductions.engine.paper.files.formats import rows_of
 from reproductions.engine.paper.layouts.grouping import line_groups
 from reproductions.engine.paper.layouts.layout import Block, blocks
 from reproductions.engine.paper.layouts.lines import ModelLines, continues
-from reproductions.engine.paper.vocabulary.entries import comma_in
-from reproductions.engine.paper.vocabulary.headers import is_symbol, meanings, part_of
+from reproductions.engine.paper.vocabulary.entries import comma_in, holds_number, is_nothing
+from reproductions.engine.paper.vocabulary.headers import (
+    heads_errors,
+    heads_estimates,
+    is_symbol,
+    meanings,
+    part_of,
+)
 from reproductions.engine.paper.vocabulary.labels import (
     Models,
     matching,
@@ -55,10 +61,33 @@ def rows_in(
         return rows_of(path, models, headings, is_keyed)
 
 
+def columns_of_words(path: Path) -> list[str]:
+    """Columns such as Remarks, which must be skipped before there is a description to say so."""
+
+    def can_be_read(cell: str) -> bool:
+        return holds_number(cell) or heads_errors(cell) or heads_estimates(cell)
+
+    found = []
+    with at(path.name):
+        for header, lines, _ in blocks(rows_of(path, {}), {}):
+            for position, name in enumerate(header[1:], 1):
+                cells = [row.cell(position) for row in lines if not is_nothing(row.cell(position))]
+                if name and cells and not (heads_estimates(name) or any(map(can_be_read, cells))):
+                    found.append(name)
+    return list(dict.fromkeys(found))
+
+
 def table_of(
-    files: Sequence[tuple[str, list[Row]]], name: str, models: Models, skipped: Collection[str] = ()
+    files: Sequence[tuple[str, list[Row]]],
+    name: str,
+    models: Models,
+    skipped: Collection[str] = (),
+    fellows: Sequence[tuple[str, list[Row]]] = (),
 ) -> PrintedTable:
-    """A table of fits, from the name and the rows of each of its files."""
+    """A table of fits, from the name and the rows of each of its files.
+
+    A column to skip may instead be in one of the `fellows`, which print more of the same rows.
+    """
     found = list[tuple[str, Block]]()
     for file, lines in files:
         with at(file):
@@ -75,6 +104,8 @@ def table_of(
     columns = dict.fromkeys(column for row in rows.values() for column in row)
     for each, header in by_header.items():
         if not (column := each if each in columns else header or matching(each, columns)):
+            if any(each in row.cells for _, lines in fellows for row in lines):
+                continue
             raise unknown_name("column to skip", each, headers | columns)
         for row in rows.values():
             for part in [key for key in row if column in (key, part_of(key)[1])]:

@@ -45,7 +45,7 @@ _TEST = r"[-_]?(test)?(stat\.?|statistics?|distance|value)?"
 _PATTERNS = {
     _LIKELIHOOD: ("loglik", "nll"),
     rf"(-|neg\.?|negative|n){_LIKELIHOOD}|-log": ("nll",),
-    rf"-2[*×·]?{_LIKELIHOOD}|-2log|(global)?deviance": ("deviance",),
+    rf"-2[*×·]?{_LIKELIHOOD}|-2log|(global)?deviance|gd": ("deviance",),
     f"aic|akaike{_CRITERION}(aic)?": ("aic",),
     "aic[_^]?c|correctedaic": ("aicc",),
     "caic|consistentaic": ("aicc", "caic"),

@@ -39,7 +39,7 @@ _MEASURES = {
     "sd": rf"{_AVERAGE}(?:sds?|std|stdev|standarddeviations?)|es[de]|ses?|standarderrors?",
     "mean_se": r"(?:a|avg|average|mean)(?:se|standarderror)s?",
     "coverage": rf"{_AVERAGE}(?:e?cps?|cov|coverage(?:prob\w*|rates?)?)(?:\(?%\)?)?",
-    "length": rf"a[lw]s?|a?c[lw]s?|a[ci]+[lw]|{_AVERAGE}(?:ci)?(?:length|width)s?",
+    "length": rf"a[lw]s?|lc[pi]|a?c[lw]s?|a[ci]+[lw]|{_AVERAGE}(?:ci)?(?:length|width)s?",
     "lower": rf"{_AVERAGE}(?:lb|lcl|lower(?:bound|limit)?)",
     "upper": rf"{_AVERAGE}(?:ub|ucl|upper(?:bound|limit)?)",
 }

@@ -1,0 +1,211 @@
+"""The draft of a whole paper: its tables and data as files, and their description."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pylife.files.writing.atomic import write_together
+from reproductions.drafting.data import drafted_lists, give_data_to_fits, give_data_to_summary
+from reproductions.drafting.rivals import Match, inferred
+from reproductions.drafting.sections import Drafted, drafted_tables
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.description.document import paper_of, read_description
+from reproductions.engine.paper.description.fits import MAX_MODELS
+from reproductions.engine.paper.description.simulations import replications_in
+from reproductions.engine.paper.vocabulary import estimators
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
+from reproductions.engine.paper.vocabulary.labels import matching
+from reproductions.engine.prose import listing
+from reproductions.output.toml_text import quoted, toml_lines
+from reproductions.sources.finding import found_in, is_whole_paper
+from reproductions.sources.found import Found
+
+_OPENING = """\
+# This draft was made from the paper by a program, so compare each file with its page.
+# A cell that begins with ? could not be read. Type it from the page, or leave it to be called illegible.
+# Run the draft with:  pylife-reproduce --paper THIS_FILE
+# A row is recomputed once it has data and a model. Until then its numbers are checked against one another."""
+_HINTS = {
+    "model": ("simulation", "properties", "regression"),
+    "data": ("fits", "summary", "regression"),
+    "formula": ("regression",),
+}
+_ADVICE = {
+    "model": "the name of a model that is declared above, or of a built-in one",
+    "data": "the file of the data",
+    "formula": 'as in "time ~ age + sex"',
+}
+
+
+class Draft(NamedTuple):
+    """`untyped` are the symbols of each label whose model remains to be typed."""
+
+    document: dict[str, Any]
+    untyped: dict[str, list[str]]
+
+
+def read_paper(path: Path) -> Paper:
+    """The paper that a description gives; or, for a PDF or a LaTeX source, the one that its draft does."""
+    if not is_whole_paper(path, or_table=True):
+        return read_description(path)
+    with tempfile.TemporaryDirectory() as folder:
+        return paper_of(
+            _draft(path, str(path.absolute()), Path(folder), "").document, Path(folder), path.stem
+        )
+
+
+def write_draft(path: Path, source: Path) -> str:
+    """Write the description to `path`, and its files to a folder beside it. Returns what to tell the user."""
+    own = path.with_name(f"{path.stem}_files")
+    for each in (path, own):
+        if each.exists():
+            raise ValueError(f"{each} already exists, and is left as it is. Choose another name.")
+    with tempfile.TemporaryDirectory() as name:
+        (Path(name) / own.name).mkdir()
+        draft = _draft(
+            source,
+            Path(os.path.relpath(source, path.parent)).as_posix(),
+            Path(name),
+            f"{own.name}/",
+        )
+        files = {
+            own / each.name: each.read_text(encoding="utf-8")
+            for each in sorted((Path(name) / own.name).iterdir())
+        }
+    try:
+        own.mkdir(parents=True)
+    except OSError as error:
+        raise OSError(f"Cannot make the folder {own}: {error.strerror}.") from None
+    try:
+        write_together({path: "\n".join(_lines(draft)) + "\n", **files})
+    except OSError:
+        own.rmdir()
+        raise
+    tables = draft.document["tables"]
+    skipped = [each["name"] for each in tables if "skip" in each]
+    return " ".join(
+        [
+            (
+                f"Wrote {path}, and its files in {own}: {len(tables)} for the tables and "
+                f"{len(files) - len(tables)} for the lists of data."
+            ),
+            *[f"The description skips these tables, and says why: {listing(skipped)}."]
+            * bool(skipped),
+            *[f"These models remain to be typed: {listing(draft.untyped)}."] * bool(draft.untyped),
+            f"The draft already runs: pylife-reproduce --paper {path}",
+        ]
+    )
+
+
+def _draft(source: Path, source_name: str, folder: Path, prefix: str) -> Draft:
+    found = found_in(source)
+    tables, lists = (
+        drafted_tables(found.tables, folder, prefix),
+        drafted_lists(found.lists, folder, prefix),
+    )
+    untyped = dict[str, list[str]]()
+    for each in (each for each in tables if "skip" not in each.keys):
+        if each.fits:
+            give_data_to_fits(each, lists)
+            _add_rivals(each, folder)
+            untyped |= _untyped(each, untyped)
+        elif each.keys["kind"] == "summary":
+            give_data_to_summary(each, lists, folder)
+        elif each.keys["kind"] == "simulation":
+            each.keys.update(_design(each, found))
+    document = {
+        "format": 2,
+        "title": found.title or source.stem,
+        "source": source_name * (source.suffix.lower() == ".pdf"),
+        "notes": [" ".join(each.sentences()) for each in lists],
+        "not_checked": found.unread,
+        "tables": [each.keys for each in tables],
+    }
+    return Draft(
+        {key: value for key, value in document.items() if value},
+        dict(list(untyped.items())[:MAX_MODELS]),
+    )
+
+
+def _design(drafted: Drafted, found: Found) -> dict[str, int]:
+    """The number of replications, if the paper gives just one that can be so."""
+    counts = replications_in(drafted.caption) or [
+        each for each in replications_in(found.text) if each >= 100
+    ]
+    return {"replications": counts[0]} if len(counts) == 1 else {}
+
+
+def _add_rivals(drafted: Drafted, folder: Path) -> None:
+    """Give each row the model that its numbers show. One data set's match serves for the others."""
+    drafted.read_fits(folder)
+    matches = dict[str, Match]()
+    for fits in drafted.fits.values():
+        if fits.application.data is not None and fits.application.sample.complete:
+            matches = inferred(fits) | matches
+    rows = list[dict[str, Any]]()
+    for label, match in matches.items():
+        row = {
+            "label": label,
+            "model": match.candidate.name,
+            "symbols": match.symbols,
+            "inferred": True,
+        }
+        row |= {"fixed": dict(match.candidate.fixed)} if match.candidate.fixed else {}
+        row |= {} if _is_estimator_known(drafted, label) else {"estimator": "other"}
+        try:
+            drafted.read(folder, rows=[row])
+        except ValueError:
+            # The row has a column that its model cannot account for, so it stays without one.
+            continue
+        rows.append(row)
+    drafted.keys.update({"rows": rows} if rows else {})
+
+
+def _is_estimator_known(drafted: Drafted, label: str) -> bool:
+    """Unless the table shows how a row was fitted, the row must not be blamed for missing our optimum."""
+    rows = {label: row for each in drafted.fits.values() for label, row in each.rows.items()}
+    if any(estimators.named_wholly(each, surely=True) for each in rows):
+        return bool(estimators.named_wholly(label, surely=True))
+    has_likelihood = not rows[label].statistics.keys().isdisjoint(LIKELIHOODS)
+    return has_likelihood or bool(estimators.in_caption(drafted.caption, ()))
+
+
+def _untyped(drafted: Drafted, known: dict[str, list[str]]) -> dict[str, list[str]]:
+    rows = {label: row for each in drafted.fits.values() for label, row in each.rows.items()}
+    if any(estimators.named_wholly(each, surely=True) for each in rows):
+        drafted.keys["model"] = ""
+        return {}
+    given = {row["label"] for row in drafted.keys.get("rows", ())}
+    return {
+        label: row.estimates
+        for label, row in rows.items()
+        if label not in given and not matching(label, known)
+    }
+
+
+def _lines(draft: Draft) -> Iterator[str]:
+    document = dict(draft.document)
+    sections = document.pop("tables", [])
+    yield _OPENING
+    yield from toml_lines(document)
+    for label, symbols in draft.untyped.items():
+        named = [each for each in symbols if re.fullmatch(r"\w{1,7}", each)]
+        yield from ("", f"[models.{quoted(label)}]", f'cdf = ""  # in {listing(["x", *named])}')
+    for keys in sections:
+        yield from (
+            "",
+            "[[tables]]",
+            *toml_lines({key: value for key, value in keys.items() if key != "rows"}),
+        )
+        for key, kinds in _HINTS.items():
+            if keys["kind"] in kinds and key not in keys and "continues" not in keys:
+                yield f'# {key} = ""  # {_ADVICE[key]}'
+        for row in keys.get("rows", ()):
+            yield from (
+                "",
+                "[[tables.rows]]  # its printed estimates give its printed statistics under this model",
+            )
+            yield from toml_lines(row)

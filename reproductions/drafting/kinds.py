@@ -1,0 +1,72 @@
+"""The kind of table that a caption and some headers suggest."""
+
+import re
+
+from reproductions.engine.paper.vocabulary.entries import holds_number
+from reproductions.engine.paper.vocabulary.headers import (
+    heads_errors,
+    heads_estimates,
+    heads_labels,
+    heads_observed,
+    is_symbol,
+    meanings,
+)
+from reproductions.engine.paper.vocabulary.measures import key_named, measure_named, property_named
+from reproductions.engine.paper.vocabulary.settings import is_setting
+from reproductions.sources.found import FoundTable
+
+_OF_SIMULATIONS = {"bias", "absolute_bias", "relative_bias", "mse", "rmse", "coverage"}
+_OF_DATA = {"min", "max", "range", "n"}
+
+
+def likely_kind(table: FoundTable) -> str:
+    """One of the kinds that a description may give, or ``other``."""
+    cells = {cell for row in table.rows for cell in row if cell and not holds_number(cell)}
+    # A header may name its symbol or a second statistic, as Bias(α) and KS (p-value) do.
+    words = cells | {
+        part.strip()
+        for cell in cells
+        for part in re.split(r"[()]|(?=[α-ω]$)", cell)
+        if part.strip()
+    }
+
+    def says(pattern: str) -> bool:
+        return bool(re.search(f"(?i){pattern}", table.caption))
+
+    statistics = {meanings(each)[0] for each in words if len(each) > 1 and meanings(each)} - {
+        "ks_pvalue"
+    }
+    properties = {property_named(each) for each in words if len(each) > 1} - {None}
+    has_sizes = any(key_named(each) == "n" or re.match(r"n ?=", each) for each in cells)
+    has_settings = any(is_setting(cell) for row in table.rows for cell in row) or any(
+        map(is_symbol, cells - {"n", "N"})
+    )
+    has_tests = any(
+        re.fullmatch(r"(?i)p[- ]?val\w*|p|pr ?\(.*|[zt]([- ]?val\w*)?", each) for each in cells
+    )
+    has_errors = any(map(heads_errors, words))
+    if says(r"\b(overall|ranks?|vuong|voung|likelihood.ratio|LR test)"):
+        return "other"
+    if {measure_named(each) for each in words} & _OF_SIMULATIONS and not statistics & {
+        "aic",
+        "bic",
+    }:
+        return "simulation"
+    if has_sizes and says(r"simulat|monte carlo|\bbias|\bmse"):
+        return "simulation"
+    if has_errors and (
+        says("regress|covariat")
+        or (has_tests and not statistics and not any(map(heads_labels, cells)))
+    ):
+        return "regression"
+    if len(properties) > 1 and not statistics:
+        is_of_data = properties & _OF_DATA or (
+            says("descriptive|summary") and not says("theoretical")
+        )
+        return "summary" if is_of_data or not has_settings else "properties"
+    is_estimated = (
+        says(r"estimat|\bMLEs?\b")
+        or any(map(heads_estimates, cells))
+        or any(map(heads_labels, cells))
+    )
+    return "fits" if statistics or is_estimated or any(map(heads_observed, cells)) else "other"

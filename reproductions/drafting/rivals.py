@@ -1,0 +1,274 @@
+"""The model under which a row's printed estimates give its printed statistics.
+
+Every model of the catalogue is tried, with the estimates in every order and every usual form. Among so
+many trials some come near by accident, so a match counts only if few such accidents are to be expected.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from itertools import permutations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from pylife.arrays import Array
+from pylife.assessment.statistics import distance_statistics
+from pylife.families.count_law import law_of
+from pylife.families.law import logit
+from pylife.kernel.chain import Trace
+from pylife.kernel.odds import Odds
+from reproductions.drafting.catalogue import Candidate, Form, candidates
+from reproductions.engine.kinds.unmodelled_fits import PrintedFits, PrintedRow
+from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, TWINS, heads_estimates
+from reproductions.engine.paper.vocabulary.printed import Span
+
+# A match is accepted if fewer accidents than this are expected to come as near.
+RISK = 0.003
+# A label that could be the model's name makes an accident about this much less likely.
+LABEL_ODDS = 0.05
+# A fit's cdf is within this of the data's at these probabilities. Most trials fail here, at little cost.
+FURTHEST_CDF, PROBABILITIES = 0.3, np.array([0.1, 0.3, 0.5, 0.7, 0.9])
+# Accidents are counted within this many units of log-likelihood, or this share of a distance.
+NEAR_LIKELIHOOD, NEAR_DISTANCE = 3.0, 0.3
+# The trials of one row that are examined closely, and the values that are evaluated at once.
+SHORTLIST, BLOCK = 40, 500_000
+
+
+class Match(NamedTuple):
+    """`symbols` gives each of the row's symbols in terms of the parameters, and `chance` is that of
+    an accident."""
+
+    candidate: Candidate
+    symbols: dict[str, str]
+    chance: float
+
+
+class _Target(NamedTuple):
+    """A row's estimates, half of their last places, and the range of each statistic that it prints."""
+
+    symbols: list[str]
+    values: Array
+    halves: Array
+    statistics: dict[str, Span]
+
+
+class _Trial(NamedTuple):
+    """A model, with the place among a row's estimates of each of its `forms`."""
+
+    candidate: Candidate
+    forms: dict[str, Form]
+    order: tuple[int, ...]
+
+    @np.errstate(all="ignore")
+    def params(self, values: Array) -> dict[str, Array]:
+        return _params(self.candidate, self.forms, values[:, self.order])
+
+
+def _params(candidate: Candidate, forms: Mapping[str, Form], values: Array) -> dict[str, Array]:
+    found = {name: np.full(len(values), value) for name, value in candidate.fixed.items()}
+    for (name, form), column in zip(forms.items(), values.T, strict=True):
+        found[name] = form.parameter(column, found)
+    return found
+
+
+def _is_possible(candidate: Candidate, params: Mapping[str, Array]) -> Array:
+    structure = candidate.model.structure
+    return np.all([structure.range(name).contains(each) for name, each in params.items()], axis=0)
+
+
+def _evaluated(
+    candidate: Candidate, params: Mapping[str, Array], kept: Array, x: Array
+) -> tuple[Odds, Callable[[], Array]]:
+    """The odds at some points, with a row for each of the `kept` parameters, and a function for the
+    log densities.
+
+    Most trials are absurd, so they are not given the extra digits that a distribution would add.
+    """
+    structure, own = (
+        candidate.model.structure,
+        {name: each[kept, None] for name, each in params.items()},
+    )
+    if structure.is_discrete:
+        law = law_of(structure, own)
+        return Odds(np.atleast_2d(logit(law.cdf(x)))), lambda: np.atleast_2d(law.logpdf(x))
+    domain = structure.baseline.domain
+    trace = Trace(structure.links, Odds(domain.place(x[None])), own)
+    return trace.odds, lambda: trace.log_density - np.log(domain.slope(x))
+
+
+def _statistics(
+    candidate: Candidate, params: Mapping[str, Array], kept: Array, x: Array
+) -> dict[str, Array]:
+    odds, log_densities = _evaluated(candidate, params, kept, x)
+    found = {"nll": -log_densities().sum(axis=1)}
+    if candidate.model.structure.is_discrete:
+        return found | dict.fromkeys(("ks", *TWINS), np.nan * found["nll"])
+    return found | distance_statistics(odds)
+
+
+def _target(fits: PrintedFits, row: PrintedRow) -> _Target | None:
+    cells = [row.cells[each] for each in row.estimates]
+    if not cells or row.has_others or not all(each.legible and not each.is_bound for each in cells):
+        return None
+    values, halves = np.array([(each.value, each.unit / 2) for each in cells]).T
+    symbols = [re.sub(r"^(?:log|ln) ?\(?(\w+)\)?$", r"\1", each) for each in row.estimates]
+    is_log = np.array(symbols) != row.estimates
+    values = np.where(is_log, np.exp(np.minimum(values, 700)), values)
+    statistics = {
+        name: cell.span
+        for name, column in row.statistics.items()
+        if name in ("ks", *TWINS) and (cell := row.cells[column]).legible and not cell.is_bound
+    }
+    criteria = row.criteria.cells
+    if name := next((each for each in LIKELIHOODS[:4] if each in criteria), None):
+        factor = fits.scheme.factor if fits.scheme else {"loglik": -2, "nll": 2}.get(name, 1)
+        ends = np.array(criteria[name].span)
+        low, high = np.sort(ends - 2 * len(cells) if name == "aic" else factor * ends) / 2
+        statistics = {"nll": (low, high)} | statistics
+    symbols = ["θ" if heads_estimates(each) else each for each in symbols]
+    return (
+        _Target(symbols, values, np.where(is_log, values * halves, halves), statistics)
+        if statistics
+        else None
+    )
+
+
+@np.errstate(all="ignore")
+def inferred(fits: PrintedFits) -> dict[str, Match]:
+    """The match of each row that has one. The table must have complete data."""
+    x = fits.application.sample.values()
+    by_count = defaultdict[int, dict[str, _Target]](dict)
+    for label, row in fits.rows.items():
+        if target := _target(fits, row):
+            by_count[len(target.values)][label] = target
+    found = {}
+    for count, targets in by_count.items():
+        trials = defaultdict[str, list[tuple[_Trial, dict[str, float]]]](list)
+        for candidate in candidates(count):
+            if not candidate.model.structure.is_discrete or ((x % 1 == 0).all() and x[0] >= 0):
+                for label, trial, statistics in _plausible(candidate, targets, x):
+                    trials[label].append((trial, statistics))
+        found |= {
+            label: match
+            for label, own in trials.items()
+            if (match := _best(label, targets[label], own, x))
+        }
+    return {label: found[label] for label in fits.rows if label in found}
+
+
+def _plausible(
+    candidate: Candidate, targets: Mapping[str, _Target], x: Array
+) -> Iterator[tuple[str, _Trial, dict[str, float]]]:
+    """The trials of one model that are roughly a fit to the data, with their statistics."""
+    labels, forms = list(targets), list(candidate.parameterisations())
+    orders = list(permutations(range(len(forms[0]))))
+    values = np.array([each.values for each in targets.values()])[:, orders].reshape(
+        -1, len(orders[0])
+    )
+    parts = [_params(candidate, each, values) for each in forms]
+    params = {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+    kept, points = (
+        np.flatnonzero(_is_possible(candidate, params)),
+        np.quantile(x, PROBABILITIES, method="lower"),
+    )
+    try:
+        if kept.size:
+            gaps = _evaluated(candidate, params, kept, points)[0].cdf - np.searchsorted(
+                x, points, "right"
+            ) / len(x)
+            kept = kept[np.abs(gaps).max(axis=-1) < FURTHEST_CDF]
+        for block in np.array_split(kept, 1 + len(kept) * len(x) // BLOCK) if kept.size else ():
+            found = _statistics(candidate, params, block, x)
+            for i, index in enumerate(block):
+                form, row, order = np.unravel_index(index, (len(forms), len(labels), len(orders)))
+                yield (
+                    labels[row],
+                    _Trial(candidate, forms[form], orders[order]),
+                    {name: each[i] for name, each in found.items()},
+                )
+    except ArithmeticError:
+        # A special function gave out at some absurd estimates, so this model is not the row's.
+        return
+
+
+def _scale(name: str, span: Span) -> float:
+    return NEAR_LIKELIHOOD if name == "nll" else NEAR_DISTANCE * span[1]
+
+
+def _miss(name: str, span: Span, found: Mapping[str, float]) -> float:
+    """How far a statistic is from the printed one, as a share of what counts as near. W may be either W."""
+    gaps = [abs(found[each] - np.mean(span)) for each in {name, TWINS.get(name, name)}]
+    return float(np.nan_to_num(np.fmin.reduce(gaps) / _scale(name, span), nan=np.inf))
+
+
+@np.errstate(all="ignore")
+def _best(
+    label: str, target: _Target, trials: list[tuple[_Trial, dict[str, float]]], x: Array
+) -> Match | None:
+    leading, span = next(iter(target.statistics.items()))
+    near = [
+        (miss, i)
+        for i, (_, found) in enumerate(trials)
+        if (miss := _miss(leading, span, found)) < 1
+    ]
+    # Many trials are one distribution under other names, and those count as one accident.
+    crowd = len({round(miss, 7) for miss, _ in near})
+    called = [(miss, i) for miss, i in near if trials[i][0].candidate.may_be_called(label)]
+    matches = list[tuple[float, _Trial]]()
+    for index in sorted({i for own in (near, called) for _, i in sorted(own)[:SHORTLIST]}):
+        trial = trials[index][0]
+        chance = (
+            crowd
+            * _narrowness(trial, target, x)
+            * (LABEL_ODDS if trial.candidate.may_be_called(label) else 1)
+        )
+        matches += [(chance, trial)] * bool(chance < RISK)
+    if not matches:
+        return None
+    least = min(chance for chance, _ in matches)
+    leaders = [trial for chance, trial in matches if chance < 0.5 * least / LABEL_ODDS]
+    # Two models that agree only at these estimates, as at a shape of 1, leave the row's in doubt.
+    if not all(_are_one_model(leaders[0], each, target.values, x) for each in leaders[1:]):
+        return None
+    candidate, forms, order = leaders[0]
+    symbols = {
+        target.symbols[j]: form.text.format(name)
+        for j, (name, form) in zip(order, forms.items(), strict=True)
+    }
+    return Match(candidate, {name: symbols[name] for name in target.symbols}, least)
+
+
+def _narrowness(trial: _Trial, target: _Target, x: Array) -> float:
+    """The chance that a trial which comes near by accident would give the row's statistics as this
+    one does."""
+    corners = np.array(list(product((-1, 1), repeat=len(target.values))))
+    params = trial.params(target.values + np.r_[[0 * corners[0]], corners] * target.halves)
+    found = _statistics(
+        trial.candidate, params, np.flatnonzero(_is_possible(trial.candidate, params)), x
+    )
+    shares = dict[str, float]()
+    for name, (low, high) in target.statistics.items():
+        for values in (found[each] for each in {name, TWINS.get(name, name)}):
+            # The estimates' rounding moves the statistic this far, and the authors' arithmetic a little more.
+            reach = np.abs(values - values[0]).max() + 1e-6 * abs(values[0])
+            if values[0] - reach <= high and values[0] + reach >= low:
+                shares[name] = min((2 * reach + high - low) / (2 * _scale(name, (low, high))), 1.0)
+    leading = next(iter(target.statistics))
+    if (leading == "nll" and leading not in shares) or 2 * len(shares) < len(target.statistics) - (
+        "nll" in shares
+    ):
+        return np.inf
+    # The statistics move together, so only the two sharpest count.
+    return float(np.prod(sorted(shares.values())[:2]))
+
+
+@np.errstate(all="ignore")
+def _are_one_model(first: _Trial, second: _Trial, values: Array, x: Array) -> bool:
+    """Whether two trials give the same distribution at other estimates too."""
+    moved = (values * (1 - 0.03 * np.arange(1, len(values) + 1)))[None]
+    cdfs = (
+        _evaluated(each.candidate, each.params(moved), np.zeros(1, int), x)[0].cdf
+        for each in (first, second)
+    )
+    return bool(np.allclose(*cdfs, atol=1e-7))

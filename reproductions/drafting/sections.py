@@ -1,0 +1,239 @@
+"""Each table of a paper as a file, with a section of the description that is known to read it."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from pylife.reports.escaping import plain
+from reproductions.drafting.kinds import likely_kind
+from reproductions.engine.kinds.unmodelled_fits import PrintedFits
+from reproductions.engine.paper.contents.declaration import Paper
+from reproductions.engine.paper.description.document import paper_of
+from reproductions.engine.paper.layouts.reading import columns_of_words
+from reproductions.engine.paper.vocabulary.entries import entries, holds_number, interval
+from reproductions.engine.paper.vocabulary.headers import (
+    heads_data,
+    heads_estimates,
+    heads_labels,
+    heads_observed,
+    is_symbol,
+    meanings,
+)
+from reproductions.engine.paper.vocabulary.settings import is_setting
+from reproductions.sources.found import FoundTable
+
+
+@dataclass
+class Drafted:
+    """A table with the `keys` of its section.
+
+    Attributes:
+        sequel: The table that prints the statistics of the same rows, if this one has only estimates.
+        fits: For a table of fits, each of its data sets' parts by its heading.
+    """
+
+    table: FoundTable
+    keys: dict[str, Any]
+    sequel: "Drafted | None" = None
+    fits: dict[str, PrintedFits] = field(default_factory=dict)
+
+    @property
+    def caption(self) -> str:
+        return self.table.caption + (f" {self.sequel.caption}" if self.sequel else "")
+
+    def read(self, folder: Path, **changes: Any) -> Paper:
+        """The paper that has only this table. It raises a ValueError if the table cannot be read."""
+        sections = [self.keys | changes, *([self.sequel.keys] if self.sequel else [])]
+        with warnings.catch_warnings(action="ignore"):
+            return paper_of({"tables": sections}, folder, "")
+
+    def read_fits(self, folder: Path) -> None:
+        headings = list(data) if isinstance(data := self.keys.get("data"), dict) else [""]
+        self.fits = dict(
+            zip(headings, map(PrintedFits, self.read(folder).applications), strict=True)
+        )
+
+
+def table_text(table: FoundTable) -> str:
+    """A table with bars between its cells, which are lined up as on the page."""
+    rows = [[_legible(plain(cell)).replace("|", r"\|") for cell in row] for row in table.rows]
+    count = max(map(len, rows))
+    rows = [row + [""] * (count - len(row)) for row in rows]
+    rows = [row for row in rows if any(cell.strip("†‡*") for cell in row)]
+    wide = [row for row in rows if any(row[1:])]
+    widths = [max((len(row[j]) for row in wide), default=0) for j in range(count)]
+    lines = [" | ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    caption = f"Table {table.name}. {table.caption}" if table.name else "Table without a caption"
+    notes = [each if each.lower().startswith("note") else f"Note: {each}" for each in table.notes]
+    return (
+        "\n\n".join(
+            [
+                plain(caption).replace("|", "/"),
+                "\n".join(lines),
+                *(plain(each).replace("|", "/") for each in notes),
+            ]
+        )
+        + "\n"
+    )
+
+
+def _legible(cell: str) -> str:
+    """A cell that is meant as a number and cannot be read as one is marked with ?."""
+    if (
+        not re.match(r"[-(<]*\d*\.\d", cell)
+        or re.search(r"[A-Za-z]{3}|=", cell)
+        or cell.count("(") != cell.count(")")
+    ):
+        return cell
+    try:
+        is_read = bool(interval(cell) or entries(cell))
+    except ValueError:
+        is_read = False
+    return (
+        cell
+        if is_read
+        else re.sub(
+            r"^(\(?)(.*?)(\)?)$",
+            lambda m: f"{m[1]}?{re.sub(r'[ ()]', '_', m[2])}{m[3] * bool(m[1])}",
+            cell,
+        )
+    )
+
+
+def drafted_tables(tables: Sequence[FoundTable], folder: Path, prefix: str) -> list[Drafted]:
+    """Write each table to a file in `folder` whose name begins with `prefix`, and describe it."""
+    found = list[Drafted]()
+    for number, table in enumerate(tables, 1):
+        name = table.name or f"unnumbered{number}"
+        name += "b" * sum(each.keys["name"].rstrip("b") == name for each in found)
+        file = f"{prefix}table_{name}.txt"
+        (folder / file).write_text(table_text(table), encoding="utf-8")
+        keys = {
+            "name": name,
+            "page": table.page,
+            "caption": table.caption,
+            "kind": likely_kind(table),
+            "printed": file,
+        }
+        found.append(Drafted(table, {key: value for key, value in keys.items() if value != 0}))
+        _make_readable(found[-1], folder)
+    for first, second in pairwise(found):
+        _join(first, second, folder)
+    return found
+
+
+def _make_readable(drafted: Drafted, folder: Path) -> None:
+    """Add the keys that the table needs in order to be read, or else the reason to skip it."""
+    errors = []
+    if any(heads_observed(cell) for row in drafted.table.rows for cell in row[:3]):
+        drafted.keys["skip"] = "its expected frequencies need the data and the models"
+        return
+    for changes in _readings(drafted, folder):
+        try:
+            drafted.read(folder, **changes)
+        except ValueError as error:
+            errors.append(re.sub(r"^\[\[tables\]\] \d+: (\S+\.txt: )?", "", str(error)))
+            continue
+        drafted.keys |= changes
+        if drafted.keys["kind"] == "fits":
+            drafted.read_fits(folder)
+        return
+    drafted.keys["skip"] = f"its layout could not be read ({errors[0].rstrip('.')})"
+
+
+def _readings(drafted: Drafted, folder: Path) -> Iterator[dict[str, Any]]:
+    if drafted.keys["kind"] != "fits":
+        yield {}
+        return
+    try:
+        words = columns_of_words(folder / drafted.keys["printed"])
+    except ValueError:
+        words = []
+    words += [
+        cell
+        for row in drafted.table.rows[:3]
+        for cell in row
+        if re.fullmatch(r"(?i)rank(s|ing)?", cell)
+    ]
+    options = [{"data": dict.fromkeys(each, "")} for each in _headings(drafted.table.rows)]
+    # Without its headings a table may still be read, but as one data set, which would be wrong.
+    for option in [*options, {}]:
+        yield from ([option | {"columns": dict.fromkeys(words, "skip")}] if words else [])
+        yield option
+
+
+def _headings(rows: list[list[str]]) -> Iterator[list[str]]:
+    """The sets of labels that may name a table's data sets: on lines of their own, above groups, or
+    in front."""
+
+    def is_name(cell: str) -> bool:
+        is_known = (
+            meanings(cell)
+            or is_symbol(cell)
+            or heads_estimates(cell)
+            or heads_labels(cell)
+            or heads_data(cell)
+        )
+        return bool(cell) and not (
+            is_known
+            or holds_number(cell)
+            or re.search("(?i)statistic|measure|criteri|error|good", cell)
+        )
+
+    labels = [row[0] for row in rows if any(map(holds_number, row))]
+    has_repeats = len(set(filter(None, labels))) < len(list(filter(None, labels)))
+    lone = [cells[0] for row in rows if len(cells := list(filter(None, row))) == 1]
+    first = next(
+        (
+            i
+            for i, row in enumerate(rows)
+            if any(holds_number(each) and not is_setting(each) for each in row)
+        ),
+        0,
+    )
+    options = [
+        [
+            each
+            for each in lone
+            if has_repeats and (re.search(r"(?i)data|\bset\b", each) or lone.count(each) == 1)
+        ],
+        *([cell for row in rows[i : i + 1] for cell in row[1:]] for i in range(first - 1)),
+        [row[0] for row in rows[first:]] if any(heads_data(row[0]) for row in rows[:first]) else [],
+    ]
+    for index, each in enumerate(options):
+        names = list(dict.fromkeys(filter(None if index == len(options) - 1 else is_name, each)))
+        if len(names) > 1:
+            yield names
+
+
+def _join(first: Drafted, second: Drafted, folder: Path) -> None:
+    """One table may print the estimates, and the next the statistics of the same rows."""
+
+    def has(drafted: Drafted) -> tuple[bool, bool]:
+        rows = [row for each in drafted.fits.values() for row in each.rows.values()]
+        return any(row.estimates for row in rows), any(row.statistics for row in rows)
+
+    def labels(drafted: Drafted) -> set[str]:
+        return {label for each in drafted.fits.values() for label in each.rows}
+
+    are_halves = {has(first), has(second)} == {(True, False), (False, True)}
+    if (
+        not are_halves
+        or first.fits.keys() != second.fits.keys()
+        or 2 * len(labels(first) & labels(second)) <= len(labels(first))
+    ):
+        return
+    own = second.keys
+    first.sequel, second.keys = (
+        second,
+        {key: own[key] for key in own if key != "data"} | {"continues": first.keys["name"]},
+    )
+    try:
+        first.read_fits(folder)
+        second.fits = {}
+    except ValueError:
+        first.sequel, second.keys = None, own

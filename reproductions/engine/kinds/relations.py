@@ -1,0 +1,240 @@
+"""Numbers that cannot be recomputed, for want of a model or of the data, but must agree with one another."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
+from math import nan
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
+
+from pylife.arrays import Array
+from reproductions.engine.evidence.case import Case
+from reproductions.engine.evidence.doubts import OTHER_STATISTIC, Doubt
+from reproductions.engine.evidence.identities import comparable, contradictions
+from reproductions.engine.kinds.limits import SIDES, USUAL_LEVELS
+from reproductions.engine.kinds.readings import Cases, grouped
+from reproductions.engine.paper.contents.tables import Group, Place, Unmodelled
+from reproductions.engine.paper.vocabulary.measures import MEASURES
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
+
+# A formula is shown to be the table's if it gives this share of a column, and at least so many numbers.
+MOST, FEWEST = 0.6, 2
+# Student's t with these degrees of freedom stands for the furthest that a test may be from the normal.
+FEWEST_DEGREES = 15
+# Two lines that share this many significant digits do not do so by chance.
+TELLING_DIGITS = 10
+Cells = Mapping[Place, Printed]
+
+
+class Relation(NamedTuple):
+    """The evidence on such a number. `finding` is the key of what is wrong, and is empty if it agrees."""
+
+    finding: str = ""
+    note: str = ""
+
+
+def related(
+    printed: Printed,
+    finding: str = "",
+    note: str = "",
+    right: float = nan,
+    doubt: Doubt | None = None,
+) -> Case:
+    """The case of a number that agrees with others, or else contradicts them."""
+    return Case(
+        printed,
+        nan,
+        None,
+        right,
+        kind="relation",
+        own_doubt=doubt,
+        evidence=Relation(finding, note),
+    )
+
+
+def add_column(
+    cases: Cases,
+    printed: Cells,
+    readings: Sequence[Mapping[Place, Span | None]],
+    finding: str,
+    note: Callable[[Place], str],
+) -> None:
+    """Judge some numbers by the one of several formulas that gives most of them.
+
+    Each of the `readings` has the values that one formula allows. `note` says what a number is held to.
+    """
+    best = max(
+        readings,
+        key=lambda each: sum(cell.meets(each.get(place)) for place, cell in printed.items()),
+    )
+    judged = {place: cell for place, cell in printed.items() if cell.legible and best.get(place)}
+    right = [place for place, cell in judged.items() if cell.meets(best[place])]
+    doubt = None
+    if len(right) < max(FEWEST, MOST * len(judged)):
+        doubt = Doubt(
+            OTHER_STATISTIC,
+            f"the usual formulas give only {len(right)} of the {len(judged)} numbers of its kind",
+        )
+    for place, cell in judged.items():
+        low, high = best[place] or (nan, nan)
+        shown = " to ".join(
+            dict.fromkeys(
+                f"{max(end, 0) if 'pvalue' in finding else end:.3g}" for end in (low, high)
+            )
+        )
+        is_right = place in right
+        cases.by_place[place] = (
+            related(cell)
+            if is_right
+            else related(cell, finding, f"{note(place)} {shown}", doubt=doubt)
+        )
+
+
+def padded(span: Span | None, amount: float) -> Span | None:
+    return span and (span[0] - amount, span[1] + amount)
+
+
+@np.errstate(all="ignore")
+def add_wald(
+    cases: Cases, cells: Cells, groups: Sequence[Mapping[str, Place]], level: float | None
+) -> None:
+    """The confidence limits, z values and p-values of estimates that are printed with their errors."""
+    usable = [
+        each
+        for each in groups
+        if all(
+            part in each and cells[each[part]].legible and not cells[each[part]].is_bound
+            for part in ("estimate", "se")
+        )
+        and cells[each["se"]].span[0] > 0
+    ]
+    owner = {place: (part, each) for each in usable for part, place in each.items()}
+
+    def spans(
+        formula: Callable[[Array, Array, int], Sequence[Array]], parts: Sequence[str]
+    ) -> dict[Place, Span | None]:
+        found = {}
+        for place, (part, group) in owner.items():
+            if part in parts and cells[place].legible:
+                low, high = cells[group["estimate"]].span
+                estimates = np.array([low, high, np.clip(0, low, high)])[:, None]
+                span = span_of(
+                    np.array(
+                        formula(estimates, np.array(cells[group["se"]].span), SIDES.get(part, 0))
+                    )
+                )
+                # A limit is often cut off at the end of its parameter's range.
+                if (
+                    span
+                    and part in SIDES
+                    and cells[place].value in (0, 1)
+                    and SIDES[part] * (span[0] - cells[place].value) > 0
+                ):
+                    span = cells[place].span
+                found[place] = padded(span, cells[place].unit)
+        return found
+
+    def note(place: Place) -> str:
+        estimate, error = (cells[owner[place][1][part]].text for part in ("estimate", "se"))
+        return f"the estimate {estimate} and its standard error {error} give"
+
+    limits = list[Callable[[Array, Array, int], Sequence[Array]]]()
+    for each in [level] if level else USUAL_LEVELS:
+        for z in (
+            [ndtri(0.5 + each / 2)],
+            [ndtri(0.5 + each / 2), stdtrit(FEWEST_DEGREES, 0.5 + each / 2)],
+        ):
+            limits.append(lambda b, se, side, z=z: [b + side * own * se for own in z])  # type: ignore[misc]
+            limits.append(lambda b, se, side, z=z: [b * np.exp(side * own * se / b) for own in z])  # type: ignore[misc]
+            limits.append(lambda b, se, side, z=z: [np.exp(b + side * own * se) for own in z])  # type: ignore[misc]
+    tests: dict[
+        tuple[str, ...], tuple[str, list[Callable[[Array, Array, int], Sequence[Array]]]]
+    ] = {
+        tuple(SIDES): ("interval-against-error", limits),
+        ("z",): (
+            "test-against-error",
+            [
+                lambda b, se, _: [b / se],
+                lambda b, se, _: [abs(b / se)],
+                lambda b, se, _: [(b / se) ** 2],
+            ],
+        ),
+        ("pvalue",): (
+            "pvalue-against-statistic",
+            [
+                lambda b, se, _: [2 * ndtr(-abs(b / se)), 2 * stdtr(FEWEST_DEGREES, -abs(b / se))],
+                lambda b, se, _: [ndtr(-abs(b / se)), stdtr(FEWEST_DEGREES, -abs(b / se))],
+            ],
+        ),
+    }
+    for parts, (finding, formulas) in tests.items():
+        printed = {place: cells[place] for place, (part, _) in owner.items() if part in parts}
+        add_column(cases, printed, [spans(each, parts) for each in formulas], finding, note)
+
+
+def shared_digits(first: Sequence[Printed], second: Sequence[Printed]) -> int:
+    """The significant digits of two runs of numbers if they are the same, and otherwise 0."""
+    return sum(each.digits for each in first if each.legible) if list(first) == list(second) else 0
+
+
+def cases_of_unmodelled(table: Unmodelled) -> Cases:
+    cases = Cases()
+    cells = {
+        (row, column): cell
+        for row, own in table.printed.rows.items()
+        for column, cell in own.items()
+    }
+    add_wald(cases, cells, [each.places for each in table.groups], table.level)
+    _add_measures(cases, cells, table)
+    _add_repeated_lines(cases, cells, table.groups)
+    cases.by_place |= {place: related(cell) for place, cell in cells.items() if not cell.legible}
+    return cases
+
+
+def _add_measures(cases: Cases, cells: Cells, table: Unmodelled) -> None:
+    groups = [
+        each
+        for each in table.groups
+        if comparable(each.places.keys() & MEASURES.keys(), each.truth)
+    ]
+    found = dict[Place, tuple[tuple[str, ...], str]]()
+    for group in groups:
+        own = {name: cells[place] for name, place in group.places.items()}
+        cases.by_place |= {
+            group.places[name]: related(own[name]) for name in comparable(own, group.truth)
+        }
+        # The number of replications may be as few as this, which matters for the divisor of a variance.
+        for measures, note in contradictions(own, group.truth, 50):
+            found.setdefault(group.places[measures[0]], (measures, note))
+    for places in grouped(found, lambda place: found[place][0]).values():
+        doubt = None
+        if table.may_be_scaled or 2 * len(places) > len(groups) > 1:
+            cause = "a column may be scaled, or may hold another measure than its header says"
+            doubt = Doubt(OTHER_STATISTIC, cause)
+            cases.remarks.append(
+                f"In {len(places)} of {len(groups)} settings {found[places[0]][1]}. That is not "
+                f"called a fault, because {cause}."
+            )
+        for place in places:
+            cases.by_place[place] = related(
+                cells[place], "contradictory-measures", found[place][1], doubt=doubt
+            )
+
+
+def _add_repeated_lines(cases: Cases, cells: Cells, groups: Sequence[Group]) -> None:
+    """The same random numbers may give the same results at two true values, but not at two sample sizes."""
+    sizes = {place: each.n for each in groups for place in each.places.values() if each.n}
+    lines = grouped(sizes, lambda place: (place[0], sizes[place]))
+    alike = grouped(list(lines), lambda key: tuple(cells[place] for place in lines[key]))  # type: ignore[arg-type, index]
+    for numbers, keys in alike.items():
+        for first, second in combinations(keys[:20], 2):
+            if (
+                first[1] != second[1]
+                and len(numbers) > 2
+                and shared_digits(numbers, numbers) >= TELLING_DIGITS
+            ):
+                note = f"the whole line is the same as that of {first[0]}, although the sample size differs"
+                cases.by_place |= {
+                    each: related(cells[each], "copied-row", note) for each in lines[second]
+                }  # type: ignore[index]

@@ -1,0 +1,422 @@
+"""The rows of a table of fits that have no model or no data, checked against their own numbers."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, kolmogorov
+from scipy.stats import kstwo
+
+from reproductions.engine.evidence import pvalues
+from reproductions.engine.evidence.criteria import RowOfCriteria, Scheme, best_scheme, is_size_shown
+from reproductions.engine.evidence.doubts import OTHER_DATA, OTHER_STATISTIC, UNCONFIRMED, Doubt
+from reproductions.engine.kinds.readings import Cases
+from reproductions.engine.kinds.relations import (
+    TELLING_DIGITS,
+    add_column,
+    add_wald,
+    padded,
+    related,
+    shared_digits,
+)
+from reproductions.engine.paper.contents.application import Application
+from reproductions.engine.paper.contents.tables import Place
+from reproductions.engine.paper.vocabulary.estimators import named_wholly
+from reproductions.engine.paper.vocabulary.headers import (
+    LIKELIHOODS,
+    TWINS,
+    bare_symbol,
+    heads_estimates,
+    is_symbol,
+    meanings,
+    part_of,
+    tested_by,
+)
+from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
+from reproductions.engine.prose import listing
+
+# The published ways to find one p-value differ by up to this, and by the second if we must guess n.
+PVALUE_SLACK, SLACK_WITHOUT_N = 0.003, 0.02
+_GUESSED_SIZES = np.unique(np.geomspace(8, 20_000, 250).round())
+
+
+class PrintedRow(NamedTuple):
+    """A row's columns, as far as their headers alone show what they hold.
+
+    Attributes:
+        statistics: The column of each statistic.
+        has_others: Whether it has a column that may or may not hold an estimate.
+    """
+
+    cells: Mapping[str, Printed]
+    estimates: list[str]
+    statistics: dict[str, str]
+    has_others: bool
+
+    @property
+    def criteria(self) -> RowOfCriteria:
+        cells = {
+            name: self.cells[column]
+            for name, column in self.statistics.items()
+            if name in LIKELIHOODS
+        }
+        free = [each for column in self.estimates if not (each := self.cells[column]).is_fixed]
+        # A round number may be the value at which a parameter was held.
+        held = sum(not each.legible or each.value % 0.5 == 0 for each in free)
+        counts = (
+            range(max(len(free) - held, 1), len(free) + 1) if free and not self.has_others else ()
+        )
+        return RowOfCriteria(
+            {name: cell for name, cell in cells.items() if cell.legible and not cell.is_bound},
+            counts,
+        )
+
+
+def printed_row(application: Application, label: str) -> PrintedRow:
+    cells, estimates, statistics, has_others = (
+        application.printed(label),
+        [],
+        dict[str, str](),
+        False,
+    )
+    for column in (each for each in cells if not part_of(each)[0]):
+        name = application.columns.get(column) or next(iter(meanings(column)), None)
+        symbol = bare_symbol(re.sub(r"^(?:log|ln) ?\(?(\w+)\)?$", r"\1", column))
+        is_letter = column.islower() and len(column) == 1 and "ks" not in statistics
+        if column not in application.columns and (f"se({column})" in cells or is_letter):
+            estimates.append(column)
+        elif name:
+            statistics.setdefault(name, column)
+        elif is_symbol(symbol) or heads_estimates(column):
+            estimates.append(column)
+        else:
+            has_others |= not tested_by(column)
+    return PrintedRow(cells, estimates, statistics, has_others)
+
+
+class PrintedFits:
+    """A table of fits as its printed numbers alone show it. `scheme` is None if its criteria do not agree."""
+
+    def __init__(self, application: Application) -> None:
+        self.application = application
+        labels = [each for each in application.labels if each != application.observed]
+        self.rows = {label: printed_row(application, label) for label in labels}
+        self.size = (
+            application.sample.n if application.data is not None else application.sample_size
+        )
+        self._criteria = {label: row.criteria for label, row in self.rows.items()}
+        self._cells = {
+            (label, column): cell
+            for label, row in self.rows.items()
+            for column, cell in row.cells.items()
+        }
+
+    @cached_property
+    def scheme(self) -> Scheme | None:
+        return best_scheme(list(self._criteria.values()), self.size)
+
+    @property
+    def implied_size(self) -> int | None:
+        scheme = self.scheme
+        return scheme.n if scheme and is_size_shown(scheme, list(self._criteria.values())) else None
+
+    def with_size(self, n: int) -> "PrintedFits":
+        """The same table, if the paper stated this sample size."""
+        return PrintedFits(replace(self.application, sample_size=n))
+
+    def criterion(self, label: str, name: str) -> float:
+        """A row's AIC or BIC, as it is printed or as the row's other numbers give it; or else NaN."""
+        cells, counts = self._criteria[label]
+        if name in cells:
+            return cells[name].value
+        if self.scheme and self.size and cells and len(counts) == 1:
+            return self.scheme._replace(n=self.size).value(name, cells, min(counts))
+        return np.nan
+
+    def cases(self, others: Sequence[Application]) -> Cases:
+        """Those of the rows that have no model. `others` are the paper's earlier tables of fits."""
+        cases, groups = Cases(), list[dict[str, Place]]()
+        self._add_criteria(cases)
+        self._add_pvalues(cases)
+        for label, row in self.rows.items():
+            for symbol in row.estimates:
+                parts = {"estimate": symbol} | {
+                    part: f"{part}({symbol})" for part in ("se", "lower", "upper")
+                }
+                groups.append(
+                    {part: (label, column) for part, column in parts.items() if column in row.cells}
+                )
+        add_wald(cases, self._cells, groups, self.application.level)
+        self._add_repeats(cases)
+        for other in others:
+            self._add_repeats_of(cases, PrintedFits(other))
+        cases.by_place |= {
+            place: related(cell) for place, cell in self._cells.items() if not cell.legible
+        }
+        wanted = set(self.application.unmodelled)
+        cases.by_place = {
+            place: case for place, case in cases.by_place.items() if place[0] in wanted
+        }
+        return cases
+
+    def _add_criteria(self, cases: Cases) -> None:
+        rows = {label: each for label, each in self._criteria.items() if len(each.cells) > 1}
+        scheme = self.scheme or Scheme(1, "aicc", None, frozenset(LIKELIHOODS))
+        confirming = [
+            label
+            for label, each in rows.items()
+            if each.counts
+            and len(scheme.kept(each)) > 1
+            and scheme.counts(scheme.kept(each), each.counts)
+        ]
+        for label, row in rows.items():
+            for name, (finding, note, right, doubt) in self._on_criteria(
+                scheme, row, bool(confirming)
+            ):
+                place = label, self.rows[label].statistics[name]
+                cases.by_place[place] = related(self._cells[place], finding, note, right, doubt)
+        if rows and self.implied_size and self.implied_size != self.size:
+            known = (
+                f", but the {'data have' if self.application.data is not None else 'paper states'} "
+                f"{self.size}"
+            )
+            cases.remarks.append(
+                f"The criteria imply a sample of about n = {self.implied_size}{known * bool(self.size)}."
+            )
+
+    def _on_criteria(
+        self, scheme: Scheme, row: RowOfCriteria, is_counting_shown: bool
+    ) -> Iterator[tuple[str, tuple[str, str, float, Doubt | None]]]:
+        """For each criterion of a row: the finding, its note, the right value and any doubt."""
+        cells, none = scheme.kept(row), ("", "", np.nan, None)
+        is_unshown = scheme.n is None and self.scheme is not None
+        for name in row.cells.keys() - cells.keys() if not is_unshown else ():
+            note = "in most rows it does not agree with the other criteria, under any definition that we know"
+            yield name, ("contradictory-criteria", note, np.nan, Doubt(OTHER_STATISTIC, note))
+        if len(cells) < 2:
+            return
+        if counts := scheme.counts(cells, row.counts):
+            for name in cells:
+                yield name, self._on_size(scheme, name, cells, counts[0]) or none
+        elif counts := scheme.counts(cells):
+            note = (
+                f"it implies {counts[0]} parameters, but the row prints {max(row.counts)} estimates"
+            )
+            doubt = (
+                None
+                if is_counting_shown
+                else Doubt(UNCONFIRMED, f"{note}, and no row shows how the table counts them")
+            )
+            likelihood = {name: cell for name, cell in cells.items() if name in LIKELIHOODS[:3]}
+            for name in cells:
+                right = scheme.value(name, likelihood, max(row.counts)) if likelihood else np.nan
+                yield (
+                    name,
+                    none if name in likelihood else ("other-parameter-count", note, right, doubt),
+                )
+        else:
+            yield from self._on_contradiction(scheme, cells, row)
+
+    def _on_size(
+        self, scheme: Scheme, name: str, cells: Mapping[str, Printed], k: int
+    ) -> tuple[str, str, float, Doubt | None] | None:
+        """Data that we were given may lack a value, so only a size that the paper states can accuse it."""
+        others = {each: cell for each, cell in cells.items() if each in (*LIKELIHOODS[:3], "aic")}
+        expected = scheme._replace(n=self.size)
+        if not (self.size and self.implied_size and others) or expected.counts(
+            {**others, name: cells[name]}, [k]
+        ):
+            return None
+        note = f"the table implies n = {scheme.n}, not {self.size}"
+        is_whole = self.application.data is None or self.application.sample.complete
+        doubt = (
+            None
+            if self.application.sample_size == self.size and is_whole
+            else Doubt(OTHER_DATA, note)
+        )
+        return "other-sample-size", note, expected.value(name, others, k), doubt
+
+    def _on_contradiction(
+        self, scheme: Scheme, cells: dict[str, Printed], row: RowOfCriteria
+    ) -> Iterator[tuple[str, tuple[str, str, float, Doubt | None]]]:
+        rests = {
+            name: {each: cell for each, cell in cells.items() if each != name} for name in cells
+        }
+        odd = {
+            name: found[0]
+            for name, rest in rests.items()
+            if len(rest) > 1 and (found := scheme.counts(rest, row.counts))
+        }
+        if len(odd) == 1:
+            ((name, k),) = odd.items()
+            yield (
+                name,
+                (
+                    "contradictory-criteria",
+                    "the row's other criteria agree with one another",
+                    scheme.value(name, rests[name], k),
+                    None,
+                ),
+            )
+            yield from ((each, ("", "", np.nan, None)) for each in rests[name])
+            return
+        *others, last = sorted(cells, key=LIKELIHOODS.index)
+        counts = (
+            f"{max(row.counts)} parameter{'s' * (max(row.counts) > 1)}"
+            if row.counts
+            else "any number of parameters"
+        )
+        note = f"it cannot go with the row's {listing(cells[each].text for each in others)}, given {counts}"
+        note += (
+            f" and n = {scheme.n}" * bool(scheme.n) + ", so at least one of these numbers is wrong"
+        )
+        yield last, ("contradictory-criteria", note, np.nan, None)
+        doubt = Doubt(
+            UNCONFIRMED,
+            "the row's criteria contradict one another, and we cannot tell which is wrong",
+        )
+        yield from ((each, ("contradictory-criteria", note, np.nan, doubt)) for each in others)
+
+    def _add_pvalues(self, cases: Cases) -> None:
+        tests = dict[str, dict[Place, Printed]]()
+        for label, row in self.rows.items():
+            columns = list(row.cells)
+            for name, column in row.statistics.items():
+                beside = [each for each in columns if tested_by(each) == column]
+                if name == "ks" and "ks_pvalue" in row.statistics:
+                    beside.append(row.statistics["ks_pvalue"])
+                statistic = row.cells[column]
+                if (
+                    beside
+                    and name in ("ks", "chi2", *TWINS)
+                    and statistic.legible
+                    and not statistic.is_bound
+                ):
+                    tests.setdefault(name, {})[label, beside[0]] = statistic
+        for name, statistics in tests.items():
+            n = self.implied_size or self.size
+            readings = [
+                {
+                    place: padded(formula(place, np.maximum(each.span, 0)), slack)
+                    for place, each in statistics.items()
+                }
+                for formula, slack in self._pvalues(name, n)
+            ]
+            add_column(
+                cases,
+                {place: self._cells[place] for place in statistics},
+                readings,
+                "pvalue-against-statistic",
+                partial(self._basis, name, statistics, n),
+            )
+
+    def _basis(
+        self, name: str, statistics: Mapping[Place, Printed], n: int | None, place: Place
+    ) -> str:
+        """What a p-value is held to, as the start of a clause."""
+        row = self.rows[place[0]]
+        given = f" with n = {n}" * bool(n and name == "ks")
+        if name == "chi2":
+            given = f" with its printed degrees of freedom, {row.cells[row.statistics['chi2_df']].text},"
+        return f"the statistic {statistics[place].text}{given} gives"
+
+    def _pvalues(
+        self, name: str, n: int | None
+    ) -> Iterator[tuple[Callable[[Place, np.ndarray], Span | None], float]]:
+        """Each accepted way to find the range of a test's p-value from that of its statistic, with
+        its slack."""
+
+        def of_ks(size: float, ends: np.ndarray) -> Span | None:
+            exact = (
+                kstwo.sf(ends, int(size))
+                if n and n < 1000
+                else kolmogorov((size**0.5 + 0.12 + 0.11 / size**0.5) * ends)
+            )
+            return span_of(np.r_[exact, kolmogorov(size**0.5 * ends)])
+
+        def of_chi2(place: Place, ends: np.ndarray) -> Span | None:
+            row = self.rows[place[0]]
+            df = row.cells.get(row.statistics.get("chi2_df", ""))
+            return span_of(chdtrc(df.value, ends)) if df and df.legible and df.value > 0 else None
+
+        if name == "chi2":
+            yield of_chi2, PVALUE_SLACK
+        elif name == "ks":
+            for size in [n] if n else _GUESSED_SIZES if len(self.rows) > 3 else [np.nan]:
+                yield (
+                    lambda _, ends, size=size: of_ks(size, ends),
+                    PVALUE_SLACK if n else SLACK_WITHOUT_N,
+                )  # type: ignore[misc]
+        else:
+            known = pvalues.cramer_von_mises if name[0] == "w" else pvalues.anderson_darling
+            yield (
+                lambda _, ends: span_of(
+                    np.array(
+                        [known(each, size) for each in ends for size in (min(n or 10, 1000), 1000)]
+                    )
+                ),
+                PVALUE_SLACK,
+            )
+            yield (
+                lambda _, ends: span_of(
+                    np.array([pvalues.of_normality(name[0], each) for each in ends])
+                ),
+                PVALUE_SLACK,
+            )
+
+    def _add_repeats(self, cases: Cases) -> None:
+        for (first, above), (second, row) in combinations(self.rows.items(), 2):
+            statistics = [
+                [each.cells[column] for column in each.statistics.values()] for each in (above, row)
+            ]
+            estimates = [[each.cells[column] for column in each.estimates] for each in (above, row)]
+            digits = shared_digits(*statistics)
+            if (
+                statistics[0] != statistics[1]
+                or digits + shared_digits(*estimates) < TELLING_DIGITS
+            ):
+                continue
+            # Two estimators can coincide, and two names can be one model in other symbols.
+            if shared_digits(*estimates) and not (named_wholly(first) or named_wholly(second)):
+                note = f"the estimates and the statistics are all the same as in row {first}"
+                cases.by_place |= {
+                    (second, column): related(cell, "copied-row", note)
+                    for column, cell in row.cells.items()
+                }
+            elif second in self.application.unmodelled:
+                cases.remarks.append(
+                    f"{second} repeats the statistics of {first}. Either the two rows are the same fit "
+                    "under two names, or one was copied from the other."
+                )
+
+    def _add_repeats_of(self, cases: Cases, other: "PrintedFits") -> None:
+        """A row that has the estimates of its namesake in a table whose other rows all differ."""
+
+        def estimates(row: PrintedRow) -> dict[str, Printed]:
+            return {
+                column: cell
+                for column, cell in row.cells.items()
+                if part_of(column)[1] in row.estimates
+            }
+
+        shared = [
+            label for label in self.rows if label in other.rows and self.rows[label].estimates
+        ]
+        same = [
+            label for label in shared if estimates(self.rows[label]) == estimates(other.rows[label])
+        ]
+        for label in same if 3 * len(same) <= len(shared) else ():
+            own = estimates(self.rows[label])
+            if sum(each.digits for each in own.values() if each.legible) >= TELLING_DIGITS:
+                note = (
+                    f"the row's estimates are the same as in Table "
+                    f"{other.application.tables[0].name}, whose other rows differ"
+                )
+                cases.by_place |= {
+                    (label, column): related(cell, "copied-row", note)
+                    for column, cell in own.items()
+                }

@@ -1,0 +1,85 @@
+"""The tables and the text of a LaTeX source. It is matched as text: nothing in it is run or followed."""
+
+import re
+from collections.abc import Iterator
+
+from reproductions.engine.paper.files.latex import latex_rows, uncommented
+from reproductions.engine.paper.vocabulary.markup import GROUP, unmarked
+from reproductions.sources.found import FoundTable
+
+MAX_BYTES = 2_000_000
+_FLOAT = re.compile(r"\\begin\{((?:sideways|long|wrap)?table\*?|tabular[*xy]?|tblr)\}")
+_TABULAR = re.compile(r"\\(begin|end)\{(?:tabular[*xy]?|longtable|tblr)\}")
+_LONGEST = 2000
+
+
+def body_of(source: str) -> str:
+    """What LaTeX would print from, with as many lines as the source."""
+    text = uncommented(source).split("\\end{document}")[0]
+    start = max(text.find("\\begin{document}"), 0)
+    return "\n" * text.count("\n", 0, start) + text[start:]
+
+
+def argument(command: str, text: str) -> str:
+    """The plain text of the first use of a command."""
+    if not (start := re.search(rf"\\{command}\s*(?:\[[^]]{{0,300}}\])?\s*(?=\{{)", text)):
+        return ""
+    depth = 0
+    for end, character in enumerate(text[start.end() : start.end() + _LONGEST], start.end()):
+        depth += (character == "{") - (character == "}")
+        if not depth:
+            return unmarked(text[start.end() + 1 : end].replace("\\\\", " "), is_latex=True)
+    return ""
+
+
+def _environments(text: str) -> Iterator[tuple[int, int]]:
+    end = 0
+    for found in _FLOAT.finditer(text):
+        if found.start() >= end:
+            close = text.find(f"\\end{{{found[1]}}}", found.end())
+            end = len(text) if close < 0 else close + len(found[1]) + 6
+            yield found.start(), end
+
+
+def _cell(source: str) -> str:
+    """An author's macro may stand for a digit or a sign, so a number that has one is in doubt."""
+    plain = unmarked(source[:_LONGEST], is_latex=True)
+    bare = re.sub(
+        rf"\\\w+\s*(?:{GROUP})+|\\(?:bf|it|rm|em|sl|sc|tt|pm|times|cdot|q?quad|hfill?|[lg]eq?|ast|star|d?dag(?:ger)?|text\w+|\w*size|small|tiny|\w+series|boldmath|\w*strut|hline|\w+rule)\b",
+        "",
+        source[:_LONGEST],
+    )
+    has_macro = re.search(r"\\[A-Za-z]", bare) and re.fullmatch(r"[-\d.()\s]*", plain)
+    return f"?{plain.replace(' ', '').strip('()')}" if has_macro and "." in plain else plain
+
+
+def tables_of(text: str) -> tuple[list[FoundTable], list[str]]:
+    """The tables of a `body_of` source, and its lines as plain text without them."""
+    tables, number, rest, last = list[FoundTable](), 0, list[str](), 0
+    for start, end in _environments(text):
+        source = text[start:end]
+        caption = argument(r"(?:caption(?:of\{table\})?|tbl)", source)
+        number += bool(caption)
+        rows = []
+        if _TABULAR.search(source):
+            source = re.sub(r"(?s)\\endfirsthead.*\\end(?:head|(?:last)?foot)", "", source)
+            rows = [list(map(_cell, row.cells)) for row in latex_rows(source)]
+        rows = [row for row in rows if any(row)]
+        tables.append(
+            FoundTable(str(number) * bool(caption), caption, 0, text.count("\n", 0, start), rows)
+        )
+        rest += [text[last:start], "¶" + "\n" * text.count("\n", start, end)]
+        last = end
+    plain = re.sub(r"\\(?:begin|end)\{\w+\*?\}|\\\\|&", " ", "".join([*rest, text[last:]]))
+    return tables, [_line(each) for each in plain.split("\n")]
+
+
+def _line(source: str) -> str:
+    # A long line of data is cleaned in pieces, which keeps the time in proportion to its length.
+    pieces = re.findall(r".{1,300}(?:[ ,]|$)|.{1,300}", source)
+    return " ".join(unmarked(each, is_latex=True) for each in pieces)
+
+
+def other_files(text: str) -> list[str]:
+    """The files that the source would read."""
+    return re.findall(r"\\(?:input|include|subfile)\s*\{([^{}\n]{1,200})\}", text)

@@ -1,0 +1,140 @@
+"""All that we ask of the PDFium library: the characters of each page, and pictures of parts of pages.
+
+This module is run as a process of its own, so that a damaged file can neither hang nor crash the audit.
+It reads one request as JSON, and writes the answer as JSON. Scripts, forms and links are never loaded.
+"""
+
+import base64
+import ctypes
+import io
+import json
+import math
+import sys
+from contextlib import suppress
+from typing import Any
+
+MAX_PAGES, MAX_CHARACTERS_ON_A_PAGE, MAX_MEMORY = 150, 50_000, 2 << 30
+PIXELS_A_POINT = 2.0
+# Text within this many radians of a page's edge runs along it. Any other is a watermark or a figure's.
+_ASKEW = 0.05
+_INVISIBLE = 3
+# The longest and the thickest stroke, in points, that may be a minus sign drawn as a line.
+_MINUS_LENGTH, _MINUS_THICKNESS = 10.0, 1.5
+
+
+def _upright(x: float, y: float, turns: int, box: tuple[float, ...]) -> tuple[float, float]:
+    """A point's distances from the left and the top, once the page is turned so that its text is level."""
+    left, bottom, right, top = box
+    return [
+        (x - left, top - y),
+        (y - bottom, x - left),
+        (right - x, y - bottom),
+        (top - y, right - x),
+    ][turns]
+
+
+def _upright_box(edges: tuple[float, ...], turns: int, box: tuple[float, ...]) -> list[float]:
+    (x0, y0), (x1, y1) = _upright(*edges[:2], turns, box), _upright(*edges[2:], turns, box)
+    return [min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)]
+
+
+def _page(page: Any) -> dict[str, Any]:
+    """Each character is its text, its quarter turns, its size, its baseline, its two ends and its ink."""
+    from pypdfium2 import raw
+
+    text, box, glyphs, hidden = page.get_textpage(), page.get_bbox(), [], 0
+    if (count := text.count_chars()) > MAX_CHARACTERS_ON_A_PAGE:
+        raise OverflowError(
+            f"a page may have {MAX_CHARACTERS_ON_A_PAGE:,} characters, and one has {count:,}."
+        )
+    matrix, x, y = raw.FS_MATRIX(), ctypes.c_double(), ctypes.c_double()
+    colour = [ctypes.c_uint() for _ in range(4)]
+    for i in range(count):
+        if raw.FPDFText_IsGenerated(text, i):
+            # A letter such as f overhangs the space after it, so PDFium's guess at that space is kept.
+            if glyphs and glyphs[-1][0] == "f" and raw.FPDFText_GetUnicode(text, i) == ord(" "):
+                glyphs[-1][5] -= glyphs[-1][2] / 10
+            continue
+        if raw.FPDFTextObj_GetTextRenderMode(raw.FPDFText_GetTextObject(text, i)) == _INVISIBLE:
+            hidden += 1
+            continue
+        raw.FPDFText_GetMatrix(text, i, matrix)
+        raw.FPDFText_GetCharOrigin(text, i, x, y)
+        turns = round((angle := math.atan2(matrix.b, matrix.a)) / (math.pi / 2))
+        is_on_page = box[0] <= x.value <= box[2] and box[1] <= y.value <= box[3]
+        if abs(angle - turns * math.pi / 2) > _ASKEW or not is_on_page:
+            continue
+        raw.FPDFText_GetFillColor(text, i, *colour)
+        turns, code = turns % 4, raw.FPDFText_GetUnicode(text, i)
+        start, baseline = _upright(x.value, y.value, turns, box)
+        glyphs.append(
+            [
+                "-" if raw.FPDFText_IsHyphen(text, i) else chr(min(code, sys.maxunicode)),
+                turns,
+                abs(raw.FPDFText_GetFontSize(text, i)) * math.hypot(matrix.c, matrix.d),
+                baseline,
+                start,
+                _upright_box(text.get_charbox(i, loose=True), turns, box)[2],
+                _upright_box(text.get_charbox(i), turns, box),
+                not raw.FPDFText_HasUnicodeMapError(text, i),
+                min(each.value for each in colour[:3]) == 255 or not colour[3].value,
+            ]
+        )
+    strokes = [each.get_bounds() for each in page.get_objects([raw.FPDF_PAGEOBJ_PATH], max_depth=1)]
+    sizes = (sorted((each[2] - each[0], each[3] - each[1])) for each in strokes)
+    dashes = [
+        [_upright_box(each, turns, box) for turns in range(4)]
+        for each, (thickness, length) in zip(strokes, sizes, strict=True)
+        if thickness < _MINUS_THICKNESS < length / 2 < _MINUS_LENGTH / 2
+    ]
+    has_picture = any(True for _ in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+    return {"glyphs": glyphs, "hidden": hidden, "dashes": dashes[:2000], "has_picture": has_picture}
+
+
+def _picture(document: Any, page: int, turns: int, part: list[float], marked: list[float]) -> str:
+    """A `part` of a page as a PNG file in base 64, with a frame round what is `marked`."""
+    from PIL import ImageDraw
+
+    own = document[page - 1]
+    own.set_rotation(0)
+    width, height = own.get_size()[:: -1 if turns % 2 else 1]
+    left, top = max(part[0], 0), max(part[1], 0)
+    crop = left, max(height - part[3], 0), max(width - part[2], 0), top
+    image = own.render(
+        PIXELS_A_POINT, 90 * turns, crop, may_draw_forms=False, draw_annots=False
+    ).to_pil()
+    frame = [PIXELS_A_POINT * (each - (left, top)[i % 2]) for i, each in enumerate(marked)]
+    ImageDraw.Draw(image).rectangle(frame, outline="#d55e00", width=3)
+    image.quantize(32).save(file := io.BytesIO(), "png", optimize=True)
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def _answer(request: dict[str, Any]) -> dict[str, Any]:
+    import pypdfium2
+
+    try:
+        document = pypdfium2.PdfDocument(request["path"])
+        if len(document) > MAX_PAGES:
+            return {"error": f"a PDF may have {MAX_PAGES} pages, and it has {len(document):,}."}
+        if "pictures" in request:
+            return {"pictures": [_picture(document, *each) for each in request["pictures"]]}
+        return {"pages": [_page(each) for each in document]}
+    except OverflowError as error:
+        return {"error": str(error)}
+    except pypdfium2.PdfiumError as error:
+        if getattr(error, "err_code", 0) in (
+            pypdfium2.raw.FPDF_ERR_PASSWORD,
+            pypdfium2.raw.FPDF_ERR_SECURITY,
+        ):
+            return {
+                "error": "it is encrypted. Open it with its password, and save a copy that has none."
+            }
+        return {"error": "it is damaged, and cannot be read as a PDF. Download it again."}
+
+
+if __name__ == "__main__":
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY, MAX_MEMORY))
+    json.dump(_answer(json.load(sys.stdin)), sys.stdout)

@@ -1,0 +1,174 @@
+"""A PDF's lines in the order in which they are read, without running heads and line numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from reproductions.sources.found import TABLE_NUMBER
+from reproductions.sources.pdf import PageText, PlacedWord
+
+# These are shares of the font's size: the widest space in prose, the narrowest between two columns of
+# prose, and the least between a running head and the text.
+WIDEST_SPACE, NARROWEST_GUTTER, HEAD_GAP = 1.6, 0.7, 1.6
+MOST_HEAD_LINES = 3
+# The gutter between two columns is sought this many points to either side of the middle of the text.
+GUTTER_SEARCH = 30
+
+
+class TextLine:
+    """The words of one line of one column. `part` tells one page or column from the next."""
+
+    def __init__(self, words: list[PlacedWord], page: int, part: object = None) -> None:
+        self.words, self.page, self.part = words, page, part
+        self.text = " ".join(each.text for each in words)
+        self.left, self.right = words[0].left, words[-1].right
+        middle = sorted(words, key=lambda each: each.size)[len(words) // 2]
+        self.size, self.baseline = middle.size, middle.baseline
+
+    @cached_property
+    def is_prose(self) -> bool:
+        count = sum(bool(re.fullmatch(r"\W?[a-z][a-z-]+\W*", each.text)) for each in self.words)
+        gaps = [right.left - left.right for left, right in pairwise(self.words)]
+        numbers = sum(bool(re.match(r"\W*\d", each.text)) for each in self.words)
+        return count >= max(4, numbers / 2) and max(gaps) < WIDEST_SPACE * self.size
+
+    def below(self, other: "TextLine") -> float:
+        """Its distance below another line, in sizes of its font. It is infinite in another part."""
+        return (self.baseline - other.baseline) / self.size if self.part == other.part else np.inf
+
+
+def in_reading_order(pages: list[PageText]) -> list[TextLine]:
+    parts = [
+        [TextLine(words, each.page, (each.page, each.turns)) for words in _unnumbered(each.lines)]
+        for each in pages
+    ]
+    parts = _without_running_heads([each for each in parts if each])
+    gutters = list(map(_gutter, parts))
+    left, right, across = np.sum(
+        [_prose_about(*pair) for pair in zip(parts, gutters, strict=True)], axis=0
+    )
+    if min(left, right) < max(across / 2, 3):
+        return [line for each in parts for line in each]
+    return [line for pair in zip(parts, gutters, strict=True) for line in _by_column(*pair)]
+
+
+def _unnumbered(lines: list[list[PlacedWord]]) -> list[list[PlacedWord]]:
+    """Without the numbers that a manuscript has in its margin, beside its lines of prose."""
+    for end in (0, -1):
+        numbered = [each for each in lines if each[end].text.isdecimal()]
+        in_turn = [b for a, b in pairwise(numbered) if int(b[end].text) == int(a[end].text) + 1]
+        rests = [each[1:] if end == 0 else each[:-1] for each in in_turn]
+        if sum(bool(rest) and TextLine(rest, 0).is_prose for rest in rests) < 3:
+            continue
+        edge = np.median([each[end].right for each in in_turn])
+        lines = [
+            [
+                word
+                for word in each
+                if not (word.text.isdecimal() and abs(word.right - edge) < word.size)
+            ]
+            for each in lines
+        ]
+    return [each for each in lines if each]
+
+
+def _without_running_heads(parts: list[list[TextLine]]) -> list[list[TextLine]]:
+    """A head or a foot stands apart from the text, and is a page number or is repeated on other pages."""
+
+    def form(line: TextLine) -> str:
+        return re.sub(r"[\d\s]+", "", line.text)
+
+    outer = [
+        {form(line) for line in (*each[:MOST_HEAD_LINES], *each[-MOST_HEAD_LINES:])}
+        for each in parts
+    ]
+    repeats = Counter(each for forms in outer for each in forms)
+
+    def is_head(line: TextLine) -> bool:
+        if re.fullmatch(r"(?i)(page )?\W{0,2}\d{1,4}( ?(of|/) ?\d+)?( \W)?", line.text):
+            return True
+        has_words = len(re.findall(r"[^\W\d]", line.text)) > len(re.findall(r"\d", line.text)) / 2
+        gaps = sum(right.left - left.right > line.size for left, right in pairwise(line.words))
+        # The header of a table may be repeated too, but it has more parts.
+        return (
+            has_words and gaps < 3 and repeats[form(line)] > 1 and not TABLE_NUMBER.match(line.text)
+        )
+
+    def count(lines: list[TextLine]) -> int:
+        heads = next(
+            (i for i, line in enumerate(lines[:MOST_HEAD_LINES]) if not is_head(line)),
+            MOST_HEAD_LINES,
+        )
+        apart = [
+            i
+            for i in range(1, heads + 1)
+            if i >= len(lines) or abs(lines[i].below(lines[i - 1])) > HEAD_GAP
+        ]
+        return max(apart, default=0)
+
+    kept = [each[count(each) : max(len(each) - count(each[::-1]), 0)] for each in parts]
+    return [each for each in kept if each]
+
+
+def _halves(line: TextLine, gutter: float) -> list[TextLine | None] | None:
+    """The parts of a line to the left and the right of a gutter; or None if it runs across."""
+    reach = NARROWEST_GUTTER * line.size / 2
+    if any(each.left < gutter + reach and each.right > gutter - reach for each in line.words):
+        return None
+    sides = (
+        [each for each in line.words if (each.left > gutter) == side] for side in (False, True)
+    )
+    return [
+        TextLine(own, line.page, (line.part, side)) if own else None
+        for side, own in enumerate(sides)
+    ]
+
+
+def _gutter(lines: list[TextLine]) -> float:
+    """The place near the middle of a page that the fewest words touch."""
+    lefts, rights = np.array([(word.left, word.right) for line in lines for word in line.words]).T
+    places = (lefts.min() + rights.max()) / 2 + np.arange(-GUTTER_SEARCH, GUTTER_SEARCH + 1.0)
+    touching = ((lefts < places[:, None] + 4) & (rights > places[:, None] - 4)).sum(axis=1)
+    return float(np.median(places[touching == touching.min()]))
+
+
+def _prose_about(lines: list[TextLine], gutter: float) -> tuple[int, int, int]:
+    """The lines of prose to the left of a gutter, to the right of it, and across it."""
+    split = [_halves(line, gutter) for line in lines]
+    left, right = (
+        sum(bool(each and (own := each[side]) and own.is_prose) for each in split)
+        for side in (0, 1)
+    )
+    return (
+        left,
+        right,
+        sum(line.is_prose for line, each in zip(lines, split, strict=True) if not each),
+    )
+
+
+def _by_column(lines: list[TextLine], gutter: float) -> Iterator[TextLine]:
+    """A table that is as wide as the page may leave the gutter empty, so it goes by the lines round it."""
+    split = [_halves(line, gutter) for line in lines]
+
+    def is_in_column(index: int) -> bool:
+        return any(
+            own and (own.is_prose or TABLE_NUMBER.match(own.text)) for own in split[index] or ()
+        )
+
+    is_wide = [each is None for each in split]
+    for order in (range(len(lines)), range(len(lines) - 1, -1, -1)):
+        for before, index in pairwise(order):
+            is_near = abs(lines[index].below(lines[before])) < 2.6
+            is_wide[index] |= is_wide[before] and is_near and not is_in_column(index)
+    for wide, group in groupby(range(len(lines)), is_wide.__getitem__):
+        indices = list(group)
+        if wide:
+            yield from (lines[i] for i in indices)
+        else:
+            yield from (
+                own for side in (0, 1) for i in indices if (own := (split[i] or [None] * 2)[side])
+            )
