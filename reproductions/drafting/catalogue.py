@@ -133,7 +133,9 @@ def _acronyms(title: str) -> str:
 @cache
 def candidates(count: int) -> list[Candidate]:
     """Those with so many parameters, the plainest first."""
-    plain = [(name, re.split(r",| \(", each.title)[0], {}) for name, each in BASELINES.items()]
+    plain: list[tuple[str, str, dict[str, float]]] = [
+        (name, re.split(r",| \(", each.title)[0], {}) for name, each in BASELINES.items()
+    ]
     plain += [("inverse-weibull", "Frechet", {})]
     plain += [(name, title, {"shape": shape}) for title, (name, shape) in _SPECIAL_CASES.items()]
     found = [Candidate((name,), title, fixed) for name, title, fixed in plain]

@@ -114,7 +114,7 @@ def _target(fits: PrintedFits, row: PrintedRow) -> _Target | None:
     values, halves = np.array([(each.value, each.unit / 2) for each in cells]).T
     symbols = [re.sub(r"^(?:log|ln) ?\(?(\w+)\)?$", r"\1", each) for each in row.estimates]
     is_log = np.array(symbols) != row.estimates
-    values = np.where(is_log, np.exp(np.minimum(values, 700)), values)
+    values[is_log] = np.exp(np.minimum(values[is_log], 700))
     statistics = {
         name: cell.span
         for name, column in row.statistics.items()
@@ -142,7 +142,7 @@ def inferred(fits: PrintedFits) -> dict[str, Match]:
     for label, row in fits.rows.items():
         if target := _target(fits, row):
             by_count[len(target.values)][label] = target
-    found = {}
+    found = dict[str, Match]()
     for count, targets in by_count.items():
         trials = defaultdict[str, list[tuple[_Trial, dict[str, float]]]](list)
         for candidate in candidates(count):
@@ -267,8 +267,8 @@ def _narrowness(trial: _Trial, target: _Target, x: Array) -> float:
 def _are_one_model(first: _Trial, second: _Trial, values: Array, x: Array) -> bool:
     """Whether two trials give the same distribution at other estimates too."""
     moved = (values * (1 - 0.03 * np.arange(1, len(values) + 1)))[None]
-    cdfs = (
+    own, other = (
         _evaluated(each.candidate, each.params(moved), np.zeros(1, int), x)[0].cdf
         for each in (first, second)
     )
-    return bool(np.allclose(*cdfs, atol=1e-7))
+    return bool(np.allclose(own, other, atol=1e-7))

@@ -200,8 +200,8 @@ class _PaperAudit:
                 examined[label] = task.result()
                 yield
             _judge_application(result, application, examined)
-            if task := _yardstick(result, application, pool):
-                self._yardsticks.append(task)
+            if comparison := _yardstick(result, application, pool):
+                self._yardsticks.append(comparison)
 
     def judged_others(self, pool: Pool) -> Iterator[None]:
         result, paper = self.result, self._paper

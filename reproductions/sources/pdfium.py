@@ -34,7 +34,7 @@ def _upright(x: float, y: float, turns: int, box: tuple[float, ...]) -> tuple[fl
 
 
 def _upright_box(edges: tuple[float, ...], turns: int, box: tuple[float, ...]) -> list[float]:
-    (x0, y0), (x1, y1) = _upright(*edges[:2], turns, box), _upright(*edges[2:], turns, box)
+    (x0, y0), (x1, y1) = (_upright(edges[i], edges[i + 1], turns, box) for i in (0, 2))
     return [min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)]
 
 
@@ -42,7 +42,7 @@ def _page(page: Any) -> dict[str, Any]:
     """Each character is its text, its quarter turns, its size, its baseline, its two ends and its ink."""
     from pypdfium2 import raw
 
-    text, box, glyphs, hidden = page.get_textpage(), page.get_bbox(), [], 0
+    text, box, glyphs, hidden = page.get_textpage(), page.get_bbox(), list[list[Any]](), 0
     if (count := text.count_chars()) > MAX_CHARACTERS_ON_A_PAGE:
         raise OverflowError(
             f"a page may have {MAX_CHARACTERS_ON_A_PAGE:,} characters, and one has {count:,}."

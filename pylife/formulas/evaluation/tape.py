@@ -1,7 +1,7 @@
 """Lowered terms on arrays: their values, their derivatives, and a bound on their rounding error."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache, reduce
 from math import prod
 from typing import Any
 
@@ -88,6 +88,11 @@ class Tape:
         error = sum(self._error(each, weights[each]) for each in weights if each in rounding)
         return Program([*(term_of(weights.get(each, 0)) for each in targets), term_of(error)])
 
+    @cached_property
+    def _largest_exponent(self) -> Any:
+        powers = [each for each in self._results if each.op in ("exp", "expm1")]
+        return reduce(np.maximum, (Symbolic(self._value(each.args[0])) for each in powers))
+
     def _error(self, each: Term, weight: Symbolic) -> Any:
         """How far one operation's rounding may move the result, whose derivative in it is `weight`."""
         args: list[Any] = [Symbolic(self._value(arg)) for arg in each.args]
@@ -99,8 +104,10 @@ class Tape:
         # An exponential is cut short at the top of the range of doubles, and loses digits at the bottom.
         # What is cut off grows with the argument, so the error is never small beside a log that does too.
         cut_off = np.abs(weight) * self._results[each][0] * np.maximum(args[0] - LOG_LARGEST, 1.0)
-        # A weight that was itself cut short may be large enough to make any underflow matter.
-        underflow = np.abs(weight) * np.where(np.abs(weight) > OVERFLOWED, 1.0, SMALLEST)
+        # A weight that holds another exponential, cut short, may be large enough to make any
+        # underflow matter.
+        is_cut = (np.abs(weight) > OVERFLOWED) & (self._largest_exponent > LOG_LARGEST)
+        underflow = np.abs(weight) * np.where(is_cut, 1.0, SMALLEST)
         lost = np.where(args[0] > 0, cut_off, underflow)
         return np.where(np.abs(args[0]) > LOG_LARGEST, lost, 0)
 

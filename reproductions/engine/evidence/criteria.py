@@ -116,11 +116,11 @@ def best_scheme(rows: Sequence[RowOfCriteria], size: int | None) -> Scheme | Non
         kept = [(own, each.counts) for each in rows if len(own := scheme.kept(each)) > 1]
         fitting = [(found, counts) for own, counts in kept if (found := scheme.counts(own))]
         # A row's own number of parameters tells one n from another that would also suit its criteria.
-        own = sum(not set(found).isdisjoint(counts) for found, counts in fitting)
+        as_counted = sum(not set(found).isdisjoint(counts) for found, counts in fitting)
         is_shown = scheme.n in (size, None) or len(fitting) > 1
         if not fitting or 2 * len(fitting) < len(rows) or not is_shown:
             return 0.0
-        return len(fitting) + 0.6 * own + 0.5 * (scheme.n == size)
+        return len(fitting) + 0.6 * as_counted + 0.5 * (scheme.n == size)
 
     for left_out in (frozenset[str](), *(frozenset([each]) for each in sorted(names)), with_n):
         sizes = (

@@ -1,5 +1,6 @@
 """Numbers that cannot be recomputed, for want of a model or of the data, but must agree with one another."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from math import nan
@@ -226,7 +227,9 @@ def _add_repeated_lines(cases: Cases, cells: Cells, groups: Sequence[Group]) -> 
     """The same random numbers may give the same results at two true values, but not at two sample sizes."""
     sizes = {place: each.n for each in groups for place in each.places.values() if each.n}
     lines = grouped(sizes, lambda place: (place[0], sizes[place]))
-    alike = grouped(list(lines), lambda key: tuple(cells[place] for place in lines[key]))  # type: ignore[arg-type, index]
+    alike = defaultdict(list)
+    for key, places in lines.items():
+        alike[tuple(cells[each] for each in places)].append(key)
     for numbers, keys in alike.items():
         for first, second in combinations(keys[:20], 2):
             if (
@@ -237,4 +240,4 @@ def _add_repeated_lines(cases: Cases, cells: Cells, groups: Sequence[Group]) -> 
                 note = f"the whole line is the same as that of {first[0]}, although the sample size differs"
                 cases.by_place |= {
                     each: related(cells[each], "copied-row", note) for each in lines[second]
-                }  # type: ignore[index]
+                }

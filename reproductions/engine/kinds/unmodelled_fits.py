@@ -330,7 +330,7 @@ class PrintedFits:
         """Each accepted way to find the range of a test's p-value from that of its statistic, with
         its slack."""
 
-        def of_ks(size: float, ends: np.ndarray) -> Span | None:
+        def of_ks(size: float, _: Place, ends: np.ndarray) -> Span | None:
             exact = (
                 kstwo.sf(ends, int(size))
                 if n and n < 1000
@@ -347,10 +347,7 @@ class PrintedFits:
             yield of_chi2, PVALUE_SLACK
         elif name == "ks":
             for size in [n] if n else _GUESSED_SIZES if len(self.rows) > 3 else [np.nan]:
-                yield (
-                    lambda _, ends, size=size: of_ks(size, ends),
-                    PVALUE_SLACK if n else SLACK_WITHOUT_N,
-                )  # type: ignore[misc]
+                yield partial(of_ks, size), PVALUE_SLACK if n else SLACK_WITHOUT_N
         else:
             known = pvalues.cramer_von_mises if name[0] == "w" else pvalues.anderson_darling
             yield (
