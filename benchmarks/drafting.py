@@ -57,4 +57,4 @@ def summary(form: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    record("drafting", list(map(summary, FORMS)))
+    record("drafting", list(map(summary, FORMS)), ["pypdfium2"])

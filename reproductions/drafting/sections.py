@@ -142,7 +142,9 @@ def _make_readable(drafted: Drafted, folder: Path) -> None:
         if drafted.keys["kind"] == "fits":
             drafted.read_fits(folder)
         return
-    drafted.keys["skip"] = f"its layout could not be read ({errors[0].rstrip('.')})"
+    # Headings are only our guess, so an error under them is reported only if the table surely has some.
+    cause = errors[0 if "several data sets" in errors[-1] else -1]
+    drafted.keys["skip"] = f"its layout could not be read ({cause.rstrip('.')})"
 
 
 def _readings(drafted: Drafted, folder: Path) -> Iterator[dict[str, Any]]:
@@ -195,13 +197,18 @@ def _headings(rows: list[list[str]]) -> Iterator[list[str]]:
         ),
         0,
     )
+    # The header may be repeated further down, under other headings.
+    repeats = [i for i, row in enumerate(rows) if first and row[1:] == rows[first - 1][1:]]
     options = [
         [
             each
             for each in lone
             if has_repeats and (re.search(r"(?i)data|\bset\b", each) or lone.count(each) == 1)
         ],
-        *([cell for row in rows[i : i + 1] for cell in row[1:]] for i in range(first - 1)),
+        *(
+            [cell for i in repeats if i >= up for cell in rows[i - up][1:]]
+            for up in range(first - 1, 0, -1)
+        ),
         [row[0] for row in rows[first:]] if any(heads_data(row[0]) for row in rows[:first]) else [],
     ]
     for index, each in enumerate(options):

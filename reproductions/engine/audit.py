@@ -349,6 +349,9 @@ def _yardstick(
         if isfinite(aic := printed.criterion(label, "aic"))
     }
     best = application.proposed or min(aics, key=aics.__getitem__, default=None)
+    if application.inferred and len(aics) < len(printed.rows):
+        # The rows that we happen to recognise are not the ones that the paper is about.
+        best = application.proposed
     if best in checks:
         return pool.submit(yardstick, checks[best])
     criteria = [printed.criterion(best, name) if best else nan for name in ("aic", "bic")]

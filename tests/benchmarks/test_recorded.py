@@ -1,5 +1,7 @@
 """A slice of each recorded benchmark, recomputed. Times are never tested."""
 
+import os
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -13,13 +15,16 @@ from benchmarks import (
     compiled,
     coverage,
     detection,
+    drafting,
     estimators,
     formulas,
     likelihoods,
     parameters,
+    published_papers,
     reach,
     reading,
     regression,
+    rivals,
     scaling,
     search,
 )
@@ -54,6 +59,32 @@ def test_the_likelihoods_of_typed_formulas_are_true(form, index):
     assert found["error"] < likelihoods.TOLERANCE
     # Where an edge fit stops can differ a little from one processor to another.
     assert found["loglik"] == pytest.approx(row.first_logliks[index], abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize(("turn", "form"), list(enumerate(drafting.FORMS)))
+def test_made_papers(turn, form):
+    row = recorded("drafting")[0].set_index("layout").loc[form]
+    assert drafting.trial(turn + 1, form) == row.by_seed[turn + 1]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(
+    published_papers.FOLDER not in os.environ, reason="the papers' PDFs are under copyright"
+)
+def test_a_published_paper():
+    found = published_papers.measure("inverse_akash")
+    row = recorded("published_papers")[0].set_index("paper").loc["inverse_akash"]
+    assert (found["tables_right"], found["faults"]) == (row.tables_right, row.faults)
+
+
+@pytest.mark.slow
+def test_inferred_models():
+    sample, rows = rivals.fitted(0), recorded("rivals")[0]
+    assert [dict(rivals.trial(*sample, each)) for each in rows.table[::2]] == list(
+        rows["first"][::2]
+    )
 
 
 def test_the_check_of_likelihoods_rejects_a_false_one(monkeypatch):

@@ -220,7 +220,8 @@ def test_nothing_in_a_latex_source_is_run_or_followed(run):
         r"% C & 1.11 & 2.22" + "\n",
     )
     Path("paper.tex").write_text(
-        rf"\documentclass{{article}}\begin{{document}}\input{{secret}}\write18{{touch ran}}{table(*rows)}\end{{document}}"
+        rf"\documentclass{{article}}\begin{{document}}\input{{secret}}\write18{{touch ran}}"
+        rf"{table(*rows)}\end{{document}}"
     )
     assert run("--starter my.toml --printed paper.tex")[0] == 0
     drafted = " ".join(each.read_text(encoding="utf-8") for each in Path("my_files").iterdir())

@@ -91,7 +91,8 @@ class Tape:
     @cached_property
     def _largest_exponent(self) -> Any:
         powers = [each for each in self._results if each.op in ("exp", "expm1")]
-        return reduce(np.maximum, (Symbolic(self._value(each.args[0])) for each in powers))
+        exponents: list[Any] = [Symbolic(self._value(each.args[0])) for each in powers]
+        return reduce(np.maximum, exponents)
 
     def _error(self, each: Term, weight: Symbolic) -> Any:
         """How far one operation's rounding may move the result, whose derivative in it is `weight`."""

@@ -33,7 +33,14 @@ def on_rows(
     application: Application, rows: Mapping[str, RowContext], cells: list[Cell], undecided: bool
 ) -> Iterator[str]:
     """The notes on a judged table. It is `undecided` if its ranking gets no verdict at all."""
-    yield from _on_estimators([row.check for row in rows.values()])
+    unknown = [
+        label
+        for label in application.inferred
+        if rows[label].check.estimator.source == "description"
+    ]
+    yield from _on_estimators([row.check for label, row in rows.items() if label not in unknown])
+    if unknown:
+        yield f"The table does not show how {listing(unknown)} was estimated, so its optimum is not judged."
     for label in application.inferred:
         notation = application.rows[label]
         forms = ", ".join(f"{name} = {form}" for name, form in notation.forms.items())

@@ -69,12 +69,14 @@ class Vocabulary(NamedTuple):
         is_result: Whether a header names a result, as Bias does.
         is_skipped: Whether a column with these headers is to be passed over.
         joins_settings: Whether, under these headers, "α = 1" and "β = 2" on two lines are one label.
+        needs_keys: Whether it is an error if we cannot tell which lines a label stands for.
     """
 
     is_key: Callable[[str], bool]
     is_result: Callable[[str], bool]
     is_skipped: Callable[[Path], bool] = lambda _: False
     joins_settings: Callable[[Sequence[Path]], bool] = lambda _: True
+    needs_keys: bool = True
 
 
 def keyed_cells(rows: list[Row], words: Vocabulary) -> tuple[list[KeyedCell], list[str]]:
@@ -347,6 +349,9 @@ class _Block:
             )
 
         if not (found := line_groups(places, count, has_no_line_twice)):
+            if not self.words.needs_keys:
+                own = dict(labels)
+                return [own.get(line, "") for line in range(count)]
             raise ValueError(
                 f"row {self.body[0].number}, column {self._header(j) or j + 1!r}: it is not clear which "
                 "lines each label stands for. Put each label on the first of its lines."
