@@ -25,6 +25,8 @@ from reproductions.sources.found import FoundList
 
 # A paper's best AIC is within this many units, and this many more for each value, of a standard law's.
 NEAR_AIC = (25.0, 0.35)
+# With a gap of more than this for each value, the table was fitted to other data or in another unit.
+FAR_AIC = 2.0
 _NAME = re.compile(r"\b[Dd]ata ?(?:[Ss]et)?(?: ?\(\w{1,3}\)|[ -](?:[IVX]+|\d|[A-Z])\b)")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 
@@ -148,7 +150,8 @@ def give_data_to_fits(drafted: Drafted, lists: Sequence[DraftedList]) -> None:
             best.checks.append(
                 f"The criteria of Table {name} imply n = {len(best.values) if has_size else implied}."
             )
-        if not (best.is_sure or has_size):
+        # Where the criteria imply another size, only the text's own word shows that we have the whole list.
+        if not (has_size or (best.is_sure and (best.found.stated or not implied))):
             continue
         best.users.append(name)
         best.is_fitted = True
@@ -177,6 +180,8 @@ def _evidence(
     aics = [aic for label in fits.rows if np.isfinite(aic := fits.criterion(label, "aic"))]
     n, has_size = len(own.values), _has_size(fits, len(own.values))
     is_near = bool(aics) and abs(min(aics) - own.standard_aic) < NEAR_AIC[0] + NEAR_AIC[1] * n
+    if aics and abs(min(aics) - own.standard_aic) > NEAR_AIC[0] + FAR_AIC * n:
+        return 0.0
     is_named = own.is_named_in(heading or drafted.caption)
     before = [each for each in lists if each.found.position <= drafted.table.position]
     is_next = bool(before) and before[-1] is own and not heading
@@ -231,10 +236,11 @@ def give_data_to_summary(drafted: Drafted, lists: Sequence[DraftedList], folder:
             len(failing) == 1 and all(each.is_sure for each in option.values())
         )
         for each in option.values():
-            but = f", but not its {listing(' '.join(place) for place in failing)}" * bool(failing)
+            own = [place for place in cases if table.cells[place][0].name == Path(each.file).name]
+            missed = [table.cells[place][1] for place in own if place in failing]
+            but = f", but not its {listing(missed)}" * bool(missed)
             each.checks.append(
-                f"They give {len(cases) - len(failing)} of the {len(cases)} numbers in Table "
-                f"{table.name}{but}."
+                f"They give {len(own) - len(missed)} of their {len(own)} numbers in Table {table.name}{but}."
             )
             each.users += [table.name] * is_safe
         drafted.keys |= {"data": data} if is_safe else {}

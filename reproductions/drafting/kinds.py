@@ -11,7 +11,12 @@ from reproductions.engine.paper.vocabulary.headers import (
     is_symbol,
     meanings,
 )
-from reproductions.engine.paper.vocabulary.measures import key_named, measure_named, property_named
+from reproductions.engine.paper.vocabulary.measures import (
+    key_named,
+    measure_named,
+    measures_in,
+    property_named,
+)
 from reproductions.engine.paper.vocabulary.settings import is_setting
 from reproductions.sources.found import FoundTable
 
@@ -52,14 +57,18 @@ def likely_kind(table: FoundTable) -> str:
         "bic",
     }:
         return "simulation"
-    if has_sizes and says(r"simulat|monte carlo|\bbias|\bmse"):
+    if has_sizes and (says("simulat|monte carlo") or measures_in(table.caption)):
         return "simulation"
     if has_errors and (
         says("regress|covariat")
         or (has_tests and not statistics and not any(map(heads_labels, cells)))
     ):
         return "regression"
-    if len(properties) > 1 and not statistics:
+    if (
+        len(properties) > 1
+        and not statistics
+        and not (has_errors and any(map(heads_estimates, words)))
+    ):
         is_of_data = properties & _OF_DATA or (
             says("descriptive|summary") and not says("theoretical")
         )

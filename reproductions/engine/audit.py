@@ -237,6 +237,10 @@ class _PaperAudit:
         record = self._paper.additions.bootstraps.get(table.name)
         return cases_of_further(table, rows, record.table() if record else None)
 
+    def _group(self, table: str) -> str:
+        """The tables that print parts of the same rows have one name."""
+        return own.name if (own := self._paper.application_of.get(table)) else table
+
     def finished(self) -> Audit:
         result, tables = self.result, self._tables
         by_table = [[cell for cell in result.cells if cell.table == name] for name in self._wanted]
@@ -249,6 +253,12 @@ class _PaperAudit:
             Remark(table, f"{each.label}: {each.evidence}")
             for table, each in self._paper.flaws
             if each.kind == "range" and table in wanted
+        ]
+        judged = {self._group(cell.table) for cell in result.cells}
+        result.unchecked += [
+            Remark(name, "None of its numbers could be checked.")
+            for name in result.tables
+            if self._group(name) not in judged
         ]
         result.remarks += [Remark("", text) for text in self._paper.notes if tables is None]
         result.unchecked += [Remark("", text) for text in self._paper.unread if tables is None]
@@ -343,6 +353,12 @@ def _yardstick(
     fits = {label: each.likelihood_fit for label, each in checks.items()}
     aics = {label: each.goodness.aic for label, each in fits.items() if each.status != "failed"}
     printed = PrintedFits(application)
+    if not checks and printed.size not in (
+        printed.implied_size or printed.size,
+        application.sample_size,
+    ):
+        # The criteria are those of other data.
+        return None
     aics |= {
         label: aic
         for label in application.unmodelled

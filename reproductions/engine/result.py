@@ -107,6 +107,8 @@ class Audit:
         if total := severities.total():
             counted = ", ".join(f"{many} {name}" for name, many in severities.items())
             return f"{total} fault{'s' * (total > 1)}: {counted}"
+        if not (self.cells or self.formulas):
+            return "nothing could be checked"
         open_cells = self.counts()["unexplained"]
         doubt = f" is established, but {open_cells} of {len(self.cells)} cells are unexplained"
         return f"no fault{doubt * bool(open_cells)}"

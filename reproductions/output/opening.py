@@ -33,7 +33,12 @@ def place_of(fault: Fault) -> str:
 
 def opening(result: Audit) -> str:
     """What was checked, what is wrong, what becomes of the conclusions, and what is left open."""
-    parts = (_scope(result), _faults(result.faults), _conclusions(result), _limits(result))
+    parts = (
+        _scope(result),
+        _faults(result.faults) if result.cells or result.formulas or result.faults else (),
+        _conclusions(result),
+        _limits(result),
+    )
     return " ".join(sentence[0].upper() + sentence[1:] for part in parts for sentence in part)
 
 

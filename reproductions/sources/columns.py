@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from reproductions.engine.paper.files.aligned import MOST_COLUMNS, in_order, is_header
 from reproductions.engine.paper.files.words import Word, phrases
@@ -11,6 +12,8 @@ from reproductions.sources.reading_order import TextLine
 
 # Words that are further apart than this share of the font's size are different cells.
 CELL_GAP = 0.62
+# The space between two words of one header is no wider than this share.
+SPACE = 0.36
 # Places are counted in these parts of a point, as the columns of aligned text are in characters.
 SCALE = 4
 # A lone label that is within this share of a table's width of its middle is a heading for all of it.
@@ -110,14 +113,15 @@ def _is_key(cell: Word, lines: Sequence[TextLine]) -> bool:
 
 
 def _headers(line: TextLine, columns: list[tuple[int, int]]) -> list[Word]:
-    """A header's cells. Known headers over different columns are parted, however close they stand."""
+    """A header's cells. Known headers over different columns are parted, if more than a space is between."""
     found = list[Word]()
     for cell in cells_of(line):
         words = [Word(w.text, round(SCALE * w.left), round(SCALE * w.right)) for w in line.words]
         parts = phrases([each for each in words if cell.start <= each.start < cell.end], {})
         under = {max(columns, key=lambda column: _overlap(each, column)) for each in parts}
         are_several = len(under) == len(parts) and all(is_header(each.text, {}) for each in parts)
-        found += parts if are_several else [cell]
+        are_apart = all(b.start - a.end > SPACE * SCALE * line.size for a, b in pairwise(parts))
+        found += parts if are_several and are_apart else [cell]
     return found
 
 

@@ -73,10 +73,11 @@ def _trimmed(text: str, start: int, end: int) -> tuple[int, int]:
     run = text[start:end]
     if not (marks := [each.start() for each in re.finditer("[,;]", run)]):
         return start, start
-    first = re.search(r"(\d\. )?\S*\s*$", run[: marks[0]])
+    first = re.search(r"(\d\. )?(\b\d\d? (?=\d{3}$))?\S*\s*$", run[: marks[0]])
     # The last value may itself be broken, if nothing else stands on its second line.
     last = re.match(
-        r"\s*(and\s+)?[-\d.?*+eE]+( \d+(?=\.\s)|\n[\d.]+(?=\n(?!\d)|$))?", run[marks[-1] + 1 :]
+        r"\s*(and\s+)?[-\d.?*+eE]+(?: \d{3}(?=\.\s))?( \d+(?=\.\s)|\n[\d.]+(?=\n(?!\d)|$))?",
+        run[marks[-1] + 1 :],
     )
     is_cut = bool(last and last[2] and not re.search(r"\d,\d", run))
     length = (last.start(2) if is_cut else last.end()) if last else 0
@@ -85,8 +86,7 @@ def _trimmed(text: str, start: int, end: int) -> tuple[int, int]:
 
 
 def _read(run: str, found: FoundList, after: str) -> None:
-    if run.count(";") > run.count(",") / 2 and "." not in run.rstrip("."):
-        run = run.replace(",", ".")
+    run = _without_separators(run, found)
     pieces = [each.strip() for each in re.split(r"[,;]|\band\b", run.rstrip(". ")) if each.strip()]
     if any(re.search(r"[*+]", each) for each in pieces):
         found.doubts.append(
@@ -129,6 +129,23 @@ def _read(run: str, found: FoundList, after: str) -> None:
         sentence = f"We read “{first}” and “{second}”, which no comma parts, as {reading}."
         is_sure = abs(evidence[index]) >= 1 or found.stated == len(found.values)
         (found.mended if is_sure else found.doubts).append(sentence)
+
+
+def _without_separators(run: str, found: FoundList) -> str:
+    """A list without its separators of thousands, and with points for decimal commas."""
+    has_semicolons = run.count(";") > run.count(",") / 2
+    thousands = r"(?<![\d.,])[1-9]\d{0,2}(?:%s\d{3})+(?!\d|,\d)"
+    tight, loose = (len(re.findall(each, run)) for each in (r"\d,\d", r"[,;]\s"))
+    grouped = re.findall(thousands % ",", run)
+    if grouped and sum(each.count(",") for each in grouped) == tight <= 1.2 * loose:
+        if has_semicolons and len(grouped) > run.count(";"):
+            found.doubts.append(
+                "The commas may mark thousands or decimals, and we read them as thousands."
+            )
+        return re.sub(thousands % ",", lambda each: each[0].replace(",", ""), run)
+    if len(re.findall(thousands % " ", run)) > 2:
+        run = re.sub(thousands % " ", lambda each: each[0].replace(" ", ""), run)
+    return run.replace(",", ".") if has_semicolons and "." not in run.rstrip(". \n") else run
 
 
 def _parts(piece: str, found: FoundList) -> list[str]:

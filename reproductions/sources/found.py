@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 # The words before a table's number, and the number, which may be Roman or belong to an appendix.
-TABLE_NUMBER = re.compile(r"(?:Table|TABLE|Tab\.) ?((?:[A-Z]\.?)?\d+(?:\.\d+)?[a-z]?|[IVX]+)\b")
+TABLE_NUMBER = re.compile(
+    r"(?:T ?a ?b ?l ?e|T ?A ?B ?L ?E|Tab\.) ?((?:[A-Z]\.?)?(?:(?<=L E )\d )?\d+(?:\.\d+)?[a-z]?|[IVX]+)\b"
+)
 
 
 @dataclass

@@ -76,8 +76,10 @@ def tables_of(text: str) -> tuple[list[FoundTable], list[str]]:
 
 def _line(source: str) -> str:
     # A long line of data is cleaned in pieces, which keeps the time in proportion to its length.
-    pieces = re.findall(r".{1,300}(?:[ ,]|$)|.{1,300}", source)
-    return " ".join(unmarked(each, is_latex=True) for each in pieces)
+    pieces = re.findall(r".{1,300}(?: |$)|.{1,300}", source)
+    return "".join(
+        unmarked(each, is_latex=True) + " " * each.endswith(" ") for each in pieces
+    ).strip()
 
 
 def other_files(text: str) -> list[str]:

@@ -228,10 +228,10 @@ def _words(line: list[Glyph]) -> Iterator[PlacedWord]:
     for glyph in _without_hats(line):
         if (
             word
-            and glyph.text == word[-1].text
+            and glyph.text == word[-1].text != "f"
             and abs(glyph.left - word[-1].left) < 0.1 * glyph.size
         ):
-            # Some programs make bold type by printing a character twice.
+            # Some programs make bold type by printing a character twice. Two fs may be one ligature.
             continue
         reach = max((each.right for each in word), default=0)
         if word and (not glyph.text.strip() or glyph.left - reach > WORD_GAP * word[0].size):

@@ -69,7 +69,9 @@ def _captions(lines: list[TextLine]) -> Iterator[Caption]:
         ):
             rest, end = f"{rest} {lines[end].text}", end + 1
         yield Caption(
-            found[1], re.sub(r"(?<=[a-z])- (?=[a-z])", "", rest.strip(" .:-|—")), range(index, end)
+            found[1].replace(" ", ""),
+            re.sub(r"(?<=[a-z])- (?=[a-z])", "", rest.strip(" .:-|—")),
+            range(index, end),
         )
 
 
@@ -210,6 +212,8 @@ def _runs_on(table: Block, block: Block, lines: list[TextLine]) -> bool:
 
 
 def _names_results(block: Block) -> bool:
+    if sum(is_row(each) and not _is_axis(each) for each in block.lines) < 2:
+        return False
     headers = {cell.text for line in block.header for cell in cells_of(line)}
     return (
         sum(bool(len(each) > 2 and (meanings(each) or measure_named(each))) for each in headers) > 1

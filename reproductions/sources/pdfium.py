@@ -66,6 +66,12 @@ def _page(page: Any) -> dict[str, Any]:
             continue
         raw.FPDFText_GetFillColor(text, i, *colour)
         turns, code = turns % 4, raw.FPDFText_GetUnicode(text, i)
+        if 0xDC00 <= code < 0xE000 and glyphs and "\ud800" <= glyphs[-1][0] < "\udc00":
+            # A mathematical letter comes in the two halves of UTF-16.
+            glyphs[-1][0] = (
+                (glyphs[-1][0] + chr(code)).encode("utf-16", "surrogatepass").decode("utf-16")
+            )
+            continue
         start, baseline = _upright(x.value, y.value, turns, box)
         glyphs.append(
             [

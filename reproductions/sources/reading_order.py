@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
@@ -24,6 +24,8 @@ class TextLine:
 
     def __init__(self, words: list[PlacedWord], page: int, part: object = None) -> None:
         self.words, self.page, self.part = words, page, part
+        # Whether it is known to run across both columns of the page.
+        self.is_wide = False
         self.text = " ".join(each.text for each in words)
         self.left, self.right = words[0].left, words[-1].right
         middle = sorted(words, key=lambda each: each.size)[len(words) // 2]
@@ -47,6 +49,7 @@ def in_reading_order(pages: list[PageText]) -> list[TextLine]:
         for each in pages
     ]
     parts = _without_running_heads([each for each in parts if each])
+    parts = [list(_with_side_captions_above(each)) for each in parts]
     gutters = list(map(_gutter, parts))
     left, right, across = np.sum(
         [_prose_about(*pair) for pair in zip(parts, gutters, strict=True)], axis=0
@@ -114,10 +117,87 @@ def _without_running_heads(parts: list[list[TextLine]]) -> list[list[TextLine]]:
     return [each for each in kept if each]
 
 
+def _with_side_captions_above(lines: list[TextLine]) -> Iterator[TextLine]:
+    """Some journals set a caption in a narrow column to the left of its table. It becomes one line above."""
+    width = max(each.right for each in lines) - min(each.left for each in lines)
+    lines = list(lines)
+    while lines:
+        first = lines[0]
+        edge = _edge_of_side_caption(lines, width) if TABLE_NUMBER.match(first.text) else None
+        if edge is None:
+            yield lines.pop(0)
+            continue
+        words, last = list[PlacedWord](), first.baseline
+        for index, line in enumerate(lines):
+            if line.baseline - last > 1.5 * first.size or any(
+                each.left < edge < each.right for each in line.words
+            ):
+                break
+            if own := [each for each in line.words if each.right <= edge]:
+                words, last = words + own, line.baseline
+                rest = line.words[len(own) :]
+                lines[index] = TextLine(rest, line.page, line.part) if rest else first
+        lines = [each for each in lines if each is not first]
+        caption = TextLine(
+            [each._replace(baseline=first.baseline - 1.2 * first.size) for each in words],
+            first.page,
+            first.part,
+        )
+        caption.is_wide = max(each.right for each in lines[:8]) > first.left + 0.55 * width
+        yield caption
+
+
+def _edge_of_side_caption(lines: list[TextLine], width: float) -> float | None:
+    """The place between a caption, which begins these lines, and a table that begins level with it."""
+    first = lines[0]
+    near = [each for each in lines if each.baseline - first.baseline < 3.5 * first.size]
+    words = sorted((word for line in near for word in line.words), key=lambda each: each.left)
+    for reach, word in zip(
+        accumulate((each.right for each in words), max), words[1:], strict=False
+    ):
+        if word.left - reach > first.size:
+            level = [
+                own
+                for line in near[:2]
+                if line.baseline - first.baseline < 0.8 * first.size
+                and (own := [w for w in line.words if w.left > reach])
+            ]
+            is_narrow = (
+                8 * first.size < reach - first.left and word.left - first.left < 0.38 * width
+            )
+            is_table = (
+                bool(level)
+                and not TextLine(level[0], 0).is_prose
+                and level[0][0].left - first.left < 0.75 * width
+            )
+            has_numbers = any(
+                re.match(r"-?\d+\.\d+$", each.text) and each.left - first.left < 20
+                for each in words
+            )
+            return (
+                (reach + word.left) / 2
+                if is_narrow
+                and is_table
+                and not has_numbers
+                and len(near) > 2
+                and _is_lower_case(near[1:], reach)
+                else None
+            )
+    return None
+
+
+def _is_lower_case(lines: list[TextLine], edge: float) -> bool:
+    """Whether what these lines have left of an edge is nothing, or the words of a sentence and not labels."""
+    own = [word.text for line in lines for word in line.words if word.right <= edge]
+    return sum(bool(re.match("[a-z]{2}", each)) for each in own) >= min(len(own), 2)
+
+
 def _halves(line: TextLine, gutter: float) -> list[TextLine | None] | None:
     """The parts of a line to the left and the right of a gutter; or None if it runs across."""
     reach = NARROWEST_GUTTER * line.size / 2
-    if any(each.left < gutter + reach and each.right > gutter - reach for each in line.words):
+    if line.is_wide or any(
+        each.left < gutter + reach and each.right > gutter - reach for each in line.words
+    ):
         return None
     sides = (
         [each for each in line.words if (each.left > gutter) == side] for side in (False, True)

@@ -227,3 +227,47 @@ def test_nothing_in_a_latex_source_is_run_or_followed(run):
     drafted = " ".join(each.read_text(encoding="utf-8") for each in Path("my_files").iterdir())
     assert "?12.75" in drafted and "77.77" not in drafted and "1.11" not in drafted
     assert "secret" in Path("my.toml").read_text(encoding="utf-8") and not Path("ran").exists()
+
+
+@pytest.mark.parametrize(("mark", "between"), [(",", "; "), (",", ", "), (" ", ", ")])
+def test_separators_of_thousands(mark, between):
+    values = [1161, 1885, 418, 1962, 514, 1424, 391, 420, 1078, 1044, 746, 216, 844, 12776]
+    printed = between.join(f"{each:,}".replace(",", mark) for each in values)
+    (found,), _ = lists_in(
+        [f"The data are 14 failure times: {printed}.", "They are skewed."], [1, 1]
+    )
+    assert (list(map(int, found.values)), found.stated) == (values, 14)
+
+
+@needs_latex
+@pytest.mark.slow
+def test_a_caption_beside_its_table(tmp_path):
+    beside = (
+        r"\noindent\parbox[t]{.28\textwidth}{\raggedright Table %d The criteria of the "
+        r"models that were fitted}"
+        r"\hspace{2em}\begin{tabular}[t]{lrr}Model & AIC & BIC\\ A & 1%d.25 & 21.50\\ B & 12.75 & "
+        r"24.00\\ C & 13.50 & 25.25"
+        r"\end{tabular}\par\vspace{3em}"
+    )
+    prose = "The models are compared by the usual criteria, and the smaller values are better. " * 3
+    tables = found_in(
+        pdf_of(f"{prose}\\par\\bigskip{beside % (1, 1)}{beside % (2, 2)}", tmp_path)
+    ).tables
+    assert [(each.name, each.rows[0][0], each.rows[1][1]) for each in tables] == [
+        ("1", "Model", "11.25"),
+        ("2", "Model", "12.25"),
+    ]
+    assert tables[0].caption.endswith("were fitted")
+
+
+@needs_latex
+@pytest.mark.slow
+def test_a_list_of_the_wrong_length_is_not_set_against_a_table(run):
+    paper = made_paper(1, "one column")
+    paper.data = paper.data[:-9]
+    typeset(
+        paper.source().replace(f"of {len(paper.data)} pumps", "of some pumps"),
+        Path("paper.tex").absolute(),
+    )
+    assert run("--paper paper.pdf")[0] == 0
+    assert pd.read_csv("results/faults.csv").empty and pd.read_csv("results/yardstick.csv").empty

@@ -79,7 +79,7 @@ def on_omissions(application: Application) -> Iterator[str]:
     if application.unmodelled:
         lacking = "data" if application.data is None else "model"
         yield (
-            f"These rows have no {lacking} in the description, so their numbers are checked only against "
+            f"We have no {lacking} for these rows, so their numbers are checked only against "
             f"one another: {', '.join(application.unmodelled)}."
         )
     if application.skipped:

@@ -10,7 +10,7 @@ NOT_RECOMPUTED = Finding(
     "not-recomputed",
     "The number agrees with the others of its row",
     (
-        "The row has no model or no data in the description, so the number was not recomputed. It may "
+        "We have no model or no data for the row, so the number was not recomputed. It may "
         "still be wrong."
     ),
     scope="table",

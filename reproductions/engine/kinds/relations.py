@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from math import nan
 from typing import NamedTuple
@@ -190,6 +191,10 @@ def cases_of_unmodelled(table: Unmodelled) -> Cases:
     _add_measures(cases, cells, table)
     _add_repeated_lines(cases, cells, table.groups)
     cases.by_place |= {place: related(cell) for place, cell in cells.items() if not cell.legible}
+    for (row, column), case in cases.by_place.items():
+        cases.by_place[row, column] = replace(
+            case, quantity=f"the number under “{column}” for {row}"
+        )
     return cases
 
 

@@ -179,6 +179,11 @@ class PrintedFits:
             ):
                 place = label, self.rows[label].statistics[name]
                 cases.by_place[place] = related(self._cells[place], finding, note, right, doubt)
+        if rows and not self.scheme:
+            cases.remarks.append(
+                "In most rows the likelihood and the criteria do not agree with one another, for any sample "
+                "size or definition that we tried. We cannot tell which are wrong, so check them by hand."
+            )
         if rows and self.implied_size and self.implied_size != self.size:
             known = (
                 f", but the {'data have' if self.application.data is not None else 'paper states'} "
@@ -319,7 +324,9 @@ class PrintedFits:
     ) -> str:
         """What a p-value is held to, as the start of a clause."""
         row = self.rows[place[0]]
-        given = f" with n = {n}" * bool(n and name == "ks")
+        given = (f" with n = {n}" if n else ", with the n that suits the other rows,") * (
+            name == "ks"
+        )
         if name == "chi2":
             given = f" with its printed degrees of freedom, {row.cells[row.statistics['chi2_df']].text},"
         return f"the statistic {statistics[place].text}{given} gives"

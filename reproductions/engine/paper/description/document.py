@@ -134,7 +134,7 @@ class _Reader:
         cause = (
             f"the formula of {name} is no distribution"
             if name and model.has_formula
-            else "the description gives no formula for its model"
+            else "we have no formula for its model"
         )
         self.unread.append(f"{part} is not recomputed, because {cause}.")
         return None
@@ -163,7 +163,7 @@ class _Reader:
             if keys.get("data"):
                 self.others.append(properties.summary(section))
             else:
-                self.unread.append(f"{part} is not checked, because the description gives no data.")
+                self.unread.append(f"{part} is not checked, because no data are tied to it.")
         elif kind == "regression":
             table, used = regression(section, self.models)
             self.others.append(table)

@@ -167,7 +167,7 @@ def _unmodelled(section: Section, cells: list[KeyedCell], columns: Columns) -> U
                 column = cell.column if printed is entry.value else f"{name}({cell.column})"
                 groups[-1][name] = gathered.add_anywhere(cell, column, printed, name)
     unread = [
-        "The regression is not fitted again, because the description lacks its data, formula or model."
+        "The regression is not fitted again, because we lack its data, its formula or its model."
     ]
     return Unmodelled(
         gathered.table(section.name), list(map(Group, groups)), section.level, unread=unread

@@ -169,12 +169,12 @@ class _Reader:
         return any(self.facts_in(path).symbol for path in paths)
 
 
-def _numbers(reader: _Reader, needs_keys: bool = True) -> tuple[list[Found], list[_Facts]]:
+def _numbers(reader: _Reader, is_strict: bool = True) -> tuple[list[Found], list[_Facts]]:
     words = Vocabulary(
         lambda header: bool(reader.key(header)),
         lambda header: bool((facts := reader.facts_in([header])).measures or facts.estimator),
         joins_settings=reader.names_parameters,
-        needs_keys=needs_keys,
+        is_strict=is_strict,
     )
     numbers, _ = numbers_of(reader.section, words, reader.columns)
     facts = [reader.facts_in(list(texts_of(each.cell))) for each in numbers]
@@ -194,7 +194,7 @@ def unmodelled(section: Section) -> Unmodelled | None:
     ]
     reader, gathered = _Reader(section, list(dict.fromkeys(symbols))), Gathered[str]()
     groups = dict[str, list[Group]]()
-    for found, facts in zip(*_numbers(reader, needs_keys=False), strict=True):
+    for found, facts in zip(*_numbers(reader, is_strict=False), strict=True):
         cell, truth = found.cell, facts.values.get(facts.symbol, facts.true)
         _name_measures(facts, reader)
         # Lines and columns may lack labels of their own, so their places tell them apart too.

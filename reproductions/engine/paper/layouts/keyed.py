@@ -69,14 +69,14 @@ class Vocabulary(NamedTuple):
         is_result: Whether a header names a result, as Bias does.
         is_skipped: Whether a column with these headers is to be passed over.
         joins_settings: Whether, under these headers, "α = 1" and "β = 2" on two lines are one label.
-        needs_keys: Whether it is an error if we cannot tell which lines a label stands for.
+        is_strict: Whether words among the results, and a label whose lines are in doubt, are errors.
     """
 
     is_key: Callable[[str], bool]
     is_result: Callable[[str], bool]
     is_skipped: Callable[[Path], bool] = lambda _: False
     joins_settings: Callable[[Sequence[Path]], bool] = lambda _: True
-    needs_keys: bool = True
+    is_strict: bool = True
 
 
 def keyed_cells(rows: list[Row], words: Vocabulary) -> tuple[list[KeyedCell], list[str]]:
@@ -310,6 +310,8 @@ class _Block:
                 own = [PrintedEntry(limits=limits)] if limits else entries(cell, self.comma)
             except ValueError as error:
                 raise ValueError(f"{place}: {error}") from None
+            if (own is None or len(own) > 1) and not self.words.is_strict:
+                continue
             if own is None or len(own) > 1:
                 raise ValueError(
                     f"{place}: {cell[:40]!r} is not one number. Mark a cell that cannot be read with ?, "
@@ -349,7 +351,7 @@ class _Block:
             )
 
         if not (found := line_groups(places, count, has_no_line_twice)):
-            if not self.words.needs_keys:
+            if not self.words.is_strict:
                 own = dict(labels)
                 return [own.get(line, "") for line in range(count)]
             raise ValueError(

@@ -172,6 +172,9 @@ def _has_models_across(heads: list[Row], lines: list[Row], models: Models) -> bo
     if sum(len(each) > 2 and bool(meanings(each)) for each in set(heads[-1].cells)) > 1:
         return False
     scores = [_like_models(row.cells[1:], models) for row in heads]
+    top = heads[0].cells
+    if max(scores) <= 0 and heads_labels(top[0]) and any(map(heads_estimates, top[1:])):
+        return False
     down = [
         _like_models([row.cell(j) for row in lines if not holds_number(row.cell(j))], models)
         for j in range(3)
