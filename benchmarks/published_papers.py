@@ -3,6 +3,11 @@
 The PDFs are under copyright, so they are not here. Put them in the folder that the environment variable
 PYLIFE_PAPERS names, under the names below. Poppler's pdftotext, which shares nothing with our own reader, is
 the witness for each number.
+
+The first three papers are in the GitHub repository AndrMenezes/AndrMenezes.github.io. The others are in
+AlexAgbahide/Article-Shifted-Lomax-X-Distributions,
+Johnsilva001/Inverse-Akash-Distribution-and-it-s-Applications, prdm0/MOGG,
+prdm0/MarshallOlkinPSG and Thiagotl/unit_ratio_gompertz, in that order.
 """
 
 import contextlib

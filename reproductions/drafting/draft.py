@@ -26,6 +26,7 @@ from reproductions.sources.found import Found
 _OPENING = """\
 # This draft was made from the paper by a program, so compare each file with its page.
 # A cell that begins with ? could not be read. Type it from the page, or leave it to be called illegible.
+# The notes below are repeated in the report, so bring them up to date if you correct a list of data.
 # Run the draft with:  pylife-reproduce --paper THIS_FILE
 # A row is recomputed once it has data and a model. Until then its numbers are checked against one another."""
 _HINTS = {

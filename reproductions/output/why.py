@@ -85,7 +85,8 @@ def why(result: Audit, place: Place, folder: Path) -> str:
         )
         for name, text in _facts(result, sheet, cell)
     ]
-    if cell.verdict not in (CONSTANT, UNCHECKED) and (code := recipe(result, cell, folder)):
+    is_computed = cell.verdict not in (CONSTANT, UNCHECKED) and not cell.is_only_related
+    if is_computed and (code := recipe(result, cell, folder)):
         lines += ["", "To recompute it in Python:", "", "```python", code.python, "```"]
         lines += ["", "And in R, with no package:", "", "```r", code.r, "```"] * bool(code.r)
     return "\n".join(lines) + "\n"
@@ -97,6 +98,9 @@ def _facts(result: Audit, sheet: Sheet, cell: Cell) -> Iterator[tuple[str, str]]
     yield "printed", cell.printed
     if cell.verdict in (CONSTANT, UNCHECKED):
         yield "verdict", sheet.reason_for(cell)
+        return
+    if cell.is_only_related:
+        yield from _verdict(result, sheet, cell)
         return
     in_r, edge = cell.in_r, f"It {EDGE}" * cell.at_edge
     no_r = sheet.without_r(cell)
@@ -153,5 +157,5 @@ def _tolerance(rows: Rows, sheet: Sheet, cell: Cell) -> Iterator[str]:
         yield f"Estimates that {estimates} give {cell.span[0]:.8g} to {cell.span[1]:.8g}."
     if cell.margin:
         yield f"The number is random, so it may also be up to {cell.margin:.3g} from ours."
-    elif sheet.application:
+    elif sheet.application and not cell.is_only_related:
         yield f"The row is at the optimum if its log-likelihood is within {AT_OPTIMUM} of the refit's."

@@ -25,10 +25,10 @@ def is_whole_paper(path: Path, or_table: bool = False) -> bool:
     if path.suffix.lower() != ".tex" or or_table:
         return path.suffix.lower() in (".pdf", ".tex")
     with at(path.name):
-        source = small_file(path, latex_source.MAX_BYTES)
+        source = decode(small_file(path, latex_source.MAX_BYTES))
     return (
-        bool(re.search(rb"\\(documentclass|section|begin\{document\})", source))
-        or source.count(b"\\caption") > 1
+        bool(re.search(r"\\(documentclass|section|begin\{document\})", source))
+        or source.count("\\caption") > 1
     )
 
 

@@ -239,7 +239,14 @@ def _by_column(lines: list[TextLine], gutter: float) -> Iterator[TextLine]:
             own and (own.is_prose or TABLE_NUMBER.match(own.text)) for own in split[index] or ()
         )
 
-    is_wide = [each is None for each in split]
+    def has_decimals(own: TextLine | None) -> bool:
+        return bool(own and not own.is_prose and len(re.findall(r"\d\.\d", own.text)) > 1)
+
+    # Numbers that are level on both sides belong to one table, unless the right column has a caption too.
+    has_own_table = any(each and each[1] and TABLE_NUMBER.match(each[1].text) for each in split)
+    is_wide = [
+        each is None or (not has_own_table and all(map(has_decimals, each))) for each in split
+    ]
     for order in (range(len(lines)), range(len(lines) - 1, -1, -1)):
         for before, index in pairwise(order):
             is_near = abs(lines[index].below(lines[before])) < 2.6

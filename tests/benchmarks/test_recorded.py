@@ -218,7 +218,13 @@ def test_the_readme_repeats_the_recorded_headlines():
         recorded("likelihoods")[0].sum(numeric_only=True),
         recorded("compiled")[0],
     )
+    papers = recorded("published_papers")[0]
     headlines = [
+        (
+            f"PDFs of {len(papers)} published papers, {papers.tables_right.sum()} of "
+            f"{papers.tables.sum()} tables"
+        ),
+        f"with {papers.false_accusations.sum()} false accusations",
         f"Of {typed.fits:,.0f} fits of generated formulas, {typed.failed + typed.refused:.0f} failed",
         f"and {typed.untrue:.0f} reported a value",
         f"fit {gmean(fits.ratio):.0f} times",

@@ -89,7 +89,7 @@ def test_a_cdf_that_is_no_cdf_is_a_finding(tmp_path):
     description = FITS.replace("1 - exp(-(x/β)^α)", "1 - 2*exp(-(x/β)^α)")
     found = audit_of(tmp_path, description, data_txt=as_list(X), table_txt=fits(X))
     assert list(found.faults.finding) == ["not-a-distribution"]
-    assert set(found.cells.row) == {"Gamma"}
+    assert set(found.cells.query("finding != 'not-recomputed'").row) == {"Gamma"}
 
 
 def test_a_series_is_checked_against_its_model(tmp_path):

@@ -27,7 +27,7 @@ W, P = f"{CVM.statistic:.4f}", f"{CVM.pvalue:.4f}"
 def test_a_rival_without_a_model_or_without_a_fit(tmp_path, printed, described):
     table = f"Model,a,-logL\nExp,{MLE:.4f},{NLL:.4f}\nRival,{printed}"
     result = of(tmp_path, table, {"Exp": EXPONENTIAL, "Rival": described}, 'proposed = "Exp"')
-    assert_right(result, "not checked: Rival")
+    assert_right(result, "only against one another: Rival")
     assert not result.conclusions
 
 

@@ -16,7 +16,7 @@ def test_the_rows_of_a_table_need_only_their_formulas(tmp_path):
     text = text.replace('cdf = ""', 'cdf = "1 - exp(-θ * x^a)"', 1)
     path.write_text(text.replace("data.csv", "electronic_20"), encoding="utf-8")
     (application,) = read_description(path).applications
-    assert (list(application.rows), application.unchecked) == (['"New"'], ["β-E"])
+    assert (list(application.rows), application.unmodelled) == (['"New"'], ["β-E"])
     with pytest.raises(ValueError, match="already exists"):
         write_starter(table)
 

@@ -91,7 +91,7 @@ def test_two_files_and_rows_with_no_model(describe):
         'proposed = "w"\ncriteria = ["−ℓ"]\ncolumns = { rank = "skip", gd = "deviance" }',
         printed='["table.csv", "more.md"]',
     )
-    assert application.unchecked == ["Fréchet", "Other"]
+    assert application.unmodelled == ["Fréchet", "Other"]
     assert (application.proposed, application.criteria) == ("W*", ["-ℓ"])
     assert application.headers == {"-ℓ": "nll", "GD": "deviance"}
 
@@ -123,13 +123,12 @@ def test_censored_data(describe):
         (WEIBULL + "\nfixed = { k = 2 }", "", "k is fixed at 2, but printed as 1.5"),
         ('cdf = "G"\nbaseline = "scipy.expon"', "", "built-in models and formulas only"),
         ('cdf = "1 - exp(-λ * x)"', "", "Column 'k' of row 'W' is neither"),
-        ('cdf = ""', "", "nothing to check"),
         (WEIBULL, "sheet = 1", "sheet must be text"),
         (WEIBULL, 'columns = { Rnak = "skip" }', "Unknown column to skip 'Rnak'"),
         (WEIBULL + '\n[[tables.rows]]\nlabel = "w"', "", "same label"),
         (WEIBULL + '\n[[tables.rows]]\nlabel = "V"' * 100, "", "may have 100 rows"),
     ],
-    ids=range(14),
+    ids=range(13),
 )
 def test_a_mistake_is_named(describe, row, keys, message):
     with pytest.raises(ValueError, match=message):
