@@ -352,8 +352,8 @@ class _Block:
 
         if not (found := line_groups(places, count, has_no_line_twice)):
             if not self.words.is_strict:
-                own = dict(labels)
-                return [own.get(line, "") for line in range(count)]
+                on_line = dict(labels)
+                return [on_line.get(line, "") for line in range(count)]
             raise ValueError(
                 f"row {self.body[0].number}, column {self._header(j) or j + 1!r}: it is not clear which "
                 "lines each label stands for. Put each label on the first of its lines."
