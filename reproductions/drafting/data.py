@@ -21,7 +21,7 @@ from reproductions.engine.kinds.unmodelled_fits import PrintedFits
 from reproductions.engine.paper.contents.tables import Summary
 from reproductions.engine.paper.vocabulary.labels import headings_in
 from reproductions.engine.prose import listing
-from reproductions.sources.found import FoundList
+from reproductions.sources.found import MARKED, FoundList
 
 # A paper's best AIC is within this many units, and this many more for each value, of a standard law's.
 NEAR_AIC = (25.0, 0.35)
@@ -66,9 +66,7 @@ class DraftedList:
 
     @property
     def is_usable(self) -> bool:
-        return bool(np.isfinite(self.values).all()) and not any(
-            "censored" in each for each in self.found.doubts
-        )
+        return bool(np.isfinite(self.values).all()) and MARKED not in self.found.doubts
 
     @property
     def is_sure(self) -> bool:
@@ -176,11 +174,16 @@ def _evidence(
     fits: PrintedFits,
     lists: Sequence[DraftedList],
 ) -> float:
-    """From 2 up, it is enough to say that a list is a table's data."""
+    """A score for the claim that a list is a table's data. A score of 2 is enough.
+
+    The list's name in the caption is enough, and so is a size that the criteria imply. An AIC that suits
+    the list counts only if the list also comes just before the table, or is the paper's only one.
+    """
     aics = [aic for label in fits.rows if np.isfinite(aic := fits.criterion(label, "aic"))]
     n, has_size = len(own.values), _has_size(fits, len(own.values))
-    is_near = bool(aics) and abs(min(aics) - own.standard_aic) < NEAR_AIC[0] + NEAR_AIC[1] * n
-    if aics and abs(min(aics) - own.standard_aic) > NEAR_AIC[0] + FAR_AIC * n:
+    gap = abs(min(aics) - own.standard_aic) if aics else np.nan
+    is_near = bool(gap < NEAR_AIC[0] + NEAR_AIC[1] * n)
+    if gap > NEAR_AIC[0] + FAR_AIC * n:
         return 0.0
     is_named = own.is_named_in(heading or drafted.caption)
     before = [each for each in lists if each.found.position <= drafted.table.position]

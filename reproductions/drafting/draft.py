@@ -19,9 +19,10 @@ from reproductions.engine.paper.vocabulary import estimators
 from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS
 from reproductions.engine.paper.vocabulary.labels import matching
 from reproductions.engine.prose import listing
+from reproductions.output.folder import make_folder
 from reproductions.output.toml_text import quoted, toml_lines
-from reproductions.sources.finding import found_in, is_whole_paper
-from reproductions.sources.found import Found
+from reproductions.sources.finding import found_in
+from reproductions.sources.found import SUFFIXES, Found
 
 _OPENING = """\
 # This draft was made from the paper by a program, so compare each file with its page.
@@ -29,15 +30,14 @@ _OPENING = """\
 # The notes below are repeated in the report, so bring them up to date if you correct a list of data.
 # Run the draft with:  pylife-reproduce --paper THIS_FILE
 # A row is recomputed once it has data and a model. Until then its numbers are checked against one another."""
+# The keys that a user may have to add: what each holds, and the kinds of table that need it.
 _HINTS = {
-    "model": ("simulation", "properties", "regression"),
-    "data": ("fits", "summary", "regression"),
-    "formula": ("regression",),
-}
-_ADVICE = {
-    "model": "the name of a model that is declared above, or of a built-in one",
-    "data": "the file of the data",
-    "formula": 'as in "time ~ age + sex"',
+    "model": (
+        "the name of a model that is declared above, or of a built-in one",
+        ("simulation", "properties", "regression"),
+    ),
+    "data": ("the file of the data", ("fits", "summary", "regression")),
+    "formula": ('as in "time ~ age + sex"', ("regression",)),
 }
 
 
@@ -50,7 +50,7 @@ class Draft(NamedTuple):
 
 def read_paper(path: Path) -> Paper:
     """The paper that a description gives; or, for a PDF or a LaTeX source, the one that its draft does."""
-    if not is_whole_paper(path, or_table=True):
+    if path.suffix.lower() not in SUFFIXES:
         return read_description(path)
     with tempfile.TemporaryDirectory() as folder:
         return paper_of(
@@ -76,10 +76,7 @@ def write_draft(path: Path, source: Path) -> str:
             own / each.name: each.read_text(encoding="utf-8")
             for each in sorted((Path(name) / own.name).iterdir())
         }
-    try:
-        own.mkdir(parents=True)
-    except OSError as error:
-        raise OSError(f"Cannot make the folder {own}: {error.strerror}.") from None
+    make_folder(own)
     try:
         write_together({path: "\n".join(_lines(draft)) + "\n", **files})
     except OSError:
@@ -112,7 +109,10 @@ def _draft(source: Path, source_name: str, folder: Path, prefix: str) -> Draft:
         if each.fits:
             give_data_to_fits(each, lists)
             _add_rivals(each, folder)
-            untyped |= _untyped(each, untyped)
+            if each.compares_estimators:
+                each.keys["model"] = ""
+            else:
+                untyped |= _untyped(each, untyped)
         elif each.keys["kind"] == "summary":
             give_data_to_summary(each, lists, folder)
         elif each.keys["kind"] == "simulation":
@@ -167,22 +167,17 @@ def _add_rivals(drafted: Drafted, folder: Path) -> None:
 
 def _is_estimator_known(drafted: Drafted, label: str) -> bool:
     """Unless the table shows how a row was fitted, the row must not be blamed for missing our optimum."""
-    rows = {label: row for each in drafted.fits.values() for label, row in each.rows.items()}
-    if any(estimators.named_wholly(each, surely=True) for each in rows):
+    if drafted.compares_estimators:
         return bool(estimators.named_wholly(label, surely=True))
-    has_likelihood = not rows[label].statistics.keys().isdisjoint(LIKELIHOODS)
+    has_likelihood = not drafted.rows[label].statistics.keys().isdisjoint(LIKELIHOODS)
     return has_likelihood or bool(estimators.in_caption(drafted.caption, ()))
 
 
 def _untyped(drafted: Drafted, known: dict[str, list[str]]) -> dict[str, list[str]]:
-    rows = {label: row for each in drafted.fits.values() for label, row in each.rows.items()}
-    if any(estimators.named_wholly(each, surely=True) for each in rows):
-        drafted.keys["model"] = ""
-        return {}
     given = {row["label"] for row in drafted.keys.get("rows", ())}
     return {
         label: row.estimates
-        for label, row in rows.items()
+        for label, row in drafted.rows.items()
         if label not in given and not matching(label, known)
     }
 
@@ -201,9 +196,9 @@ def _lines(draft: Draft) -> Iterator[str]:
             "[[tables]]",
             *toml_lines({key: value for key, value in keys.items() if key != "rows"}),
         )
-        for key, kinds in _HINTS.items():
+        for key, (advice, kinds) in _HINTS.items():
             if keys["kind"] in kinds and key not in keys and "continues" not in keys:
-                yield f'# {key} = ""  # {_ADVICE[key]}'
+                yield f'# {key} = ""  # {advice}'
         for row in keys.get("rows", ()):
             yield from (
                 "",

@@ -18,8 +18,9 @@ def on_known_data(values: Array) -> str:
     """A sentence that names the data set and the differences. It is empty if the list is new to us."""
     theirs = _counted(values)
     for name in datasets.names():
+        known = datasets.load(name)
         for factor in _FACTORS:
-            ours = _counted(factor * datasets.load(name))
+            ours = _counted(factor * known)
             shared = ours & theirs
             if shared.total() < SHARED * max(ours.total(), theirs.total()) or len(
                 shared

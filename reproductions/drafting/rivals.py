@@ -4,7 +4,6 @@ Every model of the catalogue is tried, with the estimates in every order and eve
 many trials some come near by accident, so a match counts only if few such accidents are to be expected.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from itertools import permutations, product
@@ -20,7 +19,12 @@ from pylife.kernel.chain import Trace
 from pylife.kernel.odds import Odds
 from reproductions.drafting.catalogue import Candidate, Form, candidates
 from reproductions.engine.kinds.unmodelled_fits import PrintedFits, PrintedRow
-from reproductions.engine.paper.vocabulary.headers import LIKELIHOODS, TWINS, heads_estimates
+from reproductions.engine.paper.vocabulary.headers import (
+    LIKELIHOODS,
+    TWINS,
+    heads_estimates,
+    without_log,
+)
 from reproductions.engine.paper.vocabulary.printed import Span
 
 # A match is accepted if fewer accidents than this are expected to come as near.
@@ -36,12 +40,10 @@ SHORTLIST, BLOCK = 40, 500_000
 
 
 class Match(NamedTuple):
-    """`symbols` gives each of the row's symbols in terms of the parameters, and `chance` is that of
-    an accident."""
+    """`symbols` gives each of the row's symbols in terms of the parameters."""
 
     candidate: Candidate
     symbols: dict[str, str]
-    chance: float
 
 
 class _Target(NamedTuple):
@@ -60,7 +62,6 @@ class _Trial(NamedTuple):
     forms: dict[str, Form]
     order: tuple[int, ...]
 
-    @np.errstate(all="ignore")
     def params(self, values: Array) -> dict[str, Array]:
         return _params(self.candidate, self.forms, values[:, self.order])
 
@@ -112,7 +113,7 @@ def _target(fits: PrintedFits, row: PrintedRow) -> _Target | None:
     if not cells or row.has_others or not all(each.legible and not each.is_bound for each in cells):
         return None
     values, halves = np.array([(each.value, each.unit / 2) for each in cells]).T
-    symbols = [re.sub(r"^(?:log|ln) ?\(?(\w+)\)?$", r"\1", each) for each in row.estimates]
+    symbols = [without_log(each) for each in row.estimates]
     is_log = np.array(symbols) != row.estimates
     values[is_log] = np.exp(np.minimum(values[is_log], 700))
     statistics = {
@@ -202,7 +203,6 @@ def _miss(name: str, span: Span, found: Mapping[str, float]) -> float:
     return float(np.nan_to_num(np.fmin.reduce(gaps) / _scale(name, span), nan=np.inf))
 
 
-@np.errstate(all="ignore")
 def _best(
     label: str, target: _Target, trials: list[tuple[_Trial, dict[str, float]]], x: Array
 ) -> Match | None:
@@ -236,7 +236,7 @@ def _best(
         target.symbols[j]: form.text.format(name)
         for j, (name, form) in zip(order, forms.items(), strict=True)
     }
-    return Match(candidate, {name: symbols[name] for name in target.symbols}, least)
+    return Match(candidate, {name: symbols[name] for name in target.symbols})
 
 
 def _narrowness(trial: _Trial, target: _Target, x: Array) -> float:
@@ -263,7 +263,6 @@ def _narrowness(trial: _Trial, target: _Target, x: Array) -> float:
     return float(np.prod(sorted(shares.values())[:2]))
 
 
-@np.errstate(all="ignore")
 def _are_one_model(first: _Trial, second: _Trial, values: Array, x: Array) -> bool:
     """Whether two trials give the same distribution at other estimates too."""
     moved = (values * (1 - 0.03 * np.arange(1, len(values) + 1)))[None]

@@ -10,11 +10,12 @@ from typing import Any
 
 from pylife.reports.escaping import plain
 from reproductions.drafting.kinds import likely_kind
-from reproductions.engine.kinds.unmodelled_fits import PrintedFits
+from reproductions.engine.kinds.unmodelled_fits import PrintedFits, PrintedRow
 from reproductions.engine.paper.contents.declaration import Paper
 from reproductions.engine.paper.description.document import paper_of
 from reproductions.engine.paper.layouts.reading import columns_of_words
 from reproductions.engine.paper.vocabulary.entries import entries, holds_number, interval
+from reproductions.engine.paper.vocabulary.estimators import named_wholly
 from reproductions.engine.paper.vocabulary.headers import (
     heads_data,
     heads_estimates,
@@ -44,6 +45,15 @@ class Drafted:
     @property
     def caption(self) -> str:
         return self.table.caption + (f" {self.sequel.caption}" if self.sequel else "")
+
+    @property
+    def rows(self) -> dict[str, PrintedRow]:
+        return {label: row for each in self.fits.values() for label, row in each.rows.items()}
+
+    @property
+    def compares_estimators(self) -> bool:
+        """Whether the rows are one model's fits by several methods."""
+        return any(named_wholly(each, surely=True) for each in self.rows)
 
     def read(self, folder: Path, **changes: Any) -> Paper:
         """The paper that has only this table. It raises a ValueError if the table cannot be read."""
@@ -224,14 +234,11 @@ def _join(first: Drafted, second: Drafted, folder: Path) -> None:
         rows = [row for each in drafted.fits.values() for row in each.rows.values()]
         return any(row.estimates for row in rows), any(row.statistics for row in rows)
 
-    def labels(drafted: Drafted) -> set[str]:
-        return {label for each in drafted.fits.values() for label in each.rows}
-
     are_halves = {has(first), has(second)} == {(True, False), (False, True)}
     if (
         not are_halves
         or first.fits.keys() != second.fits.keys()
-        or 2 * len(labels(first) & labels(second)) <= len(labels(first))
+        or 2 * len(first.rows.keys() & second.rows.keys()) <= len(first.rows)
     ):
         return
     own = second.keys

@@ -13,6 +13,7 @@ from pylife.reports.tables import as_csv
 from pylife.simulation.pool import Pool
 from reproductions.engine.result import Audit
 from reproductions.output import frames, html, markdown, table_files
+from reproductions.sources.found import SUFFIXES
 
 TABLES = {
     "cells.csv": frames.cells_csv,
@@ -35,13 +36,13 @@ def prepare(folder: Path, description: Path | None, tables: Collection[tuple[str
     `description` is the file that describes the paper, or None for the built-in papers. `tables` are
     those to be written, each with its paper's name.
     """
-    _make(folder)
+    make_folder(folder)
     paths = [folder / name for name in (*TABLES, *_MARKS)]
     check_writable(*paths)
     paths += (own := _table_paths(folder, tables))
     try:
         for path in own:
-            _make(path.parent)
+            make_folder(path.parent)
         check_writable(*own)
     finally:
         _remove_empty_folders(own)
@@ -101,14 +102,14 @@ def write(
         for path in tables:
             # If that fails, so does the writing, which then saves the results elsewhere.
             with suppress(OSError):
-                _make(path.parent)
+                make_folder(path.parent)
         write_together(contents | tables, stale)
     finally:
         _remove_empty_folders([*tables, *stale])
     return told
 
 
-def _make(folder: Path) -> None:
+def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -144,7 +145,7 @@ def _inputs(description: Path | None) -> list[Path]:
     """The files that a description may name."""
     if not (description and description.is_file()):
         return []
-    if description.suffix.lower() in (".pdf", ".tex"):
+    if description.suffix.lower() in SUFFIXES:
         return [description]
     named = _texts(tomllib.loads(decode(description.read_bytes())))
     return [description.parent / name for name in named]

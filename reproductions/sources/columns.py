@@ -27,11 +27,16 @@ def is_number(cell: Word) -> bool:
     )
 
 
+def _words(line: TextLine) -> list[Word]:
+    return [
+        Word(each.text, round(SCALE * each.left), round(SCALE * each.right)) for each in line.words
+    ]
+
+
 @lru_cache(maxsize=20_000)
 def cells_of(line: TextLine) -> list[Word]:
     cells = list[Word]()
-    for each in line.words:
-        word = Word(each.text, round(SCALE * each.left), round(SCALE * each.right))
+    for word in _words(line):
         gap = (word.start - cells[-1].end) / SCALE / line.size if cells else 9.0
         if gap < 1.2 and _continues(cells[-1], word, gap):
             word = Word(f"{cells[-1].text} {word.text}", cells.pop().start, word.end)
@@ -114,9 +119,8 @@ def _is_key(cell: Word, lines: Sequence[TextLine]) -> bool:
 
 def _headers(line: TextLine, columns: list[tuple[int, int]]) -> list[Word]:
     """A header's cells. Known headers over different columns are parted, if more than a space is between."""
-    found = list[Word]()
+    found, words = list[Word](), _words(line)
     for cell in cells_of(line):
-        words = [Word(w.text, round(SCALE * w.left), round(SCALE * w.right)) for w in line.words]
         parts = phrases([each for each in words if cell.start <= each.start < cell.end], {})
         under = {max(columns, key=lambda column: _overlap(each, column)) for each in parts}
         are_several = len(under) == len(parts) and all(is_header(each.text, {}) for each in parts)

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from reproductions.engine.prose import listing
-from reproductions.sources.found import FoundList
+from reproductions.sources.found import MARKED, FoundList
 
 FEWEST_VALUES = 8
 # A list that is shorter than this must be introduced as data.
@@ -89,9 +89,7 @@ def _read(run: str, found: FoundList, after: str) -> None:
     run = _without_separators(run, found)
     pieces = [each.strip() for each in re.split(r"[,;]|\band\b", run.rstrip(". ")) if each.strip()]
     if any(re.search(r"[*+]", each) for each in pieces):
-        found.doubts.append(
-            "Some values are marked with * or +, which may mean that they are censored."
-        )
+        found.doubts.append(MARKED)
     parted = [_parts(re.sub(r" ?[*+]", "", each), found) for each in pieces]
     whole = np.array(
         [float(each[0]) for each in parted if len(each) == 1 and _VALUE.fullmatch(each[0])]

@@ -11,19 +11,19 @@ from reproductions.engine.prose import listing
 from reproductions.sources import latex_source
 from reproductions.sources.columns import cells_of
 from reproductions.sources.data_lists import BEFORE, has_gaps, is_data, lists_in, stated_size
-from reproductions.sources.found import Found, FoundList, FoundTable
+from reproductions.sources.found import MARKED, Found, FoundList, FoundTable
 from reproductions.sources.pdf import text_of_pdf
 from reproductions.sources.pdf_tables import tables_in
-from reproductions.sources.reading_order import TextLine, in_reading_order
+from reproductions.sources.reading_order import TextLine, in_reading_order, without_breaks
 
 MAX_TABLES = 100
 _ABOUT_DATA = re.compile(r"(?i)\bdata|observ|sample|values|times|measure|follow")
 
 
-def is_whole_paper(path: Path, or_table: bool = False) -> bool:
-    """Whether a file is a PDF or a paper's LaTeX source. With `or_table`, one table in LaTeX will do."""
-    if path.suffix.lower() != ".tex" or or_table:
-        return path.suffix.lower() in (".pdf", ".tex")
+def is_whole_paper(path: Path) -> bool:
+    """Whether a file is a PDF or a paper's LaTeX source, and not just one table in LaTeX."""
+    if path.suffix.lower() != ".tex":
+        return path.suffix.lower() == ".pdf"
     with at(path.name):
         source = decode(small_file(path, latex_source.MAX_BYTES))
     return (
@@ -97,7 +97,7 @@ def _title(lines: list[TextLine]) -> str:
         return ""
     title = " ".join(each.text for each in first if each.size > 0.98 * sizes[-1])[:200]
     # The authors' names, with their marks, may be larger than the title.
-    return re.sub(r"(?<=[a-z])- (?=[a-z])", "", title) * ("^" not in title)
+    return without_breaks(title) * ("^" not in title)
 
 
 def _lists_in_grid(
@@ -119,9 +119,7 @@ def _lists_in_grid(
         )
         found.stated = stated_size(found.context, "", len(values))
         if values != found.values:
-            found.doubts.append(
-                "Some values are marked with * or +, which may mean that they are censored."
-            )
+            found.doubts.append(MARKED)
         if values and not has_gaps(own):
             yield found
 

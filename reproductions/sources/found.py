@@ -3,10 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
+SUFFIXES = (".pdf", ".tex")
 # The words before a table's number, and the number, which may be Roman or belong to an appendix.
 TABLE_NUMBER = re.compile(
     r"(?:T ?a ?b ?l ?e|T ?A ?B ?L ?E|Tab\.) ?((?:[A-Z]\.?)?(?:(?<=L E )\d )?\d+(?:\.\d+)?[a-z]?|[IVX]+)\b"
 )
+MARKED = "Some values are marked with * or +, which may mean that they are censored."
 
 
 @dataclass

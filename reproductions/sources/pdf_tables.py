@@ -11,7 +11,7 @@ from reproductions.engine.paper.vocabulary.measures import measure_named
 from reproductions.engine.paper.vocabulary.notes import is_note
 from reproductions.sources.columns import cells_of, grid_of, is_number, is_row
 from reproductions.sources.found import TABLE_NUMBER, FoundTable
-from reproductions.sources.reading_order import TextLine
+from reproductions.sources.reading_order import TextLine, without_breaks
 
 # In sizes of the font: the spacing of lines in a paragraph, and the widest gaps within a table and
 # between a table and its caption.
@@ -70,7 +70,7 @@ def _captions(lines: list[TextLine]) -> Iterator[Caption]:
             rest, end = f"{rest} {lines[end].text}", end + 1
         yield Caption(
             found[1].replace(" ", ""),
-            re.sub(r"(?<=[a-z])- (?=[a-z])", "", rest.strip(" .:-|—")),
+            without_breaks(rest.strip(" .:-|—")),
             range(index, end),
         )
 

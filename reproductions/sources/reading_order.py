@@ -43,6 +43,11 @@ class TextLine:
         return (self.baseline - other.baseline) / self.size if self.part == other.part else np.inf
 
 
+def without_breaks(text: str) -> str:
+    """Joined lines, with the words that were hyphenated at their ends made whole."""
+    return re.sub(r"(?<=[a-z])- (?=[a-z])", "", text)
+
+
 def in_reading_order(pages: list[PageText]) -> list[TextLine]:
     parts = [
         [TextLine(words, each.page, (each.page, each.turns)) for words in _unnumbered(each.lines)]

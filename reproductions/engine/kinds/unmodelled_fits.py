@@ -1,6 +1,5 @@
 """The rows of a table of fits that have no model or no data, checked against their own numbers."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -12,6 +11,7 @@ from scipy.special import chdtrc, kolmogorov
 from scipy.stats import kstwo
 
 from reproductions.engine.evidence import pvalues
+from reproductions.engine.evidence.case import Case
 from reproductions.engine.evidence.criteria import RowOfCriteria, Scheme, best_scheme, is_size_shown
 from reproductions.engine.evidence.doubts import OTHER_DATA, OTHER_STATISTIC, UNCONFIRMED, Doubt
 from reproductions.engine.kinds.readings import Cases
@@ -35,6 +35,7 @@ from reproductions.engine.paper.vocabulary.headers import (
     meanings,
     part_of,
     tested_by,
+    without_log,
 )
 from reproductions.engine.paper.vocabulary.printed import Printed, Span, span_of
 from reproductions.engine.prose import listing
@@ -85,7 +86,7 @@ def printed_row(application: Application, label: str) -> PrintedRow:
     )
     for column in (each for each in cells if not part_of(each)[0]):
         name = application.columns.get(column) or next(iter(meanings(column)), None)
-        symbol = bare_symbol(re.sub(r"^(?:log|ln) ?\(?(\w+)\)?$", r"\1", column))
+        symbol = bare_symbol(without_log(column))
         is_letter = column.islower() and len(column) == 1 and "ks" not in statistics
         if column not in application.columns and (f"se({column})" in cells or is_letter):
             estimates.append(column)
@@ -174,11 +175,8 @@ class PrintedFits:
             and scheme.counts(scheme.kept(each), each.counts)
         ]
         for label, row in rows.items():
-            for name, (finding, note, right, doubt) in self._on_criteria(
-                scheme, row, bool(confirming)
-            ):
-                place = label, self.rows[label].statistics[name]
-                cases.by_place[place] = related(self._cells[place], finding, note, right, doubt)
+            for name, case in self._on_criteria(scheme, row, bool(confirming)):
+                cases.by_place[label, self.rows[label].statistics[name]] = case
         if rows and not self.scheme:
             cases.remarks.append(
                 "In most rows the likelihood and the criteria do not agree with one another, for any sample "
@@ -195,18 +193,19 @@ class PrintedFits:
 
     def _on_criteria(
         self, scheme: Scheme, row: RowOfCriteria, is_counting_shown: bool
-    ) -> Iterator[tuple[str, tuple[str, str, float, Doubt | None]]]:
-        """For each criterion of a row: the finding, its note, the right value and any doubt."""
-        cells, none = scheme.kept(row), ("", "", np.nan, None)
+    ) -> Iterator[tuple[str, Case]]:
+        """The case of each criterion of a row, with its name."""
+        cells = scheme.kept(row)
         is_unshown = scheme.n is None and self.scheme is not None
         for name in row.cells.keys() - cells.keys() if not is_unshown else ():
             note = "in most rows it does not agree with the other criteria, under any definition that we know"
-            yield name, ("contradictory-criteria", note, np.nan, Doubt(OTHER_STATISTIC, note))
+            reason = Doubt(OTHER_STATISTIC, note)
+            yield name, related(row.cells[name], "contradictory-criteria", note, doubt=reason)
         if len(cells) < 2:
             return
         if counts := scheme.counts(cells, row.counts):
             for name in cells:
-                yield name, self._on_size(scheme, name, cells, counts[0]) or none
+                yield name, self._on_size(scheme, name, cells, counts[0])
         elif counts := scheme.counts(cells):
             note = (
                 f"it implies {counts[0]} parameters, but the row prints {max(row.counts)} estimates"
@@ -217,25 +216,23 @@ class PrintedFits:
                 else Doubt(UNCONFIRMED, f"{note}, and no row shows how the table counts them")
             )
             likelihood = {name: cell for name, cell in cells.items() if name in LIKELIHOODS[:3]}
-            for name in cells:
+            for name, cell in cells.items():
+                if name in likelihood:
+                    yield name, related(cell)
+                    continue
                 right = scheme.value(name, likelihood, max(row.counts)) if likelihood else np.nan
-                yield (
-                    name,
-                    none if name in likelihood else ("other-parameter-count", note, right, doubt),
-                )
+                yield name, related(cell, "other-parameter-count", note, right, doubt)
         else:
             yield from self._on_contradiction(scheme, cells, row)
 
-    def _on_size(
-        self, scheme: Scheme, name: str, cells: Mapping[str, Printed], k: int
-    ) -> tuple[str, str, float, Doubt | None] | None:
+    def _on_size(self, scheme: Scheme, name: str, cells: Mapping[str, Printed], k: int) -> Case:
         """Data that we were given may lack a value, so only a size that the paper states can accuse it."""
         others = {each: cell for each, cell in cells.items() if each in (*LIKELIHOODS[:3], "aic")}
         expected = scheme._replace(n=self.size)
         if not (self.size and self.implied_size and others) or expected.counts(
             {**others, name: cells[name]}, [k]
         ):
-            return None
+            return related(cells[name])
         note = f"the table implies n = {scheme.n}, not {self.size}"
         is_whole = self.application.data is None or self.application.sample.complete
         doubt = (
@@ -243,11 +240,12 @@ class PrintedFits:
             if self.application.sample_size == self.size and is_whole
             else Doubt(OTHER_DATA, note)
         )
-        return "other-sample-size", note, expected.value(name, others, k), doubt
+        right = expected.value(name, others, k)
+        return related(cells[name], "other-sample-size", note, right, doubt)
 
     def _on_contradiction(
         self, scheme: Scheme, cells: dict[str, Printed], row: RowOfCriteria
-    ) -> Iterator[tuple[str, tuple[str, str, float, Doubt | None]]]:
+    ) -> Iterator[tuple[str, Case]]:
         rests = {
             name: {each: cell for each, cell in cells.items() if each != name} for name in cells
         }
@@ -258,16 +256,10 @@ class PrintedFits:
         }
         if len(odd) == 1:
             ((name, k),) = odd.items()
-            yield (
-                name,
-                (
-                    "contradictory-criteria",
-                    "the row's other criteria agree with one another",
-                    scheme.value(name, rests[name], k),
-                    None,
-                ),
-            )
-            yield from ((each, ("", "", np.nan, None)) for each in rests[name])
+            note = "the row's other criteria agree with one another"
+            right = scheme.value(name, rests[name], k)
+            yield name, related(cells[name], "contradictory-criteria", note, right)
+            yield from ((each, related(cell)) for each, cell in rests[name].items())
             return
         *others, last = sorted(cells, key=LIKELIHOODS.index)
         counts = (
@@ -279,12 +271,13 @@ class PrintedFits:
         note += (
             f" and n = {scheme.n}" * bool(scheme.n) + ", so at least one of these numbers is wrong"
         )
-        yield last, ("contradictory-criteria", note, np.nan, None)
+        yield last, related(cells[last], "contradictory-criteria", note)
         doubt = Doubt(
             UNCONFIRMED,
             "the row's criteria contradict one another, and we cannot tell which is wrong",
         )
-        yield from ((each, ("contradictory-criteria", note, np.nan, doubt)) for each in others)
+        for each in others:
+            yield each, related(cells[each], "contradictory-criteria", note, doubt=doubt)
 
     def _add_pvalues(self, cases: Cases) -> None:
         tests = dict[str, dict[Place, Printed]]()

@@ -207,6 +207,11 @@ def error_of(header: str) -> str | None:
     return (found[1] or found[2]).strip() if found else None
 
 
+def without_log(header: str) -> str:
+    """The symbol in a header such as log(λ). Any other header is returned as it is."""
+    return re.sub(r"^(?:log|ln) ?\(?(\w+)\)?$", r"\1", header)
+
+
 def bare_symbol(header: str) -> str:
     """A header without the words round its symbol, as in MLE of α, α_hat, θmle or Shape (α)."""
     words = rf"(?i)(?<![^\W_])(?:{_ESTIMATE}|hat|of|{'|'.join(_ROLES)})(?![^\W_])"
