@@ -82,7 +82,7 @@ def write_draft(path: Path, source: Path) -> str:
     except OSError:
         own.rmdir()
         raise
-    tables = draft.document["tables"]
+    tables = draft.document.get("tables", [])
     skipped = [each["name"] for each in tables if "skip" in each]
     return " ".join(
         [

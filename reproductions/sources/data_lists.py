@@ -119,12 +119,14 @@ def _read(run: str, found: FoundList, after: str) -> None:
             found.values
         )
         (found.mended if is_plain else found.doubts).append(
-            f"No comma parts {listing(parts)}, which we read as separate values."
+            f"There is no comma between {listing(parts)}, and we read them as separate values."
         )
     for index in open_:
         first, second = parted[index]
         reading = f"one value, {first}{second}" if index in joined else "two values"
-        sentence = f"We read “{first}” and “{second}”, which no comma parts, as {reading}."
+        sentence = (
+            f"There is no comma between “{first}” and “{second}”, and we read them as {reading}."
+        )
         is_sure = abs(evidence[index]) >= 1 or found.stated == len(found.values)
         (found.mended if is_sure else found.doubts).append(sentence)
 

@@ -65,7 +65,7 @@ def asked(path: Path, **request: Any) -> dict[str, Any]:
     """The answer of `pdfium` to a request about a file."""
     if find_spec("pypdfium2") is None:
         raise ValueError(
-            "reading a PDF needs the extra called pdf. Run make core, or: pip install pypdfium2"
+            "reading a PDF needs the package pypdfium2. Run make core, or: pip install pypdfium2"
         )
     try:
         with path.open("rb") as stream:

@@ -54,6 +54,8 @@ def in_reading_order(pages: list[PageText]) -> list[TextLine]:
         for each in pages
     ]
     parts = _without_running_heads([each for each in parts if each])
+    if not parts:
+        return []
     parts = [list(_with_side_captions_above(each)) for each in parts]
     gutters = list(map(_gutter, parts))
     left, right, across = np.sum(

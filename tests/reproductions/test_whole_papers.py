@@ -211,6 +211,25 @@ def test_digits_that_the_fonts_hide_are_refused(run):
     assert "digits cannot be extracted" in " ".join(run("--paper paper.pdf")[2].split())
 
 
+@needs_latex
+@pytest.mark.slow
+def test_a_pdf_that_has_only_a_page_number_is_refused(run):
+    pdf_of(r"\mbox{}")
+    code, _, error = run("--paper paper.pdf")
+    assert code == 2 and "no table of numbers" in " ".join(error.split())
+
+
+def test_a_paper_with_data_and_no_table_is_drafted(run):
+    Path("paper.tex").write_text(
+        rf"\begin{{document}}The data are {VALUES}, {VALUES}.\end{{document}}"
+    )
+    assert run("--starter my.toml --printed paper.tex")[0] == 0
+    lines = Path("my_files/data_1.txt").read_text(encoding="utf-8").splitlines()
+    assert lines[1:] == VALUES.split(", ") * 2
+    code, out, _ = run("--paper my.toml")
+    assert code == 0 and "nothing could be checked" in " ".join(out.split())
+
+
 def test_nothing_in_a_latex_source_is_run_or_followed(run):
     Path("secret.tex").write_text(table("Model & AIC & BIC", "Hidden & 77.77 & 78.88"))
     rows = (
